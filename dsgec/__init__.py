@@ -1,0 +1,1 @@
+"""A compiler and solver for DSGE models."""

@@ -1,0 +1,1 @@
+"""The objects that users hold. `dsgec.__all__` says which are public."""

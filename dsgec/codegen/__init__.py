@@ -1,0 +1,1 @@
+"""Rendering, caching and loading the generated NumPy module."""

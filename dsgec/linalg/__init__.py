@@ -1,0 +1,1 @@
+"""Matrix and tensor routines. Arrays only, with no idea of a model."""

@@ -1,0 +1,53 @@
+"""Symmetric tensors stored folded: one column for each ascending tuple of indices."""
+
+import math
+
+import numpy as np
+
+from dsgec.arrays import Array, Indices
+
+
+def width(size: int, degree: int) -> int:
+    """How many ascending tuples there are."""
+    return math.comb(size + degree - 1, degree) if degree else 1
+
+
+def tuples(size: int, degree: int) -> Indices:
+    """The ascending tuples in lexicographic order, with shape (width, degree)."""
+    found = np.zeros((1, 0), dtype=np.intp)
+    for _ in range(degree):
+        low = found[:, -1] if found.shape[1] else np.zeros(1, dtype=np.intp)
+        counts = size - low
+        last = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - low, counts)
+        found = np.column_stack([np.repeat(found, counts, axis=0), last])
+    return found
+
+
+def position(ascending: Indices, size: int) -> Indices:
+    """The column of each ascending tuple along the last axis: the inverse of `tuples`."""
+    degree = ascending.shape[-1]
+    column = np.full(ascending.shape[:-1], width(size, degree) - 1, dtype=np.intp)
+    for axis in range(degree):
+        later = np.array([width(size - 1 - i, degree - axis) for i in range(size)], dtype=np.intp)
+        column -= later[ascending[..., axis]]
+    return column
+
+
+def repeats(ascending: Indices) -> Array:
+    """The product of the factorials of each tuple's multiplicities.
+
+    A folded derivative over this is the Taylor coefficient of the tuple's monomial.
+    """
+    product, run = np.ones(len(ascending)), np.ones(len(ascending))
+    for axis in range(1, ascending.shape[1]):
+        run = np.where(ascending[:, axis] == ascending[:, axis - 1], run + 1, 1)
+        product *= run
+    return product
+
+
+def block(folded: Array, size: int, *ranges: Indices) -> Array:
+    """The unfolded entries with each index in its range, with shape (rows, *lengths)."""
+    if not ranges:
+        return folded[:, 0]
+    grid = np.stack(np.meshgrid(*ranges, indexing="ij"), axis=-1)
+    return folded[:, position(np.sort(grid, axis=-1), size)]

@@ -1,0 +1,1 @@
+"""A small evaluator for the MATLAB found in model files."""

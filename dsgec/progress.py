@@ -1,0 +1,18 @@
+"""A progress bar for long work: on a terminal after a second, and never in a pipe."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def progress(label: str, total: int) -> Iterator[Callable[[int], object]]:
+    """Yields a function to call with the number of steps just done."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda steps: None
+        return
+    from tqdm import tqdm
+
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+    with tqdm(desc=label, total=total, delay=1.0, leave=False, bar_format=layout) as bar:
+        yield bar.update

@@ -1,0 +1,85 @@
+"""A model as the solvers see it:  E f(y[t-1], y[t], y[t+1], u[t]) = 0.
+
+There are n equations and variables, and m shocks. A point z stacks (y[t-1], y[t], y[t+1], u[t]),
+so it has 3n + m rows, and any further axes (periods, replications) are carried along.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from dsgec.arrays import Array, Indices
+from dsgec.diagnostics import Location
+
+
+@dataclass(frozen=True)
+class EquationLabel:
+    """How to speak of an equation. An auxiliary one has the label of the equation that needed it."""
+
+    number: int  # From 1, in the user's model.
+    name: str = ""
+    location: Location | None = None
+
+    def __str__(self) -> str:
+        name = f" '{self.name}'" if self.name else ""
+        return f"equation {self.number}{name}" + (f" (line {self.location.line})" if self.location else "")
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """Names and timing. Declared variables and the user's equations come first, then auxiliary ones.
+
+    An auxiliary variable is named for what it holds, as in "x(-1)" or "e".
+    """
+
+    variables: tuple[str, ...]
+    declared: int
+    shocks: tuple[str, ...]  # `varexo`, then `varexo_det`.
+    states: Indices  # The variables that appear lagged, ascending.
+    jumpers: Indices  # The variables that appear with a lead, ascending.
+    equations: tuple[EquationLabel, ...]
+    kinked: tuple[int, ...] = ()  # Equations with max, min, abs, sign or a comparison of variables.
+    linear: bool = False  # Every derivative above the first is zero, and there is no kink.
+
+    def point(self, steady_state: Array, shocks: Array) -> Array:
+        return np.concatenate([steady_state, steady_state, steady_state, shocks])
+
+
+class Derivative(NamedTuple):
+    """The k-th derivatives of f that may be nonzero. Each symmetric entry is there exactly once.
+
+    `rows` and `columns` are the same arrays at every point.
+    """
+
+    rows: Indices  # (entries,)
+    columns: Indices  # (entries, k): rows of z, ascending along the second axis.
+    values: Array  # (entries, ...), with the further axes of z.
+
+
+class Bound(NamedTuple):
+    """lower <= y[variable] <= upper, with f[equation] >= 0 at the lower bound and <= 0 at the upper."""
+
+    equation: int
+    variable: int
+    lower: float
+    upper: float
+
+
+class Equations(Protocol):
+    """f, with its parameters and `STEADY_STATE()` values filled in.
+
+    Outside a function's domain the values are NaN, and no warning is raised. At a kink the
+    derivative is that of the branch that holds, which for a tie is the first argument.
+    """
+
+    @property
+    def structure(self) -> Structure: ...
+
+    def residuals(self, z: Array) -> Array:
+        """Left side minus right side, with shape (n, ...)."""
+
+    def magnitudes(self, z: Array) -> Array:
+        """The sum of the absolute values of each equation's additive terms, with shape (n, ...)."""
+
+    def derivative(self, order: int, z: Array) -> Derivative: ...

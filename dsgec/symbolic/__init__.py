@@ -1,0 +1,1 @@
+"""Term shapes and their derivatives. The only place that imports SymPy."""

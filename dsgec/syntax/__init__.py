@@ -1,0 +1,1 @@
+"""From bytes to a tree with source positions: decoding, macros, statements, parsing."""

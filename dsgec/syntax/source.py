@@ -1,0 +1,52 @@
+"""Text after macro expansion, which maps each offset back to the user's file."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from dsgec.diagnostics import Location
+
+
+@dataclass(frozen=True, eq=False)
+class TextFile:
+    """A decoded file, with every line end made "\\n"."""
+
+    name: str
+    text: str
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        starts = [0]
+        for line in self.text.split("\n"):
+            starts.append(starts[-1] + len(line) + 1)
+        return starts
+
+    def locate(self, offset: int, length: int = 1) -> Location:
+        offset = min(offset, len(self.text))
+        line = bisect_right(self._line_starts, offset)
+        start, end = self._line_starts[line - 1 : line + 1]
+        return Location(self.name, line, offset - start + 1, length, self.text[start : end - 1])
+
+
+class Piece(NamedTuple):
+    """A run of expanded text: copied from `file` at `origin`, or made by the `@{...}` there."""
+
+    start: int
+    file: TextFile
+    origin: int
+    copied: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    text: str
+    pieces: tuple[Piece, ...]  # At least one, in order.
+
+    @classmethod
+    def plain(cls, file: TextFile) -> "Source":
+        return cls(file.text, (Piece(0, file, 0, True),))
+
+    def locate(self, offset: int, length: int = 1) -> Location:
+        piece = self.pieces[max(0, bisect_right(self.pieces, offset, key=lambda p: p.start) - 1)]
+        return piece.file.locate(piece.origin + (offset - piece.start) * piece.copied, length)
