@@ -1,0 +1,184 @@
+"""The tree of a model file. Each node's `at` is its offset in the `Source`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from dsgec.diagnostics import Diagnostic
+
+
+class Native(NamedTuple):
+    """MATLAB code, with its comments blanked so that `at + i` is the offset of `text[i]`."""
+
+    at: int
+    text: str
+
+
+class Number(NamedTuple):
+    at: int
+    value: float
+
+
+class Name(NamedTuple):
+    at: int
+    name: str
+
+
+class Call(NamedTuple):
+    """A function call, or a variable with a lead or lag: only the declarations tell which."""
+
+    at: int
+    name: str
+    arguments: tuple["Expression", ...]
+
+
+class Expectation(NamedTuple):
+    at: int
+    lag: "Expression"
+    body: "Expression"
+
+
+class Negation(NamedTuple):
+    at: int
+    operand: "Expression"
+
+
+class Chain(NamedTuple):
+    """Operators of one precedence, applied from the left. Flat, so that a long sum is not deep."""
+
+    at: int
+    operands: tuple["Expression", ...]
+    operators: tuple[str, ...]
+
+
+class Power(NamedTuple):
+    at: int
+    base: "Expression"
+    exponent: "Expression"
+
+
+Expression = Number | Name | Call | Expectation | Negation | Chain | Power | Native
+
+
+class Option(NamedTuple):
+    """An option or a tag. A flag's value is True."""
+
+    at: int
+    name: str
+    value: Any
+
+
+Options = Mapping[str, Option]
+
+
+class Declared(NamedTuple):
+    at: int
+    name: str
+    tex: str = ""
+    long_name: str = ""
+
+
+class Declaration(NamedTuple):
+    at: int
+    keyword: str
+    options: Options
+    names: tuple[Declared, ...]
+
+
+class Assignment(NamedTuple):
+    """`name = value`. Inside `model` it is a `#` local, and `histval` gives it a period."""
+
+    at: int
+    name: str
+    value: Expression
+    operator: str = "="
+    period: Expression | None = None
+
+
+class Equation(NamedTuple):
+    at: int
+    tags: tuple[Option, ...]
+    left: Expression
+    right: Expression | None
+    complement: Expression | None = None
+
+
+class Covariance(NamedTuple):
+    """One entry of a stochastic `shocks` block: a "stderr", a "var" or a "corr"."""
+
+    at: int
+    kind: str
+    names: tuple[Name, ...]
+    value: Expression
+
+
+class ShockPath(NamedTuple):
+    """One entry of a deterministic `shocks` block. `kind` is "values", "add" or "multiply"."""
+
+    at: int
+    kind: str
+    shock: Name
+    periods: tuple[tuple[int, int], ...]
+    values: tuple[Expression, ...]
+
+
+class Homotopy(NamedTuple):
+    at: int
+    name: str
+    start: Expression | None
+    end: Expression
+
+
+Item = Assignment | Equation | Covariance | ShockPath | Homotopy
+
+
+class Block(NamedTuple):
+    at: int
+    keyword: str
+    options: Options
+    items: tuple[Item, ...]
+
+
+class Command(NamedTuple):
+    at: int
+    keyword: str
+    options: Options
+    names: tuple[Name, ...] = ()
+
+
+class Broken(NamedTuple):
+    """A statement with syntax errors, kept so that they count only if the run needs it."""
+
+    at: int
+    keyword: str
+    errors: tuple[Diagnostic, ...]
+
+
+Statement = Declaration | Assignment | Block | Command | Broken
+
+
+def children(node: Expression) -> tuple[Expression, ...]:
+    match node:
+        case Chain():
+            return node.operands
+        case Call():
+            return node.arguments
+        case Power():
+            return node.base, node.exponent
+        case Negation():
+            return (node.operand,)
+        case Expectation():
+            return (node.body,)
+    return ()
+
+
+def walk(node: Expression) -> Iterator[Expression]:
+    """The node and all below it, in the order of the text."""
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending += reversed(children(node))
+
+
+def names_in(node: Expression) -> Iterator[Name | Call]:
+    return (part for part in walk(node) if isinstance(part, Name | Call))
