@@ -1,0 +1,15 @@
+"""Perfect foresight and the extended path."""
+
+from dsgec.diagnostics.catalog import WARNING, Entry
+
+ENTRIES = {
+    "path-not-converged": Entry(
+        6, "No method solved the equations in every period. The message names the worst period and equation."
+    ),
+    "path-not-unique": Entry(
+        WARNING, "The path solves the model, but the stacked Jacobian is singular, so others may too."
+    ),
+    "horizon-too-short": Entry(
+        WARNING, "The path is still far from its terminal steady state in the last period, which distorts it."
+    ),
+}

@@ -1,0 +1,162 @@
+"""Perfect foresight: each method in turn, until one solves the path."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dsgec import limits
+from dsgec.arrays import Array
+from dsgec.diagnostics import Warn, listing
+from dsgec.solvers.paths import checks, continuation
+from dsgec.solvers.paths.linear import StepSolver
+from dsgec.solvers.paths.linearised import Linearised
+from dsgec.solvers.paths.newton import Attempt, Problem, levenberg_marquardt, line_search, newton
+from dsgec.solvers.paths.pattern import Pattern, stages
+from dsgec.solvers.paths.stack import Stack
+from dsgec.solvers.system import Bound, Equations
+
+Anchor = tuple[Array, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedPath:
+    path: Array  # (T + 2, n), with the initial and terminal rows.
+    iterations: int
+    method: str
+    residual: float  # The largest, in its equation's own units.
+
+
+def solve_path(
+    equations: Equations,
+    guess: Array,
+    shocks: Array,
+    *,
+    bounds: Sequence[Bound] = (),
+    anchor: Anchor | None = None,
+    homotopy: bool = True,
+    linear_around: Anchor | None = None,
+    first_period: int = 1,
+    warn: Warn,
+) -> SolvedPath:
+    """The path between the first and last rows of `guess`, (T + 2, n), under `shocks`, (T, m), in levels.
+
+    `anchor` is a steady state with its shocks' values, from which homotopy starts. `linear_around` is
+    one at which to linearise the model first. `first_period` is the number of row 1 in messages.
+    """
+    with np.errstate(all="ignore"):
+        stack = Stack(Linearised(equations, *linear_around) if linear_around else equations, bounds)
+        check_size(stack, len(shocks))
+        guess, shocks = np.array(guess, dtype=float), np.asarray(shocks, dtype=float)
+        if not guess[1:-1].size:
+            return SolvedPath(guess, 0, "Newton", 0.0)
+        ladder = Ladder(stack, shocks, first_period)
+        solved = ladder.climb(guess, anchor, homotopy)
+        ladder.check_unique(guess, solved, warn)
+        checks.warn_if_short(stack, solved.path, shocks, warn)
+        return solved
+
+
+def check_size(stack: Stack, periods: int) -> None:
+    what = f"a path of {periods:,} periods"
+    limits.HORIZON.check(periods, what)
+    numbers = 8 * len(stack.whole.rows) + 40 * stack.whole.size
+    limits.check_memory(8.0 * periods * numbers, what, "shorten the horizon")
+
+
+class Ladder:
+    """One path problem, and the record of the attempts at it."""
+
+    def __init__(self, stack: Stack, shocks: Array, first_period: int = 1) -> None:
+        self._stack, self._shocks, self._first_period = stack, shocks, first_period
+        self._whole = self._problem(stack.whole)
+        parts = stages(stack.whole)
+        self._stages = [self._problem(part) for part in parts] if len(parts) > 1 else [self._whole]
+        self._attempts: list[tuple[str, Attempt]] = []
+
+    def climb(self, guess: Array, anchor: Anchor | None, homotopy: bool) -> SolvedPath:
+        stack, notes = self._stack, []
+        # Where a kink allows several paths, users expect the one that Newton finds on the whole system.
+        if stack.kinked and self._record("Newton", newton(self._whole, guess)):
+            return self._solved()
+        if (len(self._stages) > 1 or not stack.kinked) and self._by_stages("Newton", newton, guess):
+            return self._solved()
+        if not {-1, 1} <= set(stack.whole.shifts.tolist()):
+            attempt, stuck = continuation.sweep(self._whole, guess)
+            if self._record("period by period", attempt):
+                return self._solved()
+            if stuck is not None:
+                raise checks.not_converged(stack, attempt.path, self._shocks, self._first_period, (), stuck)
+        start = self._usable(guess, anchor)
+        for name, method in (("line search", line_search), ("Levenberg-Marquardt", levenberg_marquardt)):
+            if self._by_stages(name, _smoothed(method) if stack.bounds else method, start):
+                return self._solved()
+        for origin in self._origins(guess, anchor) if homotopy else ():
+            attempt, share = continuation.homotopy(self._whole, guess, origin)
+            if self._record("homotopy", attempt):
+                return self._solved()
+            if share > 0:
+                notes = [
+                    f"homotopy solved it with {share:.1%} of the shocks and of the boundary values' distance"
+                ]
+                break
+        notes.insert(0, f"tried: {listing(dict.fromkeys(name for name, _ in self._attempts))}")
+        best = min((attempt for _, attempt in self._attempts), key=lambda attempt: attempt.error)
+        raise checks.not_converged(stack, best.path, self._shocks, self._first_period, notes)
+
+    def check_unique(self, guess: Array, solved: SolvedPath, warn: Warn) -> None:
+        for problem in self._stages:
+            if (free := checks.undetermined(problem, solved.path)) is None:
+                continue
+            # A singular system can send the path so far out that any residual looks small beside it.
+            if solved.residual > 1e-6 * max(1, np.nanmax(np.abs(guess))):
+                notes = ["the Jacobian of the stacked equations is singular"]
+                raise checks.not_converged(self._stack, solved.path, self._shocks, self._first_period, notes)
+            checks.warn_not_unique(free, warn)
+            return
+
+    def _problem(self, part: Pattern) -> Problem:
+        return Problem(self._stack, self._shocks, StepSolver(part, 1e-10 if self._stack.kinked else 1e-5))
+
+    def _by_stages(self, name: str, method: Callable[[Problem, Array], Attempt], path: Array) -> bool:
+        iterations = 0
+        for problem in self._stages:
+            attempt = method(problem, path)
+            path, iterations = attempt.path, iterations + attempt.iterations
+            if not attempt.converged:
+                break
+        return self._record(name, attempt._replace(iterations=iterations))
+
+    def _record(self, name: str, attempt: Attempt) -> bool:
+        self._attempts.append((name, attempt))
+        return attempt.converged
+
+    def _solved(self) -> SolvedPath:
+        name, attempt = self._attempts[-1]
+        path = self._stack.tidy(attempt.path)
+        residual = float(np.abs(self._stack.residuals(path, self._shocks)).max())
+        return SolvedPath(path, sum(attempt.iterations for _, attempt in self._attempts), name, residual)
+
+    def _origins(self, guess: Array, anchor: Anchor | None) -> list[Anchor]:
+        return [*([anchor] if anchor else []), (guess[-1], self._shocks[-1]), (guess[0], self._shocks[0])]
+
+    def _usable(self, guess: Array, anchor: Anchor | None) -> Array:
+        """The guess, or if the equations have no value there, a constant path at which they do."""
+        path = guess.copy()
+        fills = [levels for levels, _ in self._origins(guess, anchor)]
+        for fill in (guess[1:-1], *fills, np.where(guess[1:-1] == 0, 1, guess[1:-1])):
+            path[1:-1] = fill
+            if np.isfinite(self._stack.residuals(path, self._shocks)).all():
+                return path
+        return guess
+
+
+def _smoothed(method: Callable[[Problem, Array], Attempt]) -> Callable[[Problem, Array], Attempt]:
+    """The method on the smooth form of the bounds, finished by Newton on the exact one."""
+
+    def solve(problem: Problem, path: Array) -> Attempt:
+        rough = method(replace(problem, smooth=True), path)
+        exact = newton(problem, rough.path)
+        return exact._replace(iterations=rough.iterations + exact.iterations)
+
+    return solve

@@ -1,0 +1,108 @@
+"""Small models as Python functions, differentiated by the complex step."""
+
+import numpy as np
+
+from dsgec.diagnostics import Location
+from dsgec.solvers.system import Derivative, EquationLabel, Structure
+
+
+class Model:
+    """`sides(lag, now, lead, shocks)` gives each equation's (left, right)."""
+
+    def __init__(self, variables, shocks, sides, kinked=()):
+        variables, shocks = tuple(variables.split()), tuple(shocks.split())
+        self.sides, self.n = sides, len(variables)
+        n, size = self.n, 3 * self.n + len(shocks)
+        samples = np.random.default_rng(0).uniform(-2, 2, (size, 24))
+        samples[:, :8] = np.abs(samples[:, :8])
+        self.rows, self.columns = np.nonzero(np.nan_to_num(self._jacobian(samples)).any(axis=2))
+        used = np.unique(self.columns)
+        labels = tuple(EquationLabel(i + 1, "", Location("test.mod", 10 + i)) for i in range(n))
+        jumpers = used[(used >= 2 * n) & (used < 3 * n)] - 2 * n
+        self.structure = Structure(variables, n, shocks, used[used < n], jumpers, labels, kinked)
+
+    def _sides(self, z):
+        n = self.n
+        with np.errstate(all="ignore"):
+            pairs = self.sides(z[:n], z[n : 2 * n], z[2 * n : 3 * n], z[3 * n :])
+        both = np.empty((2, n, *z.shape[1:]), dtype=z.dtype)
+        for row, (left, right) in enumerate(pairs):
+            both[0, row], both[1, row] = left, right
+        return both
+
+    def _jacobian(self, z):
+        steps = np.eye(len(z)).reshape(len(z), len(z), *[1] * (z.ndim - 1))
+        return self.residuals(z[:, None] + 1e-40j * steps).imag * 1e40
+
+    def residuals(self, z):
+        with np.errstate(all="ignore"):
+            return np.subtract(*self._sides(z))
+
+    def magnitudes(self, z):
+        return np.abs(self._sides(z)).sum(axis=0)
+
+    def derivative(self, order, z):
+        assert order == 1
+        return Derivative(self.rows, self.columns[:, None], self._jacobian(z)[self.rows, self.columns])
+
+
+def maximum(a, b):
+    return np.where(np.real(a) >= np.real(b), a, b)
+
+
+ALPHA, BETA, RHO = 0.33, 0.96, 0.9
+
+
+def growth(countries=1):
+    """Full depreciation and log utility, in countries that have nothing to do with each other."""
+
+    def sides(lag, now, lead, e):
+        for j in range(countries):
+            c, k, a = now[3 * j : 3 * j + 3]
+            yield 1 / c, BETA * ALPHA * np.exp(lead[3 * j + 2]) * k ** (ALPHA - 1) / lead[3 * j]
+            yield c + k, np.exp(a) * lag[3 * j + 1] ** ALPHA
+            yield a, RHO * lag[3 * j + 2] + e[0]
+
+    names = " ".join(f"c{j} k{j} a{j}" for j in range(countries)) if countries > 1 else "c k a"
+    capital = (ALPHA * BETA) ** (1 / (1 - ALPHA))
+    steady = np.tile([capital**ALPHA - capital, capital, 0], countries)
+    return Model(names, "e", lambda *timed: list(sides(*timed))), steady
+
+
+def growth_path(start, surprises):
+    """The exact path, which is the same whether the shocks are foreseen or not."""
+    rows, (_, k, a) = [], start
+    for e in surprises:
+        a = RHO * a + e
+        output = np.exp(a) * k**ALPHA
+        k = ALPHA * BETA * output
+        rows.append([output - k, k, a])
+    return np.array(rows)
+
+
+def floor_model(kinked=True):
+    """A New Keynesian model whose rate has a floor at zero: by `max`, or left to a `Bound`."""
+
+    def sides(lag, now, lead, e):
+        y, inflation, rate, natural = now
+        rule = 0.01 + 1.5 * inflation + 0.25 * y
+        return [
+            (y, lead[0] - (rate - lead[1] - natural)),
+            (inflation, 0.99 * lead[1] + 0.05 * y),
+            (rate, maximum(0, rule) if kinked else rule),
+            (natural, 0.003 + 0.7 * lag[3] + e[0]),
+        ]
+
+    return Model("y inflation rate natural", "e", sides, (2,) * kinked), np.array([0, 0, 0.01, 0.01])
+
+
+def floor_path(gap, periods):
+    """The exact path after the natural rate moves by `gap`, found backwards from afar."""
+    rows, y, inflation = [], 0.0, 0.0
+    for ahead in reversed(range(periods)):
+        natural = 0.01 + gap * 0.7**ahead
+        at_floor = y + inflation + natural
+        y = min(at_floor, (at_floor - 0.01 - 1.5 * 0.99 * inflation) / (1.25 + 1.5 * 0.05))
+        inflation = 0.99 * inflation + 0.05 * y
+        rows.append([y, inflation, at_floor - y, natural])
+    return np.array(rows[::-1])
