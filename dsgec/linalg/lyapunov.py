@@ -1,0 +1,63 @@
+"""The discrete Lyapunov equation  X = A X A' + B B',  and its like for tensors. A must be stable."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.linalg
+
+from dsgec.arrays import Array
+
+_MOST_DOUBLINGS = 64
+
+
+def factors(triangular: Array, loadings: Array) -> Iterator[Array]:
+    """Blocks U with a column for each of B's: column j's own solution is the sum of U[:, j] U[:, j]*.
+
+    A is upper triangular, and may be complex. Each block has one row fewer than the last, and the
+    rows left out are zero. For any |s| < 1, with v = (I - conj(s) A)^-1 b,
+
+        X(b) = (1 - |s|²) v v* + X((A - s I) v),
+
+    and A's last diagonal entry as s clears the last entry of the new b. So all columns share each
+    step, and variances come out as sums of squares, without cancellation.
+    """
+    solve = scipy.linalg.get_blas_funcs("trsm", (triangular, loadings))
+    b = loadings
+    for size in range(len(triangular), 0, -1):
+        a = triangular[:size, :size]
+        root = a[-1, -1]
+        shifted = np.multiply(a, -np.conj(root), order="F")
+        shifted[np.diag_indices(size)] += 1
+        v = solve(1.0, shifted, b)
+        yield np.sqrt(shifted[-1, -1].real) * v
+        b = a[:-1] @ v - root * v[:-1]
+
+
+def along(tensor: Array, *matrices: Array) -> Array:
+    """Applies one matrix to each of the tensor's last axes."""
+    for axis, matrix in enumerate(matrices, tensor.ndim - len(matrices)):
+        before, after = tensor.shape[:axis], tensor.shape[axis + 1 :]
+        outer, inner = int(np.prod(before)), int(np.prod(after))
+        if after:
+            product = matrix @ tensor.reshape(outer, matrix.shape[1], inner)
+        else:
+            product = tensor.reshape(outer, matrix.shape[1]) @ matrix.T
+        tensor = product.reshape(*before, len(matrix), *after)
+    return tensor
+
+
+def squarings(transition: Array, axes: int) -> list[Array]:
+    """A, A², A⁴, ... for as long as `axes` copies of the power leave more than rounding errors."""
+    powers: list[Array] = []
+    while len(powers) < _MOST_DOUBLINGS and np.linalg.norm(transition) > 1e-18 ** (1 / axes):
+        powers.append(transition)
+        transition = transition @ transition
+    return powers
+
+
+def stein(transition: Array, forcing: Array) -> Array:
+    """Solves  X = forcing + (A applied to every axis of X)  by doubling."""
+    total = forcing.copy()
+    for power in squarings(transition, forcing.ndim):
+        total += along(total, *[power] * forcing.ndim)
+    return total

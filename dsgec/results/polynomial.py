@@ -1,0 +1,116 @@
+"""A policy as a polynomial:  y - steady_state = sum over j and s of coefficient[j, s] @ monomials[j](w).
+
+A monomial of degree j is one of degree j - 1 times an entry of w. Only those that some
+coefficient needs are formed. Points lie along the last axis.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dsgec.arrays import Array, Indices
+from dsgec.linalg import symmetric
+from dsgec.solvers.policy import Policy
+
+_CACHED_ENTRIES = 1 << 17
+_FEWEST_POINTS = 128  # Below this a matrix product is bound by memory.
+_MOST_ENTRIES = 1 << 23
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomial:
+    rows: int
+    coefficients: dict[tuple[int, int], Array]
+    factors: dict[int, Indices]  # For each degree from 1, each monomial's entries of w.
+    parents: dict[int, Indices]  # For each degree from 2, each monomial less its last factor.
+
+    @classmethod
+    def of(cls, policy: Policy, rows: Indices) -> "Polynomial":
+        size = len(policy.states) + len(policy.shocks)
+        terms = {key: term[rows] for key, term in policy.terms.items()}
+        terms = {key: term for key, term in terms.items() if term.any()}
+        factors = _needed(terms, size)
+        columns = {j: symmetric.position(found, size) for j, found in factors.items()}
+        parents = {
+            j: np.searchsorted(columns[j - 1], symmetric.position(found[:, :-1], size))
+            for j, found in factors.items()
+            if j > 1
+        }
+        coefficients = {
+            (j, s): (term.take(columns[j], axis=1) / symmetric.repeats(factors[j]) if j else term)
+            / math.factorial(s)
+            for (j, s), term in terms.items()
+        }
+        return cls(len(rows), coefficients, factors, parents)
+
+    @property
+    def degree(self) -> int:
+        return max(self.factors)
+
+    @property
+    def width(self) -> int:
+        """The number of monomials."""
+        return sum(map(len, self.factors.values()))
+
+    @property
+    def batch(self) -> int:
+        """How many points to take at once."""
+        width = self.width + self.rows + 1
+        return max(_CACHED_ENTRIES // width, min(_FEWEST_POINTS, _MOST_ENTRIES // width), 1)
+
+    @cached_property
+    def by_degree(self) -> dict[int, tuple[Indices, Array]]:
+        """With sigma = 1: for each degree, the rows that have such terms, and their coefficients."""
+        summed: dict[int, Array] = {}
+        for (j, _), coefficient in self.coefficients.items():
+            summed[j] = summed[j] + coefficient if j in summed else coefficient
+        live = {j: np.flatnonzero(total.any(axis=1)) for j, total in summed.items()}
+        return {j: (live[j], total[live[j]]) for j, total in summed.items()}
+
+    def __call__(self, w: Array) -> Array:
+        """The values, (rows, points), at w, (entries, points)."""
+        values = np.zeros((self.rows, w.shape[1]))
+        for at in range(0, w.shape[1], self.batch):
+            points = np.ascontiguousarray(w[:, at : at + self.batch])
+            monomials = np.ones((1, points.shape[1]))
+            for j in range(self.degree + 1):
+                if j:
+                    monomials = self.times(monomials, points, j) if j > 1 else points
+                if j in self.by_degree:
+                    live, coefficient = self.by_degree[j]
+                    values[live, at : at + self.batch] += coefficient @ monomials
+        return values
+
+    def times(self, lower: Array, w: Array, degree: int) -> Array:
+        """The monomials of this degree, from those one below."""
+        product = lower.take(self.parents[degree], axis=0)
+        product *= w.take(self.factors[degree][:, -1], axis=0)
+        return product
+
+    def flattened(self) -> tuple[Array, Indices]:
+        """(c, i) such that the value at one point is c @ z[i].prod(axis=0), where z is w and then 1."""
+        one = len(self.factors[1])
+        blocks, picks = [np.zeros((self.rows, 0))], [np.zeros((0, self.degree), dtype=np.intp)]
+        for j, (live, coefficient) in self.by_degree.items():
+            blocks.append(np.zeros((self.rows, coefficient.shape[1])))
+            blocks[-1][live] = coefficient
+            picks.append(np.full((coefficient.shape[1], self.degree), one))
+            if j:
+                picks[-1][:, :j] = self.factors[j]
+        return np.hstack(blocks), np.ascontiguousarray(np.vstack(picks).T)
+
+
+def _needed(terms: dict[tuple[int, int], Array], size: int) -> dict[int, Indices]:
+    """The monomials with a coefficient, and those they are built from."""
+    factors = {1: symmetric.tuples(size, 1)}
+    for degree in range(max((j for j, _ in terms), default=1), 1, -1):
+        used = np.zeros(symmetric.width(size, degree), dtype=bool)
+        for (j, _), term in terms.items():
+            if j == degree:
+                used |= term.any(axis=0)
+        if degree + 1 in factors:
+            used[symmetric.position(factors[degree + 1][:, :-1], size)] = True
+        factors[degree] = symmetric.tuples(size, degree)[used]
+    return factors

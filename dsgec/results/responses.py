@@ -1,0 +1,165 @@
+"""Impulse responses:  E[y[t] | the impulse is added to period 1's shocks] - E[y[t]].
+
+At order 1 this is the path after the impulse alone. Above it, the expectation is a mean over
+random paths that share their shocks, in pairs of opposite sign.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from dsgec import limits
+from dsgec.arrays import Array, Indices
+from dsgec.diagnostics import Warn, count, error, ignore, warning
+from dsgec.progress import progress
+from dsgec.results.moments import mean_states
+from dsgec.results.simulation import check_size, cholesky, draw_shocks, settle
+from dsgec.results.simulators import Simulator, simulator_for
+from dsgec.results.stationary import truncated
+from dsgec.solvers.policy import Policy
+
+Origin = Literal["ergodic", "ergodic-mean", "stochastic-steady-state"] | Array
+
+RESPONSES_TIME = limits.Limit("responses time", 60, "seconds")
+_BATCH_ENTRIES = 1 << 23
+
+
+def impulses(policy: Policy, *, relative: bool) -> Array:
+    """Column j is shock j's impulse: one standard deviation, with the later shocks that it predicts.
+
+    A relative impulse moves its own shock by 100 at order 1 and by 0.01 above, as in Dynare.
+    """
+    factor = cholesky(policy.covariance)
+    if not relative:
+        return factor
+    own = np.diag(factor)
+    return factor / np.where(own > 0, own, 1) * (100 if policy.order == 1 else 0.01)
+
+
+def responses(
+    policy: Policy,
+    impulses: Array,
+    periods: int,
+    *,
+    rows: Indices,
+    pruning: bool,
+    origin: Origin = "ergodic",
+    replications: int = 50,
+    drop: int = 100,
+    seed: int = 0,
+    warn: Warn = ignore,
+) -> Array:
+    """Deviations, (impulses, periods, rows). An array as `origin` holds all variables' levels in period 0."""
+    limits.HORIZON.check(periods, f"a response of {periods:,} periods")
+    limits.check_memory(
+        16.0 * impulses.shape[1] * periods * len(rows), "the impulse responses", "lower `irf`"
+    )
+    if policy.order == 1 or not (periods and impulses.size):
+        return _linear(policy, impulses, periods, rows)
+    drop = drop if isinstance(origin, str) and origin == "ergodic" else 0
+    if pruning and policy.order == 2:
+        replications = 2  # The difference is linear in the draws, so one opposite pair is exact.
+    simulator = simulator_for(truncated(policy, policy.order), pruning=pruning, rows=rows)
+    steps = replications * (drop + periods * (1 + np.count_nonzero(impulses.any(axis=0))))
+    seconds = steps * simulator.work * (policy.order if pruning else 1) / 2e10
+    what = f"averaging impulse responses over {count(replications, 'replication')}"
+    RESPONSES_TIME.check(seconds, f"{what}, at about {seconds:,.0f} seconds,")
+    start = _start(policy, simulator, origin, pruning)
+    if not np.isfinite(start).all():
+        cause = "there is no stochastic steady state to start from, so the impulse responses are null"
+        warn(warning("responses-exploded", cause, hint="start them from the ergodic distribution"))
+        return np.full((impulses.shape[1], periods, len(rows)), np.nan)
+    return generalised_responses(
+        simulator,
+        policy.covariance,
+        impulses,
+        periods,
+        start=start,
+        replications=replications,
+        drop=drop,
+        seed=seed,
+        warn=warn,
+    )
+
+
+def generalised_responses(
+    simulator: Simulator,
+    covariance: Array,
+    impulses: Array,
+    periods: int,
+    *,
+    start: Array | None = None,
+    replications: int = 50,
+    drop: int = 100,
+    seed: int = 0,
+    warn: Warn = ignore,
+) -> Array:
+    """The mean effect of each impulse after `drop` random periods from the simulator's state `start`.
+
+    An odd number of replications is rounded up, to complete the last pair.
+    """
+    if replications < 1:
+        raise error("bad-argument", f"responses need at least 1 replication, not {replications}")
+    check_size(drop + periods, replications, 0)
+    start = simulator.state(None) if start is None else start
+    live = np.flatnonzero(impulses.any(axis=0))
+    pushes = np.vstack([np.zeros(len(covariance)), impulses.T[live]])
+    pairs = (replications + 1) // 2
+    each_pair = 2 * (drop + periods * len(pushes)) * (2 * len(start) + len(covariance) + 1)
+    limits.check_memory(24.0 * each_pair, "the impulse responses", "lower `irf` or `drop`")
+    batch, sums = max(_BATCH_ENTRIES // each_pair, 1), []
+    with progress("impulse responses", pairs) as advance, np.errstate(all="ignore"):
+        for first in range(0, pairs, batch):
+            draws = draw_shocks(covariance, drop + periods, seed, range(first, min(first + batch, pairs)))
+            effect = _summed_effects(simulator, np.concatenate([draws, -draws]), pushes, start, drop)
+            sums = [sum(sums, effect)]
+            advance(len(draws))
+            if len(live) and not np.isfinite(effect).all(axis=(1, 2)).any():
+                break
+    mean = np.zeros((impulses.shape[1], *sums[0].shape[1:]))
+    mean[live] = sums[0] / (2 * pairs)
+    if (exploded := ~np.isfinite(mean).all(axis=(1, 2))).any():
+        mean[exploded] = np.nan
+        cause = f"simulated paths exploded, so the responses to {count(exploded.sum(), 'shock')} are null"
+        warn(warning("responses-exploded", cause, hint="add --pruning, or use smaller shocks"))
+    return mean
+
+
+def _summed_effects(simulator: Simulator, draws: Array, pushes: Array, start: Array, drop: int) -> Array:
+    """The paths after each push less those after the first, which is zero, summed over the draws."""
+    states = np.tile(start, (len(draws), 1))
+    if drop:
+        states = simulator.run(draws[:, :drop], states)[1]
+    shocks = np.tile(draws[:, drop:], (len(pushes), 1, 1))
+    shocks[:, 0] += np.repeat(pushes, len(draws), axis=0)
+    paths = simulator.run(shocks, np.tile(states, (len(pushes), 1)))[0]
+    paths = paths.reshape(len(pushes), len(draws), *paths.shape[1:])
+    return (paths[1:] - paths[0]).sum(axis=1)
+
+
+def _start(policy: Policy, simulator: Simulator, origin: Origin, pruning: bool) -> Array:
+    if not isinstance(origin, str):
+        return simulator.state(origin - policy.steady_state)
+    state = simulator.state(None)
+    if origin == "stochastic-steady-state":
+        levels, state = settle(policy, pruning=pruning)
+        return state if np.isfinite(levels[policy.states]).all() else np.full(len(state), np.nan)
+    if origin == "ergodic-mean":
+        size = len(policy.states)
+        state[size * pruning :][:size] = mean_states(policy)  # Under pruning it is all in the second part.
+    elif origin != "ergodic":
+        hint = "use ergodic, ergodic-mean or stochastic-steady-state"
+        raise error("bad-argument", f"responses cannot start from '{origin}'", hint=hint)
+    return state
+
+
+def _linear(policy: Policy, impulses: Array, periods: int, rows: Indices) -> Array:
+    found = np.empty((impulses.shape[1], periods, len(rows)))
+    needed = np.concatenate([policy.states, rows]).astype(np.intp)
+    on_states, size = policy.on_states[needed], len(policy.states)
+    response = policy.on_shocks[needed] @ impulses
+    with np.errstate(all="ignore"):
+        for t in range(periods):
+            found[:, t] = response[size:].T
+            response = on_states @ response[:size]
+    return np.where(np.isfinite(found), found, np.nan)

@@ -1,0 +1,147 @@
+"""Random shocks, simulated paths, and the point where a path without shocks comes to rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dsgec import limits
+from dsgec.arrays import Array, Indices
+from dsgec.diagnostics import Error, count, error
+from dsgec.progress import progress
+from dsgec.results.logs import logged
+from dsgec.results.polynomial import Polynomial
+from dsgec.results.simulators import Simulator, Unpruned, simulator_for
+from dsgec.solvers.policy import Policy
+
+__all__ = [
+    "check_size",
+    "cholesky",
+    "draw_shocks",
+    "evaluate",
+    "logged",
+    "run_checked",
+    "settle",
+    "simulate",
+    "stochastic_steady_state",
+]
+
+_DEPENDENT = 1e-14  # The share of a shock's variance below which earlier shocks explain it all.
+_STRETCH = 1 << 14  # Periods, over all paths, between looks at the progress and for an explosion.
+_LONGEST_SETTLING = 1 << 17
+
+
+def cholesky(covariance: Array) -> Array:
+    """The lower factor. A shock without variance of its own, given earlier ones, has a zero column."""
+    factor = np.zeros(covariance.shape)
+    for j in range(len(covariance)):
+        rest = covariance[j:, j] - factor[j:, :j] @ factor[j, :j]
+        if rest[0] > _DEPENDENT * covariance[j, j]:
+            factor[j:, j] = rest / np.sqrt(rest[0])
+            factor[j, j] = np.sqrt(rest[0])
+    return factor
+
+
+def check_size(periods: int, replications: int, series: int) -> None:
+    """Refuses a job past a limit. `series` counts the numbers kept for each period of each path."""
+    limits.HORIZON.check(periods, f"a path of {periods:,} periods")
+    limits.REPLICATIONS.check(replications, f"a run of {replications:,} replications")
+    limits.check_memory(
+        8.0 * periods * replications * series,
+        f"simulating {count(replications, 'path')} of {periods:,} periods",
+        "ask for fewer periods or replications",
+    )
+
+
+def draw_shocks(covariance: Array, periods: int, seed: int, replications: range = range(1)) -> Array:
+    """Normal shocks, (replications, periods, shocks). Each replication has its own stream."""
+    if seed < 0:
+        raise error("bad-argument", f"the seed must not be negative, and is {seed}")
+    check_size(periods, len(replications), 2 * len(covariance))
+    draws = np.empty((len(replications), periods, len(covariance)))
+    for replication, path in zip(replications, draws):
+        np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replication,))).standard_normal(
+            out=path
+        )
+    # Entry by entry, as the rounding of a matrix product depends on its shape.
+    factor = cholesky(covariance)
+    shocks = draws * np.diag(factor)
+    for i, j in zip(*np.nonzero(np.tril(factor, -1))):
+        shocks[..., i] += factor[i, j] * draws[..., j]
+    return shocks
+
+
+def evaluate(policy: Policy, w: Array) -> Array:
+    """All variables' deviations, (..., n), given lagged states and shocks, (..., states + shocks)."""
+    points = w.reshape(int(np.prod(w.shape[:-1])), w.shape[-1])
+    with np.errstate(all="ignore"):
+        values = Polynomial.of(policy, np.arange(len(policy.variables)))(points.T)
+    return values.T.reshape(*w.shape[:-1], len(values))
+
+
+def simulate(
+    policy: Policy, shocks: Array, *, pruning: bool, start: Array | None = None, rows: Indices | None = None
+) -> Array:
+    """Levels, (..., periods, rows), from shocks' deviations, (..., periods, m), and period 0's levels."""
+    batch = shocks if shocks.ndim == 3 else shocks[None]
+    check_size(batch.shape[1], len(batch), len(policy.variables if rows is None else rows))
+    paths = run_checked(simulator_for(policy, pruning=pruning, rows=rows), batch, start)
+    return paths if shocks.ndim == 3 else paths[0]
+
+
+def run_checked(
+    simulator: Simulator, shocks: Array, start: Array | None = None, numbers: range | None = None
+) -> Array:
+    """The paths, unless one explodes. `numbers` says which replications of a larger job these are."""
+    replications, periods, _ = shocks.shape
+    states = np.tile(simulator.state(start), (replications, 1))
+    stretch = max(_STRETCH // max(replications, 1), 1)
+    with progress("simulating", periods) as advance:
+        for t in range(0, max(periods, 1), stretch):
+            levels, states = simulator.run(shocks[:, t : t + stretch], states)
+            if not np.isfinite(levels).all():
+                period, which = np.argwhere(~np.isfinite(levels).all(axis=2).T)[0]
+                number = numbers[which] if numbers else which if replications > 1 else None
+                raise _exploded(simulator, t + period + 1, number)
+            if t == 0:
+                paths = np.empty((replications, periods, levels.shape[2]))
+            paths[:, t : t + stretch] = levels
+            advance(levels.shape[1])
+    return paths
+
+
+def _exploded(simulator: Simulator, period: int, replication: int | None) -> Error:
+    which = "the simulated path" if replication is None else f"replication {replication + 1}"
+    hint = "use smaller shocks, or start nearer the steady state"
+    if isinstance(simulator, Unpruned):
+        hint = "add --pruning (or `pruning` in stoch_simul), which keeps paths stable; or use smaller shocks"
+    return error("path-exploded", f"{which} exploded in period {period}", hint=hint)
+
+
+def stochastic_steady_state(policy: Policy, *, pruning: bool) -> Array:
+    """Where all variables settle if agents expect shocks and none comes. NaN for those that never do."""
+    if policy.order == 1:
+        return policy.steady_state.copy()
+    return settle(policy, pruning=pruning)[0]
+
+
+def settle(policy: Policy, *, pruning: bool) -> tuple[Array, Array]:
+    """The stochastic steady state, as levels and as the simulator's state."""
+    # Deviations are simulated, as adding the levels would round off the last small steps.
+    simulator = simulator_for(replace(policy, steady_state=np.zeros(len(policy.variables))), pruning=pruning)
+    state, length, before = simulator.state(None)[None], 64, None
+    longest = min(_LONGEST_SETTLING, max(2e9 / simulator.work, 2048))
+    while True:
+        for _ in range(0, length, 1024):
+            path, state = simulator.run(np.zeros((1, min(length, 1024), len(policy.shocks))), state)
+        last = path[0, -1]
+        if not np.isfinite(last).all():
+            return np.full(len(last), np.nan), np.full(state.shape[1], np.nan)
+        if before is not None:
+            moved = np.maximum(np.abs(last - before), np.abs(path[0, -8:] - last).max(axis=0))
+            floor = 1e-13 * (np.abs(policy.steady_state) + min(np.abs(last).max(initial=0), 1))
+            # The span doubles, so the error left is about the square of the last move.
+            still = moved <= 1e-7 * np.abs(last) + floor
+            if still.all() or length >= longest:
+                return np.where(still, policy.steady_state + last, np.nan), state[0]
+            length *= 2
+        before = last

@@ -1,0 +1,176 @@
+"""Paths of a policy:  y[t] = steady_state + g(x[t-1], u[t]),  where x holds y's states.
+
+Pruning writes x as x1 + x2 + ..., counts xk as of order k, and u and sigma as of order 1, and
+keeps the terms of order k in the equation for xk. Then  xk[t] = ghx xk[t-1] + forcing[t],  and the
+forcing holds lower parts only (Andreasen, Fernández-Villaverde and Rubio-Ramírez 2018).
+"""
+
+import math
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from dsgec.arrays import Array, Indices
+from dsgec.results.polynomial import Polynomial
+from dsgec.solvers.policy import Policy
+
+_FEW_MONOMIALS = 2000
+
+
+class Simulator(Protocol):
+    """Turns shocks into paths. A state is a vector that only its simulator reads."""
+
+    def state(self, levels: Array | None, /) -> Array:
+        """The state after a period in which all variables had these levels, or the steady state."""
+
+    def run(self, shocks: Array, states: Array, /) -> tuple[Array, Array]:
+        """From shocks (paths, periods, m) and states (paths, size): the levels, and the last states.
+
+        The levels have shape (paths, periods, variables), and are not finite once a path explodes.
+        """
+
+
+class _PolicySimulator:
+    def __init__(self, policy: Policy, rows: Indices | None = None) -> None:
+        self.policy = policy
+        self.rows = np.arange(len(policy.variables)) if rows is None else np.asarray(rows, dtype=np.intp)
+        self.size = len(policy.states)
+        # The states come first, and each variable is worked out once.
+        self.needed = np.concatenate([policy.states, np.setdiff1d(self.rows, policy.states)]).astype(np.intp)
+        place = np.zeros(len(policy.variables), dtype=np.intp)
+        place[self.needed] = np.arange(len(self.needed))
+        self.picks = place[self.rows]
+
+    @cached_property
+    def polynomial(self) -> Polynomial:
+        return Polynomial.of(self.policy, self.needed)
+
+    @property
+    def work(self) -> float:
+        """The cost of one period of one path, in a matrix product's operations."""
+        products = sum(coefficient.size for _, coefficient in self.polynomial.by_degree.values())
+        return 2.0 * products + 100.0 * (self.polynomial.width + len(self.needed))
+
+    def state(self, levels: Array | None, /) -> Array:
+        if levels is None:
+            return np.zeros(self.size)
+        return (levels - self.policy.steady_state)[self.policy.states]
+
+
+class Unpruned(_PolicySimulator):
+    """Feeds the whole polynomial its own output. A state is x."""
+
+    def run(self, shocks: Array, states: Array, /) -> tuple[Array, Array]:
+        count, periods, _ = shocks.shape
+        paths = np.empty((count, periods, len(self.needed)))
+        with np.errstate(all="ignore"):
+            if count == 1 and self.polynomial.width < _FEW_MONOMIALS:
+                self._run_alone(shocks[0], states[0], paths[0])
+            else:
+                lagged = states.T
+                for t in range(periods):
+                    values = self.polynomial(np.vstack([lagged, shocks[:, t].T]))
+                    paths[:, t], lagged = values.T, values[: self.size]
+            last = paths[:, -1, : self.size].copy() if periods else states
+            levels = paths[:, :, self.picks] + self.policy.steady_state[self.rows]
+        levels[~np.isfinite(paths).all(axis=2)] = np.nan
+        return levels, last
+
+    def _run_alone(self, shocks: Array, state: Array, path: Array) -> None:
+        """One small path is bound by the number of calls, so this makes the fewest."""
+        coefficients, picks = self.polynomial.flattened()
+        size, product = self.size, np.multiply.reduce
+        for z, values in zip(np.hstack([path[:, :size], shocks, np.ones((len(shocks), 1))]), path):
+            z[:size] = state
+            coefficients.dot(product(z[picks]), values)
+            state = values[:size]
+
+
+class Pruned(_PolicySimulator):
+    """Exact at order 1. A state is x1, x2, ... end to end, and a given start goes to x1, as in Dynare."""
+
+    def state(self, levels: Array | None, /) -> Array:
+        return np.concatenate([super().state(levels), np.zeros(self.size * (self.policy.order - 1))])
+
+    def run(self, shocks: Array, states: Array, /) -> tuple[Array, Array]:
+        count, periods, _ = shocks.shape
+        paths = np.empty((count, periods, len(self.rows)))
+        parts = states.reshape(count, self.policy.order, self.size).copy()
+        batch = 2 * self.polynomial.batch
+        together = max(min(count, batch), 1)
+        length = batch // together
+        with np.errstate(all="ignore"):
+            for first in range(0, count, together):
+                some = slice(first, first + together)
+                for t in range(0, periods, length):
+                    values = self._cascade(shocks[some, t : t + length], parts[some])
+                    paths[some, t : t + length] = values[self.picks].T
+            paths += self.policy.steady_state[self.rows]
+        return paths, parts.reshape(states.shape)
+
+    def _cascade(self, shocks: Array, parts: Array) -> Array:
+        """Deviations, (variables, periods, paths). Moves `parts` on to the last period."""
+        count, periods, m = shocks.shape
+        points, size = count * periods, self.size
+        on_states = self.policy.on_states[self.needed]
+        u = shocks.T.reshape(m, points)
+        total = np.zeros((len(self.needed), points))
+        monomials = {(0, 0): np.ones((1, points))}  # By degree and order.
+        for k in range(1, self.policy.order + 1):
+            forcing = self._forcing(monomials, k) if k > 1 else self.policy.on_shocks[self.needed] @ u
+            pushes = forcing[:size].T.reshape(periods, count, size)
+            x = recursion(on_states[:size], pushes, parts[:, k - 1])
+            parts[:, k - 1] = x[-1]
+            lagged = x[:-1].reshape(points, size).T
+            monomials[1, k] = np.zeros((size + m, points))
+            monomials[1, k][:size] = lagged
+            if k == 1:
+                monomials[1, k][size:] = u
+            total += forcing
+            total += on_states @ lagged
+        return total.reshape(-1, periods, count)
+
+    def _forcing(self, monomials: dict[tuple[int, int], Array], order: int) -> Array:
+        """The terms of this order, less the linear one. Adds this order's monomials."""
+        polynomial = self.polynomial
+        for j in range(2, min(order, polynomial.degree) + 1):
+            monomials[j, order] = polynomial.times(monomials[j - 1, order - 1], monomials[1, 1], j)
+            for i in range(2, order - j + 2):
+                monomials[j, order] += polynomial.times(monomials[j - 1, order - i], monomials[1, i], j)
+        forcing = np.zeros((len(self.needed), monomials[0, 0].shape[1]))
+        for (j, s), coefficient in polynomial.coefficients.items():
+            if (j, order - s) in monomials:
+                forcing += coefficient @ monomials[j, order - s]
+        return forcing
+
+
+def simulator_for(policy: Policy, *, pruning: bool, rows: Indices | None = None) -> Pruned | Unpruned:
+    """A simulator whose paths hold the variables `rows`, or all."""
+    return Pruned(policy, rows) if pruning or policy.order == 1 else Unpruned(policy, rows)
+
+
+def recursion(transition: Array, forcing: Array, start: Array) -> Array:
+    """x[0] = start and x[t + 1] = transition x[t] + forcing[t], with forcing of shape (periods, paths, size).
+
+    A long, narrow job is cut into blocks that advance side by side: first from zero, which gives
+    each block's true start, and then from there.
+    """
+    periods, count, size = forcing.shape
+    x = np.empty((periods + 1, count, size))
+    x[0], done = start, 0
+    if periods >= 64 and 0 < count * size * size < 10_000:
+        length = math.isqrt(periods // 2)
+        blocks = periods // length
+        done = blocks * length
+        pushes = forcing[:done].reshape(blocks, length, count, size).swapaxes(0, 1).reshape(length, -1, size)
+        ends = recursion(transition, pushes, np.zeros(size))[-1].reshape(blocks, count, size)
+        starts = recursion(np.linalg.matrix_power(transition, length), ends, start)[:-1]
+        within = recursion(transition, pushes, starts.reshape(-1, size))[1:]
+        x[1 : done + 1] = (
+            within.reshape(length, blocks, count, size).swapaxes(0, 1).reshape(done, count, size)
+        )
+    step = np.ascontiguousarray(transition.T)
+    for t in range(done, periods):
+        np.add(x[t].dot(step), forcing[t], out=x[t + 1])
+    return x

@@ -1,0 +1,126 @@
+"""The stable part of a first-order solution:  z[t] = A z[t-1] + B e[t],  y[t] = C z[t-1] + D e[t].
+
+e is standard normal. z holds the Schur coordinates of the scaled states, less those of unit
+roots. A variable that does not load on a unit root follows these equations exactly.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy.linalg
+
+from dsgec.arrays import Array, Indices
+from dsgec.results.filters import Filter
+from dsgec.results.simulation import cholesky
+from dsgec.results.simulators import Pruned, recursion
+from dsgec.solvers.policy import Policy
+
+UNIT_ROOT = 1 - 1e-6
+_NEGLIGIBLE = 1e-8  # A loading on a unit root, as a share of all the variable's loadings.
+_ROUNDING = 1e-12  # A movement, as a share of the model's largest.
+
+
+@dataclass(frozen=True, eq=False)
+class Stationary:
+    transition: Array  # A, in real Schur form.
+    impact: Array  # B
+    on_states: Array  # C
+    on_shocks: Array  # D
+    factor: Array  # The shocks are factor @ e.
+    active: Indices  # The shock that each entry of e belongs to.
+    basis: Array  # The states are basis @ z, plus a mix of the columns of `roots`.
+    dual: Array  # z is dual @ states.
+    roots: Array
+    noise: float  # A smaller movement of a variable may be a rounding error.
+
+    @cached_property
+    def triangular(self) -> tuple[Array, Array]:
+        """The complex Schur form of A, and its unitary factor."""
+        identity = np.eye(len(self.transition))
+        if not np.diag(self.transition, -1).any():
+            return self.transition, identity
+        return scipy.linalg.rsf2csf(self.transition, identity)
+
+
+def truncated(policy: Policy, order: int) -> Policy:
+    """The policy up to this order, in deviations from the steady state."""
+    terms = {key: term for key, term in policy.terms.items() if sum(key) <= order}
+    zero = np.zeros(len(policy.variables))
+    return replace(policy, order=min(order, policy.order), terms=terms, steady_state=zero)
+
+
+def stationary_part(policy: Policy, rows: Indices, filter: Filter | None = None) -> Stationary:
+    """Unit roots that `filter` removes stay in A. The scaling suits the policy's own order."""
+    factor = cholesky(policy.covariance)
+    active = np.flatnonzero(np.diag(factor))
+    factor = factor[:, active]
+    scale, largest = _scales(policy)
+    moving = np.flatnonzero(scale)
+    scale = scale[moving]
+    transition = policy.on_states[np.ix_(policy.states[moving], moving)] * scale / scale[:, None]
+    form, vectors, units = _ordered_schur(transition, filter or Filter())
+    basis, dual = np.zeros((2, len(policy.states), len(moving)))
+    basis[moving], dual[moving] = vectors * scale[:, None], vectors / scale[:, None]
+    dual = dual[:, units:].T
+    return Stationary(
+        transition=form[units:, units:],
+        impact=dual @ (policy.on_shocks[policy.states] @ factor),
+        on_states=policy.on_states[rows] @ basis[:, units:],
+        on_shocks=policy.on_shocks[rows] @ factor,
+        factor=factor,
+        active=active,
+        basis=basis[:, units:],
+        dual=dual,
+        roots=basis[:, :units],
+        noise=_ROUNDING * min(largest, 1.0),
+    )
+
+
+def wanders(policy: Policy, system: Stationary, rows: Indices) -> Array:
+    """Which variables depend on a unit root, through any of the policy's terms."""
+    loading = np.linalg.norm(policy.on_states[rows] @ system.roots, axis=1)
+    gross = np.linalg.norm(np.hstack([system.on_states, system.on_shocks]), axis=1)
+    found = loading > _NEGLIGIBLE * gross + system.noise
+    if policy.order > 1 and system.roots.size:
+        # Two pruned paths with the same shocks, which start apart only along the unit roots.
+        shift = system.roots @ np.random.default_rng(1).standard_normal(system.roots.shape[1])
+        base, shifted = (_probe(policy, start)[:, rows] for start in (0 * shift, shift))
+        size = gross + np.abs(shifted).max(axis=0)
+        found |= np.abs(shifted - base).max(axis=0) > _NEGLIGIBLE * size + system.noise
+    return found
+
+
+def _probe(policy: Policy, start: Array) -> Array:
+    """A pruned path of deviations, long enough for a shock to reach every variable that it can."""
+    draws = np.random.default_rng(0).standard_normal((1, len(start) + 8, len(policy.shocks)))
+    states = np.concatenate([start, np.zeros(len(start) * (policy.order - 1))])
+    simulator = Pruned(truncated(policy, policy.order))
+    return simulator.run(draws @ cholesky(policy.covariance).T, states[None])[0][0]
+
+
+def _scales(policy: Policy) -> tuple[Array, float]:
+    """Roughly how far each state moves, and the furthest that any variable does.
+
+    In these units each variance is accurate, whatever the model's own units are.
+    """
+    reach = np.abs(_probe(policy, np.zeros(len(policy.states)))).max(axis=0)
+    transition, own = policy.on_states[policy.states], reach[policy.states]
+    # Where a state's terms cancel, their sizes must set its scale, and that of the states it drives.
+    gross = own + (np.abs(transition) * own).max(axis=1, initial=0)
+    pushes = gross * np.random.default_rng(0).standard_normal((len(own) + 8, 1, len(own)))
+    scale = np.abs(recursion(transition, pushes, np.zeros(len(own)))).max(axis=(0, 1))
+    return np.where(scale > 1e-150, np.ldexp(1.0, np.frexp(scale)[1]), 0), float(reach.max(initial=0))
+
+
+def _ordered_schur(transition: Array, filter: Filter) -> tuple[Array, Array, int]:
+    """The real Schur form with the unit roots that pass the filter first, its vectors, and their number."""
+    if not transition.size:
+        return transition, transition, 0
+    form, vectors = scipy.linalg.schur(transition)
+    imaginary = np.sqrt(np.abs(np.diag(form, -1) * np.diag(form, 1)))
+    roots = np.diag(form) + 1j * (np.append(imaginary, 0) + np.append(0, imaginary))
+    unit = (np.abs(roots) > UNIT_ROOT) & (filter.power(np.angle(roots)) > 1e-12)
+    if unit.any():
+        form, vectors, *_ = scipy.linalg.lapack.dtrsen(unit, form, vectors, job="N")
+    return form, vectors, int(unit.sum())
