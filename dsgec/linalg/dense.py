@@ -1,0 +1,56 @@
+"""Scaling and LU factors of dense matrices. LAPACK is called directly: the matrices are often tiny."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from dsgec.arrays import Array
+
+_MOST_SWEEPS = 200
+
+
+def largest(matrix: Array) -> float:
+    return float(np.abs(matrix).max(initial=0.0))
+
+
+def equilibrate(sizes: Array) -> tuple[Array, Array]:
+    """Powers of two r and c for which each row and column of r[i] sizes[i, j] c[j] sums to about 1."""
+    rows, columns = np.ones(len(sizes)), np.ones(len(sizes))
+    empty_rows, empty_columns = ~sizes.any(axis=1), ~sizes.any(axis=0)
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_SWEEPS):
+            rows = 1 / (sizes @ columns + empty_rows)
+            before, columns = columns, 1 / (rows @ sizes + empty_columns)
+            if not (before / columns).max(initial=0.0) > 1.1:
+                break
+        return _power_of_two(rows), _power_of_two(columns)
+
+
+def _power_of_two(scale: Array) -> Array:
+    return np.ldexp(1.0, np.frexp(scale)[1].clip(-500, 500) - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """An LU factorisation. `rcond` estimates the reciprocal condition number, and is 0 if singular."""
+
+    lu: Array
+    pivots: Array
+    rcond: float
+
+    def solve(self, right: Array) -> Array:
+        return lapack.dgetrs(self.lu, self.pivots, right)[0] if right.size else np.zeros(right.shape)
+
+
+def factor(matrix: Array) -> Factors:
+    if not matrix.size:
+        return Factors(matrix, np.zeros(0, dtype=np.int32), 1.0)
+    lu, pivots, singular = lapack.dgetrf(matrix)
+    norm = np.abs(matrix).sum(axis=0).max()
+    return Factors(lu, pivots, 0.0 if singular or not np.isfinite(norm) else lapack.dgecon(lu, norm)[0])
+
+
+def rank(matrix: Array, tolerance: float) -> int:
+    """How many singular values are above an absolute tolerance."""
+    return int((np.linalg.svd(matrix, compute_uv=False) > tolerance).sum()) if matrix.size else 0

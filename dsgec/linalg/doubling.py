@@ -1,0 +1,36 @@
+"""The bounded solution  j[t] = G s[t-1]  of
+
+    s[t] = e s[t-1] + y j[t+1],    j[t] = x s[t-1] + f j[t+1].
+
+Joining two such spans gives one of the same form and twice the length, and x tends to G.
+"""
+
+import numpy as np
+
+from dsgec.arrays import Array
+from dsgec.linalg.dense import factor, largest
+
+_MOST_STEPS = 30
+_NEGLIGIBLE = 1e-100
+
+
+def double(e: Array, y: Array, x: Array, f: Array) -> Array | None:
+    """G, or None if the steps break down or do not settle."""
+    states, identity = len(e), np.eye(len(f))
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_STEPS):
+            joint = factor(identity - x @ y)
+            if not joint.rcond > 1e-14:
+                return None
+            middle = joint.solve(np.hstack([x @ e, f]))
+            back, forth = f @ middle, (e @ y) @ middle
+            x = x + back[:, :states]
+            if largest(back[:, :states]) <= 1e-17 * largest(x):
+                return x if np.isfinite(x).all() else None
+            e, y, f = _flush(e @ e + forth[:, :states]), y + forth[:, states:], _flush(back[:, states:])
+    return None
+
+
+def _flush(matrix: Array) -> Array:
+    """Subnormal numbers would slow the next product down a hundredfold."""
+    return np.where(np.abs(matrix) < _NEGLIGIBLE, 0.0, matrix)

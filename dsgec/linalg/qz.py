@@ -1,0 +1,80 @@
+"""The real generalised Schur form of  a x[t+1] = b x[t]:  a = q s z',  b = q t z'.
+
+The roots are the numbers r for which b - r a is singular.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from dsgec.arrays import Array
+from dsgec.diagnostics import Error, error
+from dsgec.linalg.dense import factor
+
+INFINITE = 1e13  # A larger root is the reciprocal of a rounding error.
+SINGULAR = 1e-12  # The reciprocal condition number of an equilibrated matrix that counts as singular.
+PROBES = (-1.0137, 0.9371)  # Near the unit circle, where long lags stay in scale, and unlikely as roots.
+
+
+@dataclass(frozen=True, eq=False)
+class Schur:
+    """`s` is triangular, and `t` has a 2 by 2 block for each complex pair of `roots`."""
+
+    s: Array
+    t: Array
+    q: Array
+    z: Array
+    roots: Array
+
+    def with_first(self, chosen: Array) -> "Schur":
+        """The same pencil, with the roots that the mask picks moved to the front."""
+        if chosen[: chosen.sum()].all():
+            return self
+        t, s, real, imaginary, scale, q, z, *_, failed = lapack.dtgsen(
+            chosen, self.t, self.s, self.q, self.z, ijob=0, lwork=4 * len(chosen) + 16, liwork=1
+        )
+        if failed:
+            raise _failure("the stable and explosive roots are too close to be told apart")
+        return Schur(s, t, q, z, quotients(real + 1j * imaginary, scale))
+
+
+def decompose(a: Array, b: Array) -> Schur:
+    if not a.size:
+        return Schur(a, a, a, a, np.zeros(0, dtype=complex))
+    t, s, _, real, imaginary, scale, q, z, _, failed = lapack.dgges(
+        lambda *root: 0, b, a, lwork=64 * len(a) + 16
+    )
+    if failed:
+        raise _failure("the QZ iteration did not converge")
+    return Schur(s, t, q, z, quotients(real + 1j * imaginary, scale))
+
+
+def stable_first(a: Array, b: Array, criterium: float) -> tuple[Schur, int]:
+    """The form with the roots of modulus below `criterium` in front, and how many those are."""
+    schur = decompose(a, b)
+    stable = np.abs(schur.roots) < criterium
+    pairs = np.flatnonzero(schur.roots.imag > 0)
+    stable[pairs + 1] = stable[pairs]
+    return schur.with_first(stable), int(stable.sum())
+
+
+def is_singular(*coefficients: Array) -> bool:
+    """Whether the sum of coefficients[k] r^k is singular for every r. QZ can miss that."""
+    return all(factor(evaluate(probe, *coefficients)).rcond < SINGULAR for probe in PROBES)
+
+
+def evaluate(root: complex, *coefficients: Array) -> Array:
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * root + coefficient
+    return total
+
+
+def quotients(above: Array, below: Array) -> Array:
+    finite = np.abs(above) < INFINITE * np.abs(below)
+    return np.divide(above, below, out=np.full(len(above), np.inf, dtype=complex), where=finite)
+
+
+def _failure(cause: str) -> Error:
+    return error("inaccurate-solution", cause, hint="move the parameters a little, or try the other solver")

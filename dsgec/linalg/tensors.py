@@ -1,0 +1,74 @@
+"""Work on folded symmetric tensors, without unfolding them. The index tables are cached, and read-only."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from dsgec.arrays import Array, Indices
+from dsgec.linalg.symmetric import position, repeats, tuples, width
+
+
+def frozen(table: Array) -> Array:
+    table.flags.writeable = False
+    return table
+
+
+@lru_cache(maxsize=512)
+def merged(size: int, first: int, second: int) -> Indices:
+    """The column of each `first`-tuple joined with each `second`-tuple."""
+    left, right = tuples(size, first), tuples(size, second)
+    joined = np.empty((len(left), len(right), first + second), dtype=np.intp)
+    joined[:, :, :first], joined[:, :, first:] = left[:, None], right
+    joined.sort(axis=-1)
+    return frozen(position(joined, size))
+
+
+@lru_cache(maxsize=128)
+def factorials(size: int, degree: int) -> Array:
+    """What turns each Taylor coefficient into a derivative."""
+    return frozen(repeats(tuples(size, degree)))
+
+
+@lru_cache(maxsize=128)
+def leading(part: int, size: int, degree: int) -> Indices:
+    """The columns of the tuples that hold only the first `part` indices."""
+    return frozen(position(tuples(part, degree), size))
+
+
+@lru_cache(maxsize=512)
+def _split(size: int, degree: int) -> tuple[Indices, Indices]:
+    """Each tuple's last index, and the column of the rest."""
+    found = tuples(size, degree)
+    return frozen(found[:, -1].copy()), frozen(position(found[:, :-1], size))
+
+
+def transform(tensor: Array, matrix: Array, degree: int) -> Array:
+    """(matrix ⊗ ... ⊗ matrix)' tensor, for a tensor with one *row* for each ascending tuple.
+
+    One index changes at a time, and both the changed and the unchanged ones stay folded.
+    """
+    if degree <= 1:
+        return matrix.T @ tensor if degree else tensor
+    (old, new), count = matrix.shape, tensor.shape[1]
+    if not (old and new and count):
+        return np.zeros((width(new, degree), count))
+    for done in range(degree):
+        table = merged(old, 1, degree - done - 1)
+        opened = tensor.reshape(width(old, degree - done), -1)[table].reshape(old, -1)
+        changed = (matrix.T @ opened).reshape(new, table.shape[1], -1, count)
+        last, rest = _split(new, done + 1)
+        tensor = changed[last, :, rest].swapaxes(0, 1)
+    return tensor[0]
+
+
+def gaussian_moments(covariance: Array, degree: int) -> Array:
+    """E u[i] u[j] ... for each ascending tuple of an even degree, by Isserlis's theorem."""
+    size = len(covariance)
+    if degree == 0:
+        return np.ones(1)
+    found, lower = tuples(size, degree), gaussian_moments(covariance, degree - 2)
+    moments = np.zeros(len(found))
+    for partner in range(1, degree):
+        rest = position(np.delete(found, [0, partner], axis=1), size)
+        moments += covariance[found[:, 0], found[:, partner]] * lower[rest]
+    return moments

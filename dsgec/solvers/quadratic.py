@@ -1,0 +1,111 @@
+"""The first-order policy P on the states:  lag + current P + lead P[jumpers] P[states] = 0.
+
+With M = current + lead P, the model factors as (lead r + M)(r - P). So P's eigenvalues and those
+of -M⁻¹ lead give every root, and each later correction X to the policy solves
+M X + lead X[jumpers] (P[states] ⊗ ... ⊗ P[states]) = D.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dsgec.arrays import Array
+from dsgec.linalg.dense import Factors, factor, largest
+from dsgec.linalg.doubling import double
+from dsgec.linalg.qz import SINGULAR, quotients
+from dsgec.linalg.sylvester import Sylvester
+from dsgec.solvers.linearisation import Matrices
+from dsgec.solvers.roots import Roots, judge
+
+_ROUNDING = 1e-14
+_NEWTON_STEPS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Solvent:
+    """A candidate P, with the factors of M."""
+
+    system: Matrices
+    on_states: Array
+    impact: Factors
+
+    @staticmethod
+    def of(system: Matrices, response: Array) -> "Solvent":
+        """The policy of all variables, given that of the jumpers."""
+        impact = system.current.copy()
+        impact[:, system.states] += system.lead[:, system.jumpers] @ response
+        factors = factor(impact)
+        return Solvent(system, factors.solve(-system.lag[:, system.states]), factors)
+
+    @cached_property
+    def transition(self) -> Array:
+        return self.on_states[self.system.states]
+
+    @cached_property
+    def feedback(self) -> tuple[Array, Array]:
+        """Thin factors of M⁻¹ lead, through the jumpers or the equations with a lead if those are fewer."""
+        lead, jumpers = self.system.lead, self.system.jumpers
+        forward, identity = np.flatnonzero(lead.any(axis=1)), np.eye(len(lead))
+        if len(forward) < len(jumpers):
+            return self.impact.solve(identity[:, forward]), lead[forward]
+        return self.impact.solve(lead[:, jumpers]), identity[jumpers]
+
+    @cached_property
+    def sylvester(self) -> Sylvester:
+        left, right = self.feedback
+        return Sylvester.of(right @ left, self.transition)
+
+    @cached_property
+    def _residual(self) -> tuple[Array, Array]:
+        """The residual, and the sum of the sizes of its terms."""
+        system, p = self.system, self.on_states
+        lag, lead, ahead = system.lag[:, system.states], system.lead[:, system.jumpers], p[system.jumpers]
+        sizes = abs(lag) + abs(system.current) @ abs(p) + abs(lead) @ (abs(ahead) @ abs(self.transition))
+        return lag + system.current @ p + lead @ (ahead @ self.transition), sizes
+
+    @cached_property
+    def error(self) -> float:
+        """The largest residual, relative to the largest term."""
+        residual, sizes = self._residual
+        return largest(residual) / (largest(sizes) or 1.0) if np.isfinite(sizes).all() else np.inf
+
+    def refined(self) -> "Solvent":
+        """After Newton steps, for as long as they gain digits."""
+        best = self
+        for step in range(_NEWTON_STEPS):
+            if best.error == np.inf or (best.error < _ROUNDING and (step or best._small_entries_hold())):
+                break
+            left, right = best.feedback
+            known = -best.impact.solve(best._residual[0])
+            change = known - left @ best.sylvester.solve(right @ known, 1) @ best.transition
+            better = Solvent.of(self.system, (best.on_states + change)[self.system.jumpers])
+            if not better.error < max(best.error, _ROUNDING):
+                break
+            best = better
+        return best
+
+    def _small_entries_hold(self) -> bool:
+        """A response can be tiny for its units alone, and still needs its digits."""
+        residual, sizes = self._residual
+        return not ((abs(residual) > 1e-9 * sizes) & (sizes > _ROUNDING * largest(sizes))).any()
+
+
+def by_doubling(system: Matrices, criterium: float) -> tuple[Roots, Solvent] | None:
+    """The solution, if doubling finds one and its roots prove it the only stable one."""
+    states, jumpers, current = system.states, system.jumpers, factor(system.current)
+    if current.rcond < SINGULAR:
+        return None
+    past, future = -current.solve(system.lag[:, states]), -current.solve(system.lead[:, jumpers])
+    response = double(past[states], future[states], past[jumpers], future[jumpers])
+    if response is None:
+        return None
+    solvent = Solvent.of(system, response).refined()
+    if solvent.error > _ROUNDING or solvent.impact.rcond < SINGULAR:
+        return None
+    left, right = solvent.feedback
+    inverses = np.concatenate([np.linalg.eigvals(-right @ left), np.zeros(len(jumpers) - len(right))])
+    stable, explosive = np.linalg.eigvals(solvent.transition), quotients(np.ones(len(jumpers)), inverses)
+    if largest(stable) >= criterium or (abs(explosive) < criterium).any():
+        return None
+    return judge(np.concatenate([stable, explosive]), len(jumpers), len(jumpers), True, 0, criterium), solvent

@@ -1,0 +1,42 @@
+"""The roots of a linear model, and what they say about its stable solutions."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from dsgec.arrays import Array
+
+Verdict = Literal["unique", "indeterminate", "no-stable-solution"]
+Solver = Literal["qz", "gensys"]
+
+CRITERIUM = 1 + 1e-6
+RANK_TOLERANCE = 1e-11  # For the singular values of a block of an orthogonal matrix.
+
+
+@dataclass(frozen=True, eq=False)
+class Roots:
+    """One eigenvalue for each state and each forward-looking variable, by modulus; some may be infinite.
+
+    `degree` counts the forecast errors that are left free, and is 0 unless the model is indeterminate.
+    """
+
+    eigenvalues: Array
+    explosive: int
+    forward: int
+    verdict: Verdict
+    degree: int = 0
+    criterium: float = CRITERIUM
+
+    @property
+    def rank_condition(self) -> bool:
+        """False if the counts allow a stable solution, and yet there is none."""
+        return self.verdict != "no-stable-solution" or self.explosive > self.forward
+
+
+def judge(
+    eigenvalues: Array, explosive: int, forward: int, exists: bool, free: int, criterium: float
+) -> Roots:
+    verdict: Verdict = "no-stable-solution" if not exists else "indeterminate" if free else "unique"
+    ordered = eigenvalues[np.argsort(np.abs(eigenvalues), kind="stable")]
+    return Roots(ordered, explosive, forward, verdict, free if exists else 0, criterium)
