@@ -29,12 +29,15 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 _SINGLE_QUOTES = "‘’‚‛′´＇"
 _DOUBLE_QUOTES = "“”„‟″＂"
+_INVISIBLE = "\u00ad\u2060\u2061\ufeff" + "".join(
+    map(chr, (*range(0x200B, 0x2010), *range(0x202A, 0x202F), *range(0x2066, 0x206A)))
+)
 _LOOKALIKES = {
-    "": "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\u2061\u2066\u2067\u2068\u2069\ufeff",
+    "": _INVISIBLE,
     " ": "\x85\u00a0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B))),
     "-": "\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe63",
-    "*": "×∗·⋅∙\u2062",
-    "/": "÷⁄∕",
+    "*": "∗⋅∙\u2062",
+    "/": "⁄∕",
     "^": "ˆ",
     "~": "˜∼",
     "<=": "≤⩽",
@@ -50,27 +53,30 @@ _LIGATURES_AND_FULL_WIDTH = (*range(0xFB00, 0xFB07), *range(0xFF01, 0xFF5F))
 _PLAIN = {code: unicodedata.normalize("NFKC", chr(code)) for code in _LIGATURES_AND_FULL_WIDTH} | {
     ord(character): plain for plain, characters in _LOOKALIKES.items() for character in characters
 }
+# Other code pages use the bytes of these three for letters, which must not add up to a `*/` in a comment.
+_LONE_OPERATOR = re.compile(r"(?<![*/×·÷])[×·÷](?![*/×·÷])")
 # A quote straight after a name or a bracket is MATLAB's transpose, and opens no string.
-_STRING = r"""(?<![\w)\]}.'])'[^'\n]*'|"[^"\n]*\""""
-_CURLY_STRING = r"(?<![\w)\]}.])[‘’‚](?P<inner>(?:[^‘’'\n]|’(?=\w)){0,1000})[’‘'](?!\w)"
+_QUOTED = re.compile(
+    r"""(?<![\w)\]}.'])'[^'\n]*' | "[^"\n]*" | \$[^$\n]*\$
+    | (?<![\w)\]}.])[‘’‚] (?P<inner>(?:[^‘’‚'\n]|(?<=\w)’(?=\w))*+) [’‘'](?!\w)""",
+    re.VERBOSE,
+)
 
 
 def decode(data: bytes, name: str) -> TextFile:
     limits.FILE_SIZE.check(len(data), f"'{name}', at {len(data):,} bytes,", Location(name))
-    return TextFile(name, tidy(decode_verbatim(data, name)))
-
-
-def decode_verbatim(data: bytes, name: str) -> str:
-    """The characters as they were saved, before `tidy`."""
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
             raise _not_text(name, f"it is {kind}")
     encoding = _wide_encoding(data)
     text = data.decode(encoding, "replace") if encoding else _decode_narrow(data)
-    text = text.rstrip("\0\x1a")  # Padding, and the end-of-file mark of DOS.
-    if "\0" in text or len(_CONTROL.findall(text, 0, _SAMPLE)) > 2 + min(len(text), _SAMPLE) // 50:
+    text = text.removeprefix("\ufeff").rstrip("\0\x1a")  # The end may hold padding, or the mark of DOS.
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise _not_text(name, f"it holds binary data (a zero byte in line {line})")
+    if len(_CONTROL.findall(text, 0, _SAMPLE)) > 2 + min(len(text), _SAMPLE) // 50:
         raise _not_text(name, "it holds binary data")
-    return text
+    return TextFile(name, tidy(text))
 
 
 def tidy(text: str) -> str:
@@ -85,13 +91,22 @@ def tidy(text: str) -> str:
 
 
 def _tidy_line(line: str) -> str:
-    line = unicodedata.normalize("NFC", line)
+    line = _compose(line)
     parts, done = [], 0
-    for string in re.finditer(f"{_STRING}|{_CURLY_STRING}", line):
-        inner = string["inner"]
-        parts += [line[done : string.start()].translate(_PLAIN), string[0] if inner is None else f"'{inner}'"]
-        done = string.end()
-    return "".join(parts) + line[done:].translate(_PLAIN)
+    for quoted in _QUOTED.finditer(line):
+        inner = quoted["inner"]
+        parts += [_plain(line[done : quoted.start()]), quoted[0] if inner is None else f"'{inner}'"]
+        done = quoted.end()
+    return "".join(parts) + _plain(line[done:])
+
+
+def _compose(line: str) -> str:
+    """NFC in short runs, as its time is quadratic in a pile of accents."""
+    return re.sub(r".?[^\0-\x7f]{1,64}", lambda run: unicodedata.normalize("NFC", run[0]), line)
+
+
+def _plain(text: str) -> str:
+    return _LONE_OPERATOR.sub(lambda sign: "/" if sign[0] == "÷" else "*", text).translate(_PLAIN)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -99,11 +114,11 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
-    sample = data[:_SAMPLE].rstrip(b"\0") + b"\0\0\0"
-    if b"\0" not in sample[:-3]:
+    sample = data[:_SAMPLE]
+    if b"\0" not in sample:
         return None
     for encoding in _BYTE_ORDER_MARKS.values():
-        text = data[: min(len(sample), _SAMPLE)].decode(encoding, "replace").rstrip("\0")
+        text = sample.decode(encoding, "replace").rstrip("\0")
         plain = sum(" " <= character <= "~" or character in "\t\r\n" for character in text)
         if "\0" not in text and 3 * plain > len(text):
             return encoding

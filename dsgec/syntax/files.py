@@ -52,8 +52,7 @@ class Files:
         return path.parent / match if match else None
 
     def _key(self, path: Path | str) -> str:
-        full = os.path.join(self._base, path)
-        return os.path.normpath(full)
+        return os.path.normpath(os.path.join(self._base, path))
 
     def _from_disk(self, path: Path, at: Location | None) -> bytes:
         if self._sealed:

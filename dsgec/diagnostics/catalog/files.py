@@ -6,4 +6,10 @@ ENTRIES = {
     "file-not-found": Entry(3, "A file that the command or the model names does not exist."),
     "file-unreadable": Entry(3, "The path is a folder or a device, or the system refuses to read it."),
     "not-text": Entry(3, "The file is a document, an archive or other binary data. Save it as plain text."),
+    "table-header": Entry(
+        3, "A CSV file has no header, or a column's name is unknown, repeated or ambiguous."
+    ),
+    "table-row": Entry(3, "A CSV file has no rows, or a row does not fit the header."),
+    "table-number": Entry(3, "A cell of a CSV file is not a finite number, or can be read in two ways."),
+    "table-periods": Entry(3, "The periods or dates of a CSV file are out of order, repeated or have a gap."),
 }

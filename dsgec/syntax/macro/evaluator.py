@@ -34,6 +34,7 @@ class Evaluator:
         self._rules: dict[str, Callable[[Node, _Scope], Value]] = {
             "constant": lambda node, _: node.detail,
             "defined": lambda node, scope: node.detail in scope.variables or self._is_defined(node.detail),
+            "has_value": lambda node, _: node.detail in self.variables,
             "name": self._name,
             "call": self._call,
             "logical": self._logical,

@@ -22,6 +22,10 @@ _ENDS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 _BARE = ("else", "endif", "endfor")
 _WORDS = (*_RULES, *_BARE, "echomacrovars", "line")
 _OTHER_SPELLINGS = {"elif": "elseif", "end": "endif` or `@#endfor", "def": "define", "import": "include"}
+_UNCLOSED_HINTS = {
+    '"': 'close its string with `"`',
+    "@": "add `}`; inside it, a macro variable needs no `@{`",
+}
 
 
 @dataclass(slots=True)
@@ -68,11 +72,8 @@ class Reader:
     def _value(self, file: TextFile, mark: re.Match[str]) -> Statement:
         text, site = _matched(_INSIDE_BRACES, file, mark.end()), Site(file, mark.end())
         end = mark.end() + len(text)
-        if file.text.startswith("@{", end) and re.fullmatch(r"[^\n;=]*[-+*/(\[,]\s*|", text[-200:]):
-            hint = "inside `@{...}`, use a macro variable by its bare name"
-            raise error("macro-syntax", "`@{` cannot be nested", file.locate(end, 2), hint=hint)
         if not file.text.startswith("}", end):
-            hint = 'close its string with `"`' if file.text.startswith('"', end) else "add `}`"
+            hint = _UNCLOSED_HINTS.get(file.text[end : end + 1], "add `}`")
             raise error("macro-syntax", "this `@{` is never closed", file.locate(mark.start(), 2), hint=hint)
         return Statement("value", mark.start(), end + 1, site, self._parse(text, "value", site))
 
@@ -125,7 +126,7 @@ def _definedness(word: str, name: Node, site: Site) -> Node:
     if name.kind != "name":
         at = site.locate(name.start, name.length)
         raise error("macro-syntax", f"`@#{word}` takes one name", at, hint="to test a value, use `@#if`")
-    defined = name._replace(kind="defined")
+    defined = name._replace(kind="has_value")  # Unlike `defined`, it overlooks functions, as in Dynare.
     return defined if word == "ifdef" else Node("prefix", "!", (defined,))
 
 
