@@ -38,6 +38,10 @@ class Filter:
     def active(self) -> bool:
         return bool(self.hp or self.one_sided_hp or self.band)
 
+    @property
+    def shortest_sample(self) -> int:
+        return 2 * BAXTER_KING_LAGS + 2 if self.band else 4 if self.active else 2
+
     def power(self, frequencies: Array) -> Array:
         """The squared gain at frequencies from 0 to pi. A band's filter is the ideal one."""
         if self.band is not None:

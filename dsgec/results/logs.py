@@ -34,7 +34,7 @@ def logged(policy: Policy, mask: Array) -> Policy:
         (j, s): term * stretch[symmetric.tuples(size, j)].prod(axis=1) / scale[:, None]
         for (j, s), term in policy.terms.items()
     }
-    for entry in np.flatnonzero(mask[policy.states]):
+    for entry in np.flatnonzero(mask[policy.states]).tolist():
         _exponentiate(terms, size, entry)
     for key, term in _logarithm({key: term[mask] for key, term in terms.items()}, size).items():
         terms[key][mask] = term

@@ -111,7 +111,7 @@ def pruned_covariances(
     reach = _memory_length(system) if filter.active else lags
     _check_cost(policy, system, len(rows), reach)
     parts = _parts(policy, system, rows, variance, shift)
-    sequence = (sum(terms) for terms in zip(*(part.autocovariances() for part in parts)))
+    sequence = (np.sum(terms, axis=0) for terms in zip(*(part.autocovariances() for part in parts)))
     if not filter.active:
         return np.array(list(itertools.islice(sequence, lags + 1)))
     frequencies, weights = filter.circle()

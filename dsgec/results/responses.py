@@ -107,17 +107,16 @@ def generalised_responses(
     pairs = (replications + 1) // 2
     each_pair = 2 * (drop + periods * len(pushes)) * (2 * len(start) + len(covariance) + 1)
     limits.check_memory(24.0 * each_pair, "the impulse responses", "lower `irf` or `drop`")
-    batch, sums = max(_BATCH_ENTRIES // each_pair, 1), []
+    batch, total = max(_BATCH_ENTRIES // each_pair, 1), np.zeros(())
     with progress("impulse responses", pairs) as advance, np.errstate(all="ignore"):
         for first in range(0, pairs, batch):
             draws = draw_shocks(covariance, drop + periods, seed, range(first, min(first + batch, pairs)))
-            effect = _summed_effects(simulator, np.concatenate([draws, -draws]), pushes, start, drop)
-            sums = [sum(sums, effect)]
+            total = total + _summed_effects(simulator, np.concatenate([draws, -draws]), pushes, start, drop)
             advance(len(draws))
-            if len(live) and not np.isfinite(effect).all(axis=(1, 2)).any():
+            if not np.isfinite(total).all(axis=(1, 2)).any():
                 break
-    mean = np.zeros((impulses.shape[1], *sums[0].shape[1:]))
-    mean[live] = sums[0] / (2 * pairs)
+    mean = np.zeros((impulses.shape[1], *total.shape[1:]))
+    mean[live] = total / (2 * pairs)
     if (exploded := ~np.isfinite(mean).all(axis=(1, 2))).any():
         mean[exploded] = np.nan
         cause = f"simulated paths exploded, so the responses to {count(exploded.sum(), 'shock')} are null"

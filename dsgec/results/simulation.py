@@ -89,7 +89,7 @@ def simulate(
 
 
 def run_checked(
-    simulator: Simulator, shocks: Array, start: Array | None = None, numbers: range | None = None
+    simulator: Simulator, shocks: Array, start: Array | None = None, numbers: Indices | None = None
 ) -> Array:
     """The paths, unless one explodes. `numbers` says which replications of a larger job these are."""
     replications, periods, _ = shocks.shape
@@ -100,7 +100,7 @@ def run_checked(
             levels, states = simulator.run(shocks[:, t : t + stretch], states)
             if not np.isfinite(levels).all():
                 period, which = np.argwhere(~np.isfinite(levels).all(axis=2).T)[0]
-                number = numbers[which] if numbers else which if replications > 1 else None
+                number = numbers[which] if numbers is not None else which if replications > 1 else None
                 raise _exploded(simulator, t + period + 1, number)
             if t == 0:
                 paths = np.empty((replications, periods, levels.shape[2]))

@@ -1,0 +1,88 @@
+"""Forecasts:  y[t] = ghx x[t-1] + anticipated[t]  in deviations, with normal bands.
+
+As in Dynare, the forecast is the first-order one whatever the solution's order, except in a model
+with deterministic shocks. The bands are always of first order, and reflect future shocks only.
+"""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+import scipy.linalg
+
+from dsgec.arrays import Array, Indices
+from dsgec.diagnostics import error
+from dsgec.results.simulation import check_size, cholesky, simulate
+from dsgec.results.simulators import recursion
+from dsgec.solvers.policy import Policy
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Levels, (periods, rows), from period 1."""
+
+    mean: Array
+    lower: Array
+    upper: Array
+
+
+def forecast(
+    policy: Policy,
+    start: Array | None,
+    periods: int,
+    *,
+    confidence: float,
+    rows: Indices,
+    pruning: bool,
+    anticipated: Array | None = None,
+) -> Forecast:
+    """`start` holds all variables' levels in period 0. `anticipated` is for models with `varexo_det`."""
+    if not 0 < confidence < 1:
+        raise error("bad-argument", f"a confidence level must lie between 0 and 1, and is {confidence:g}")
+    check_size(periods, 1, 2 * len(policy.variables) + 4 * len(rows))
+    if anticipated is None or policy.order == 1:
+        mean = _linear_mean(policy, start, periods, anticipated)[:, rows]
+    elif anticipated.any():
+        cause = (
+            f"a forecast with known future values of `varexo_det` is not supported at order {policy.order}"
+        )
+        raise error("forecast-unsupported", cause, hint="use order=1 in stoch_simul")
+    else:
+        shocks = np.zeros((periods, len(policy.shocks)))
+        mean = simulate(policy, shocks, pruning=pruning, start=start, rows=rows)
+    margin = -NormalDist().inv_cdf((1 - confidence) / 2) * _error_std(policy, periods, rows)
+    return Forecast(mean, mean - margin, mean + margin)
+
+
+def anticipated_effects(policy: Policy, current: Array, lead: Array, path: Array) -> Array:
+    """The term d[t], (periods, n), that shocks known in advance add to the first-order policy.
+
+    `path` holds their deviations, (periods, m), and zero follows it. With the model's Jacobian
+    blocks in the policy's own units,  d[t] = ghu path[t] - (current + lead ghx)^-1 lead d[t+1].
+    """
+    matrix = current.copy()
+    matrix[:, policy.states] += lead @ policy.on_states
+    *_, ahead, _, _, _, status = scipy.linalg.lapack.dgesvx(matrix, -lead)
+    if status:
+        cause = "the model does not pin down its response to shocks known in advance"
+        raise error("forecast-unsupported", cause, hint="forecast without `varexo_det`")
+    pushes = (path @ policy.on_shocks.T)[::-1, None]
+    with np.errstate(all="ignore"):
+        return recursion(ahead, pushes, np.zeros(len(matrix)))[:0:-1, 0]
+
+
+def _linear_mean(policy: Policy, start: Array | None, periods: int, anticipated: Array | None) -> Array:
+    pushes, states = np.zeros((periods, len(policy.variables))), policy.states
+    if anticipated is not None:
+        pushes[: len(anticipated)] = anticipated[:periods]
+    first = np.zeros(len(states)) if start is None else (start - policy.steady_state)[states]
+    lagged = recursion(policy.on_states[states], pushes[:, None, states], first)[:-1, 0]
+    return policy.steady_state + lagged @ policy.on_states.T + pushes
+
+
+def _error_std(policy: Policy, periods: int, rows: Indices) -> Array:
+    response, added = policy.on_shocks @ cholesky(policy.covariance), np.empty((periods, len(rows)))
+    for t in range(periods):
+        added[t] = (response[rows] ** 2).sum(axis=1)
+        response = policy.on_states @ response[policy.states]
+    return np.sqrt(added.cumsum(axis=0))

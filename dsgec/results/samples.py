@@ -1,0 +1,125 @@
+"""Statistics of simulated paths, as Dynare defines them for `periods > 0`.
+
+With c the series less its mean and then filtered, the variance is the mean of c², and skewness
+and excess kurtosis follow from the means of c³ and c⁴.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from dsgec import limits
+from dsgec.arrays import Array, Indices
+from dsgec.diagnostics import count, error
+from dsgec.results.filters import Filter
+from dsgec.results.simulation import cholesky, simulate
+from dsgec.solvers.policy import Policy
+
+
+@dataclass(frozen=True, eq=False)
+class SampleMoments:
+    """Each array has the paths' leading axes, and then one for the variables."""
+
+    mean: Array
+    std: Array
+    variance: Array
+    skewness: Array
+    kurtosis: Array  # In excess of the normal distribution's.
+    correlation: Array  # (..., rows, rows)
+    autocorrelation: Array  # (..., rows, lags), from lag 1.
+
+
+def sample_moments(paths: Array, *, lags: int, filter: Filter) -> SampleMoments:
+    """The statistics of paths of shape (..., periods, rows). Ratios are NaN for a constant series."""
+    check_sample(paths.shape[-2], filter)
+    rows = paths.shape[-1]
+    table = paths.size / paths.shape[-2] * (rows + lags)
+    limits.check_memory(8.0 * (4 * paths.size + 2 * table), "the simulated moments", "list fewer variables")
+    with np.errstate(all="ignore"):
+        mean = paths.mean(axis=-2)
+        cycle = _cycle(paths, filter)
+        periods = cycle.shape[-1]
+        variance = np.vecdot(cycle, cycle) / periods
+        std = np.sqrt(variance)
+        unit = cycle / np.where(_varies(std, mean), std, np.nan)[..., None]
+        square = unit * unit
+        return SampleMoments(
+            mean=mean,
+            std=std,
+            variance=variance,
+            skewness=np.vecdot(square, unit) / periods,
+            kurtosis=np.vecdot(square, square) / periods - 3,
+            correlation=np.clip(unit @ unit.swapaxes(-1, -2) / periods, -1, 1),
+            autocorrelation=_autocorrelation(unit, lags),
+        )
+
+
+def check_sample(periods: int, filter: Filter) -> None:
+    """Refuses a sample that is too short to have statistics."""
+    if periods < filter.shortest_sample:
+        raise error(
+            "short-sample",
+            f"{count(max(periods, 0), 'period')} left after the dropped ones, "
+            f"and {'filtered ' * filter.active}moments need {filter.shortest_sample}",
+            hint="raise `periods`, or lower `drop`",
+        )
+
+
+def simulated_decomposition(
+    policy: Policy,
+    shocks: Array,
+    *,
+    pruning: bool,
+    rows: Indices,
+    drop: int,
+    filter: Filter,
+    start: Array | None = None,
+) -> Array:
+    """The variance under each orthogonalised shock alone, as a percentage of that under all, (rows, shocks).
+
+    `shocks` is (periods, m). As in Dynare, the parts divide by one period fewer than the whole,
+    and they need not add up to 100.
+    """
+    check_sample(len(shocks) - drop, filter)
+    factor = cholesky(policy.covariance)
+    active = np.flatnonzero(np.diag(factor))
+    shares = np.zeros((len(rows), len(factor)))
+    whole = simulate(policy, shocks, pruning=pruning, start=start, rows=rows)[drop:]
+    with np.errstate(all="ignore"):
+        draws = scipy.linalg.solve_triangular(factor[np.ix_(active, active)], shocks.T[active], lower=True)
+        for shock, alone in zip(active, draws):
+            path = simulate(
+                policy, np.outer(alone, factor[:, shock]), pruning=pruning, start=start, rows=rows
+            )
+            shares[:, shock] = _cycle(path[drop:], filter).var(axis=-1, ddof=1)
+        total = (_cycle(whole, filter) ** 2).mean(axis=-1)
+        return 100 * shares / np.where(_varies(np.sqrt(total), whole.mean(axis=0)), total, np.nan)[:, None]
+
+
+def _cycle(paths: Array, filter: Filter) -> Array:
+    """Centred and filtered, with time as the last axis."""
+    series = np.moveaxis(paths, -2, 0)
+    centred = series - series[0]  # A constant series becomes exactly zero.
+    centred -= centred.mean(axis=0)
+    cycle = filter.cycle(centred.reshape(len(series), -1))
+    return np.ascontiguousarray(cycle.T).reshape(*series.shape[1:], len(cycle))
+
+
+def _varies(std: Array, mean: Array) -> Array:
+    """Whether a series moves by more than rounding errors in its level, or in the other series."""
+    largest = np.minimum(std.max(axis=-1, keepdims=True, initial=0), 1)
+    return np.isfinite(std) & (std > 1e-15 * np.abs(mean) + 1e-12 * largest)
+
+
+def _autocorrelation(unit: Array, lags: int) -> Array:
+    """Every lag uses the periods after the first `lags`, and each window's own standard deviation."""
+    found = np.full((*unit.shape[:-1], lags), np.nan)
+    length = unit.shape[-1] - lags
+    if length > 1:
+        now = unit[..., lags:]
+        scale = length * now.std(axis=-1, ddof=1)
+        for lag in range(1, lags + 1):
+            before = unit[..., lags - lag : -lag]
+            found[..., lag - 1] = np.vecdot(now, before) / (scale * before.std(axis=-1, ddof=1))
+    return np.where(np.isfinite(found), found, np.nan)
