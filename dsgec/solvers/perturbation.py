@@ -1,0 +1,77 @@
+"""The Taylor expansion, to any order, of the policy that solves  E f(y[t-1], y[t], y[t+1], u[t]) = 0."""
+
+import numpy as np
+
+from dsgec import limits
+from dsgec.arrays import Array
+from dsgec.diagnostics import Warn, error, ignore, listing, warning
+from dsgec.linalg.symmetric import width
+from dsgec.solvers.first_order import linearise, solve_first_order
+from dsgec.solvers.higher_order import higher_terms, memory_needed, term_shapes
+from dsgec.solvers.policy import Policy
+from dsgec.solvers.roots import CRITERIUM, Roots, Solver
+from dsgec.solvers.sunspots import Sunspots, solve_with_sunspots
+from dsgec.solvers.system import Equations, Structure
+
+__all__ = ["memory_needed", "solve_perturbation"]
+
+
+def solve_perturbation(
+    equations: Equations,
+    steady_state: Array,
+    shock_steady_state: Array,
+    covariance: Array,
+    *,
+    order: int,
+    solver: Solver = "qz",
+    criterium: float = CRITERIUM,
+    sunspots: Sunspots | None = None,
+    warn: Warn = ignore,
+) -> tuple[Policy, Roots]:
+    """The policy, and the roots of the model as it is written."""
+    structure = equations.structure
+    _check_order(structure, order, sunspots)
+    linear = linearise(equations, steady_state, shock_steady_state)
+    _warn_of_kinks(structure, warn)
+    terms: dict[tuple[int, int], Array] = {}
+    if sunspots:
+        solved = solve_with_sunspots(linear, sunspots, solver=solver, criterium=criterium, warn=warn)
+        structure, first, roots = solved.structure, solved.first, solved.roots
+        steady_state = np.concatenate([steady_state, steady_state[solved.carriers]])
+        shock_steady_state = np.pad(shock_steady_state, (0, len(solved.carriers)))
+        covariance = solved.covariance(covariance)
+    else:
+        first = solve_first_order(linear, solver=solver, criterium=criterium, warn=warn)
+        roots = first.roots
+    terms[1, 0] = np.hstack([first.on_states, first.on_shocks])
+    if structure.linear:
+        n, w = terms[1, 0].shape
+        shapes = (shape for degree in range(2, order + 1) for shape in term_shapes(degree))
+        terms |= {(j, risk): np.zeros((n, width(w, j))) for j, risk in shapes}
+    elif order > 1:
+        point = structure.point(steady_state, shock_steady_state)
+        terms |= higher_terms(equations, point, linear, first, covariance, order)
+    names = (structure.variables, structure.declared, structure.shocks, structure.states)
+    return Policy(*names, steady_state, shock_steady_state, covariance, order, terms), roots
+
+
+def _check_order(structure: Structure, order: int, sunspots: Sunspots | None) -> None:
+    if isinstance(order, bool) or not isinstance(order, int | np.integer) or order < 1:
+        raise error("bad-argument", f"the order must be a whole number from 1 up, not {order!r}")
+    limits.ORDER.check(order, f"order {order}")
+    if sunspots and order > 1 and not structure.linear:
+        raise error("bad-sunspot", f"sunspot solutions are of order 1, not {order}", hint="add `--order 1`")
+    advice = "use a lower order" if order > 1 else ""
+    limits.check_memory(memory_needed(structure, order), f"a solution of order {order}", advice)
+
+
+def _warn_of_kinks(structure: Structure, warn: Warn) -> None:
+    if labels := list(dict.fromkeys(structure.equations[row] for row in structure.kinked)):
+        warn(
+            warning(
+                "kink",
+                f"perturbation ignores the kink in {listing(labels)}: the branch at the steady state always holds",
+                labels[0].location,
+                hint="to let it bind, simulate with `--method perfect-foresight` or `--method extended-path`",
+            )
+        )
