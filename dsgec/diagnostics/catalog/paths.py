@@ -12,4 +12,9 @@ ENTRIES = {
     "horizon-too-short": Entry(
         WARNING, "The path is still far from its terminal steady state in the last period, which distorts it."
     ),
+    "risk-at-kink": Entry(
+        WARNING,
+        "Extended perturbation takes its risk terms from the branch that holds at the steady state, "
+        "also in periods when another one holds.",
+    ),
 }

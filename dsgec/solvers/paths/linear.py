@@ -86,7 +86,7 @@ def sparse_jacobian(part: Pattern, at: Linearisation) -> Any:
     periods, size = at.residuals.shape
     slopes = np.multiply(at.slopes, at.weights[:, part.rows], order="C")
     slopes[0, part.shifts < 0] = slopes[-1, part.shifts > 0] = 0
-    index = np.int32 if slopes.size < 2**31 else np.int64
+    index: Any = np.int32 if slopes.size < 2**31 else np.int64
     first = np.arange(periods, dtype=index)[:, None]
     columns = first * size + (part.shifts * size + part.columns).astype(index)
     columns[[0, -1]] = np.clip(columns[[0, -1]], 0, periods * size - 1)

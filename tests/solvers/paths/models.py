@@ -1,8 +1,12 @@
 """Small models as Python functions, differentiated by the complex step."""
 
+import itertools
+import math
+
 import numpy as np
 
 from dsgec.diagnostics import Location
+from dsgec.solvers.policy import Policy
 from dsgec.solvers.system import Derivative, EquationLabel, Structure
 
 
@@ -32,7 +36,8 @@ class Model:
 
     def _jacobian(self, z):
         steps = np.eye(len(z)).reshape(len(z), len(z), *[1] * (z.ndim - 1))
-        return self.residuals(z[:, None] + 1e-40j * steps).imag * 1e40
+        slopes = self.residuals(z[:, None] + 1e-40j * steps).imag * 1e40
+        return np.where(np.isnan(self.residuals(z))[:, None], np.nan, slopes)
 
     def residuals(self, z):
         with np.errstate(all="ignore"):
@@ -106,3 +111,41 @@ def floor_path(gap, periods):
         inflation = 0.99 * inflation + 0.05 * y
         rows.append([y, inflation, at_floor - y, natural])
     return np.array(rows[::-1])
+
+
+def policy_of(model, steady, terms, deviation):
+    structure = model.structure
+    terms = {key: np.array(term, dtype=float) for key, term in terms.items()}
+    order = max(map(sum, terms))
+    names = structure.variables, model.n, structure.shocks
+    return Policy(*names, structure.states, steady, np.zeros(1), np.array([[deviation**2]]), order, terms)
+
+
+def growth_policy(order=1, deviation=0.1):
+    """The closed form's derivatives in (k, a, e)."""
+    model, steady = growth()
+    terms = {}
+    for j in range(1, order + 1):
+        columns = []
+        for entries in itertools.combinations_with_replacement(range(3), j):
+            in_capital = math.prod((ALPHA - i) / steady[1] for i in range(entries.count(0)))
+            productivity = [0, RHO, 1][entries[0]] if j == 1 else 0
+            columns.append([*(steady[:2] * in_capital * RHO ** entries.count(1)), productivity])
+        terms[j, 0] = np.transpose(columns)
+    return model, policy_of(model, steady, terms, deviation)
+
+
+def lognormal(deviation=0.3):
+    """y = E exp(x'), x = x(-1) / 2 + e: so y = exp(x / 2 + deviation² / 2). The policy has order 3."""
+    model = Model(
+        "y x", "e", lambda lag, now, lead, e: [(now[0], np.exp(lead[1])), (now[1], lag[1] / 2 + e[0])]
+    )
+    variance = deviation**2
+    terms = {
+        (1, 0): [[1 / 4, 1 / 2], [1 / 2, 1]],
+        (2, 0): [[1 / 16, 1 / 8, 1 / 4], [0] * 3],
+        (3, 0): [[1 / 64, 1 / 32, 1 / 16, 1 / 8], [0] * 4],
+        (0, 2): [[variance], [0]],
+        (1, 2): [[variance / 4, variance / 2], [0, 0]],
+    }
+    return model, policy_of(model, np.array([1.0, 0]), terms, deviation)

@@ -1,0 +1,233 @@
+"""The extended path (Fair and Taylor 1983) and extended perturbation (Andreasen and Kronborg).
+
+Each period, the model is solved under perfect foresight as if no more shocks would come, and the
+first period is kept. Extended perturbation adds to it every Taylor term that holds sigma:
+
+    y[t] = path(w)[1] + sum over s > 0 of g[j, s] w^j / (j! s!).
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dsgec.arrays import Array, Indices
+from dsgec.diagnostics import Error, Warn, error, ignore, warning
+from dsgec.progress import progress
+from dsgec.results.extended_guess import Forecast
+from dsgec.results.polynomial import Polynomial
+from dsgec.solvers.paths import solve_path
+from dsgec.solvers.paths.batch import BatchSolver
+from dsgec.solvers.paths.stack import Stack
+from dsgec.solvers.policy import Policy
+from dsgec.solvers.system import Bound, Equations
+
+_FIRST_HORIZON = 31  # Horizons of the form 2^k - 1 and 3·2^k - 1 follow.
+_LONGEST_HORIZON = 50_000
+_SETTLED = 1e-9  # How much the first period may change with a longer horizon, relative to its size.
+_TOGETHER = 1 << 17  # Numbers in the paths that are solved at once.
+
+
+class ExtendedPath:
+    """A `Simulator`. Its state holds the last period's levels, that period's number, and the horizon.
+
+    `policy` may be just (steady state, shocks' values) for a model that has no policy function.
+    A given `horizon` is fixed and ends at the steady state, as in Dynare. Otherwise it ends on the
+    policy's forecast, and grows until the first period stops changing. Paths hold the variables `rows`.
+    """
+
+    def __init__(
+        self,
+        equations: Equations,
+        policy: Policy | tuple[Array, Array],
+        *,
+        bounds: Sequence[Bound] = (),
+        horizon: int | None = None,
+        risk: bool = False,
+        rows: Indices | None = None,
+        warn: Warn = ignore,
+    ) -> None:
+        if horizon is not None and horizon < 1:
+            raise error("bad-argument", f"the extended path needs a horizon of 1 or more, not {horizon}")
+        self.policy = policy if isinstance(policy, Policy) else _resting(equations, *policy)
+        self.horizon, everything = horizon, np.arange(len(self.policy.variables))
+        self.rows = everything if rows is None else np.asarray(rows, dtype=np.intp)
+        self._forecast = Forecast(self.policy)
+        terms = {(j, s): term for (j, s), term in self.policy.terms.items() if s > 0 and risk}
+        self._risk = Polynomial.of(replace(self.policy, terms=terms), everything) if terms else None
+        steady_state, calm = self.policy.steady_state, self.policy.shock_steady_state
+        with np.errstate(all="ignore"):
+            self._solver = BatchSolver(Stack(equations, bounds), steady_state, calm)
+            if self._risk and self._solver.stack.kinked:
+                _warn_of_kink(equations, bounds, warn)
+            if not isinstance(policy, Policy):
+                # Without a policy, nothing has yet shown that the equations pin down a path.
+                length = horizon or _FIRST_HORIZON
+                resting, quiet = np.tile(steady_state, (length + 2, 1)), np.tile(calm, (length, 1))
+                solve_path(equations, resting, quiet, bounds=bounds, warn=warn)
+            elif horizon:
+                self._warn_if_short(horizon, warn)
+
+    @property
+    def work(self) -> float:
+        """The cost of one period of one path, in a matrix product's operations."""
+        size = len(self.policy.variables)
+        return 10.0 * (self.horizon or 200) * size * (4 * size + 500)
+
+    def state(self, levels: Array | None, /) -> Array:
+        return np.append(
+            self.policy.steady_state if levels is None else levels, [0, self.horizon or _FIRST_HORIZON]
+        )
+
+    def run(self, shocks: Array, states: Array, /) -> tuple[Array, Array]:
+        count, periods, _ = shocks.shape
+        paths, states = np.empty((count, periods, len(self.rows))), np.array(states, dtype=float)
+        together = max(_TOGETHER // ((self.horizon or 200) * len(self.policy.variables)), 1)
+        with np.errstate(all="ignore"), progress("extended path", count * periods) as advance:
+            for first in range(0, count, together):
+                some = slice(first, first + together)
+                self._run(shocks[some], states[some], paths[some], advance)
+        return paths, states
+
+    def _run(self, shocks: Array, states: Array, paths: Array, advance: Callable[[int], object]) -> None:
+        """Fills `paths` and moves `states` on."""
+        policy, levels, plans = self.policy, states[:, :-2], None
+        for t in range(shocks.shape[1]):
+            w = np.hstack([(levels - policy.steady_state)[:, policy.states], shocks[:, t]])
+            impacts = policy.shock_steady_state + shocks[:, t]
+            try:
+                warm = None if plans is None else self._warm_start(plans, levels, shocks[:, t])
+                plans = self._plans(warm, levels, w, impacts, int(states[:, -1].max()))
+            except Error as failure:
+                raise _in_period(failure, int(states[0, -2]) + 1) from None
+            levels[:] = plans[:, 1] + self._risk(w.T).T if self._risk else plans[:, 1]
+            paths[:, t], states[:, -1] = levels[:, self.rows], plans.shape[1] - 2
+            states[:, -2] += 1
+            advance(len(shocks))
+
+    def _plans(self, warm: Array | None, levels: Array, w: Array, impacts: Array, horizon: int) -> Array:
+        """The perfect-foresight paths from `levels`."""
+        plans = self._solver.solve(
+            self._cold_start(levels, w, impacts, horizon) if warm is None else warm, impacts
+        )
+        while self.horizon is None:
+            longer = np.hstack([plans[:, :-2], self._tail(plans, _following(horizon) - horizon + 2)])
+            allowed = _SETTLED * np.maximum(self._solver.sizes(plans), 1e-4)
+            if (np.abs(self._first_step(longer, impacts)) <= allowed).all():
+                break
+            longer = self._solver.solve(longer, impacts)
+            if (np.abs(longer[:, 1] - plans[:, 1]) <= allowed).all():
+                break
+            if horizon > _LONGEST_HORIZON:
+                raise self._unsettled(np.abs(longer[:, 1] - plans[:, 1]) / allowed, horizon)
+            plans, horizon = longer, _following(horizon)
+        return plans
+
+    def _first_step(self, plans: Array, impacts: Array) -> Array:
+        """How far a chord step would move the first period: a cheap estimate of its error."""
+        horizon = plans.shape[1] - 2
+        if (factors := self._solver.factors(horizon)) is None:
+            return np.array(np.inf)
+        residuals = self._solver.stack.residuals(plans, self._solver.shocks(impacts, horizon))
+        return factors.solve(np.ascontiguousarray(residuals))[:, 0]
+
+    def _tail(self, plans: Array, periods: int) -> Array:
+        """A forecast to take the place of the plans' last period and terminal value."""
+        return self._forecast.onwards(plans[:, -3], periods)
+
+    def _cold_start(self, levels: Array, w: Array, impacts: Array, horizon: int) -> Array:
+        """The forecast of the policy's order, or the linear one where that fits the equations better."""
+        self._solver.factors(horizon)  # Checks the limits before anything large is made.
+        guess = self._framed(levels, self._forecast.linear(w, horizon + 1))
+        if self.policy.order > 1:
+            curved = self._framed(levels, self._forecast.nonlinear(w, horizon + 1))
+            shocks = self._solver.shocks(impacts, horizon)
+            misfits = [
+                np.abs(self._solver.stack.residuals(path, shocks)).max(axis=(1, 2))
+                for path in (guess, curved)
+            ]
+            better = misfits[1] < np.nan_to_num(misfits[0], nan=np.inf)
+            guess[better] = curved[better]
+        return guess
+
+    def _warm_start(self, plans: Array, levels: Array, shocks: Array) -> Array:
+        """The last plans a period on, plus the linear response to what they did not foresee."""
+        policy, horizon = self.policy, plans.shape[1] - 2
+        surprise = np.hstack([(levels - plans[:, 1])[:, policy.states], shocks])
+        expected = np.hstack([plans[:, 2:-2], self._tail(plans, 3)])[:, -horizon - 1 :]
+        return self._framed(
+            levels, expected - policy.steady_state + self._forecast.linear(surprise, horizon + 1)
+        )
+
+    def _framed(self, levels: Array, deviations: Array) -> Array:
+        guess = np.hstack([levels[:, None], self.policy.steady_state + deviations])
+        if self.horizon:
+            guess[:, -1] = self.policy.steady_state
+        return guess
+
+    def _unsettled(self, changes: Array, horizon: int) -> Error:
+        name = self.policy.variables[int(changes.max(axis=0).argmax())]
+        return error(
+            "path-not-converged",
+            f"the path did not converge: `{name}` still depends on the horizon, at {horizon:,} periods",
+            hint="check that the model is determinate, or fix the horizon with `solver_periods`",
+        )
+
+    def _warn_if_short(self, horizon: int, warn: Warn) -> None:
+        """Measures, at first order, what ending at the steady state does to the shocks' impact."""
+        policy = self.policy
+        if (factors := self._solver.factors(horizon)) is None or not policy.covariance.any():
+            return
+        # All shocks at once, in proportions that are unlikely to cancel.
+        mix = np.sqrt(np.diag(policy.covariance)) * np.random.default_rng(0).uniform(
+            0.5, 1.5, len(policy.shocks)
+        )
+        response = self._forecast.linear(np.append(np.zeros(len(policy.states)), mix)[None], horizon + 1)[0]
+        missing = np.zeros_like(response[1:])
+        missing[-1] = self._solver.blocks[2] @ response[-1]
+        reach = np.abs(response).max(axis=0)
+        shares = (np.abs(factors.solve(missing)[0]) / (reach + 1e-8 * reach.max()))[: policy.declared]
+        if shares.max() > 0.01:
+            warn(
+                warning(
+                    "horizon-too-short",
+                    f"a horizon of {horizon:,} is too short for the terminal condition: it changes the "
+                    f"impact of shocks on `{policy.variables[shares.argmax()]}` by {shares.max():.1%}",
+                    hint="raise `solver_periods`, or drop it so that the horizon grows as needed",
+                )
+            )
+
+
+def _following(horizon: int) -> int:
+    periods = horizon + 1
+    return (periods * 4 // 3 if periods % 3 == 0 else periods * 3 // 2) - 1
+
+
+def _resting(equations: Equations, steady_state: Array, calm: Array) -> Policy:
+    """A policy that forecasts the steady state, whatever happens."""
+    structure, m = equations.structure, len(calm)
+    terms = {(1, 0): np.zeros((len(steady_state), len(structure.states) + m))}
+    names = structure.variables, structure.declared, structure.shocks
+    return Policy(*names, structure.states, steady_state, calm, np.zeros((m, m)), 1, terms)
+
+
+def _in_period(failure: Error, period: int) -> Error:
+    if failure.code == "path-not-converged":
+        first = failure.diagnostics[0]
+        notes = ("periods of the foreseen path count from 1, which is the simulated period", *first.notes)
+        failure.args = (replace(first, cause=f"in simulated period {period}, {first.cause}", notes=notes),)
+    return failure
+
+
+def _warn_of_kink(equations: Equations, bounds: Sequence[Bound], warn: Warn) -> None:
+    structure = equations.structure
+    label = structure.equations[min([*structure.kinked, *(bound.equation for bound in bounds)])]
+    warn(
+        warning(
+            "risk-at-kink",
+            f"{label} has a kink: the risk terms come from the branch that holds at the steady state",
+            label.location,
+            notes=["they leave out the risk of reaching the kink, and can take a variable slightly past it"],
+            hint="use --method extended-path for a path that keeps to its bounds exactly",
+        )
+    )

@@ -1,0 +1,105 @@
+"""Many paths around one steady state, from good guesses.
+
+The chord method,  y -= J̄⁻¹ F(y),  keeps the Jacobian at the steady state, so one factorisation
+serves every path and every step. Paths on which it is slow go to Newton, and then to the ladder.
+"""
+
+import numpy as np
+
+from dsgec.arrays import Array, Indices
+from dsgec.solvers.paths.ladder import Ladder, check_size
+from dsgec.solvers.paths.linear import BANDED_SIZE, DENSE_SIZE, solve_banded
+from dsgec.solvers.paths.stack import Stack
+from dsgec.solvers.paths.toeplitz import Toeplitz, factor_toeplitz
+
+_TOLERANCE = 1e-11
+_SLOW = 0.5  # The share of the residual that a chord step may leave.
+_CHORD_STEPS = 40
+_NEWTON_STEPS = 15
+
+
+class BatchSolver:
+    """Paths have shape (count, T + 2, n). Shocks, (count, m) in levels, strike in period 1 only."""
+
+    def __init__(self, stack: Stack, steady_state: Array, calm: Array) -> None:
+        self.stack, self.steady_state, self.calm = stack, steady_state, calm
+        slopes = stack.linearise(np.tile(steady_state, (3, 1)), calm[None], stack.whole).slopes[0]
+        self.blocks = stack.whole.blocks(slopes)
+        self._steepness = np.abs(self.blocks).sum(axis=0).T
+        self._factors: dict[int, Toeplitz | None] = {}
+
+    def solve(self, paths: Array, impacts: Array) -> Array:
+        """The solved paths. Raises the ladder's error for one that has no solution."""
+        paths, shocks = paths.copy(), self.shocks(impacts, paths.shape[1] - 2)
+        for which in self._newton(paths, shocks, self._chord(paths, shocks)):
+            ladder = Ladder(self.stack, shocks[which])
+            paths[which] = ladder.climb(paths[which], (self.steady_state, self.calm), homotopy=True).path
+        if self.stack.kinked:
+            self._finish_first_period(paths[:, :3], shocks[:, :1])
+        return paths
+
+    def shocks(self, impacts: Array, periods: int) -> Array:
+        shocks = np.empty((len(impacts), periods, len(self.calm)))
+        shocks[:, 0], shocks[:, 1:] = impacts, self.calm
+        return shocks
+
+    def factors(self, periods: int) -> Toeplitz | None:
+        if periods not in self._factors:
+            check_size(self.stack, periods)
+            small = self.stack.whole.size <= DENSE_SIZE
+            self._factors[periods] = factor_toeplitz(self.blocks, periods) if small else None
+        return self._factors[periods]
+
+    def sizes(self, paths: Array) -> Array:
+        """How large each variable is along each path, (count, n)."""
+        reach = np.abs(paths[:, :32] - self.steady_state).max(axis=1)
+        return np.abs(self.steady_state) + np.clip(reach, 1e-8, 1)
+
+    def _chord(self, paths: Array, shocks: Array) -> Indices:
+        """Improves the paths in place, and says which are not yet solved."""
+        active, unsolved = np.arange(len(paths)), np.ones(len(paths), dtype=bool)
+        if (factors := self.factors(shocks.shape[1])) is None:
+            return active
+        weights = 1 / (self.sizes(paths) @ self._steepness)
+        current, before = paths.copy(), np.full(len(paths), np.inf)
+        for step in range(_CHORD_STEPS):
+            residuals = self.stack.residuals(current, shocks)
+            errors = (np.abs(residuals).max(axis=1) * weights).max(axis=1)
+            going = (errors > _TOLERANCE) & (errors < (_SLOW if step > 2 else 1) * before)
+            if not going.all():
+                gained = errors < before
+                paths[active[gained]] = current[gained]
+                unsolved[active[errors <= _TOLERANCE]] = False
+                if not going.any():
+                    break
+                active, current, shocks = active[going], current[going], shocks[going]
+                residuals, errors, weights = residuals[going], errors[going], weights[going]
+            current[:, 1:-1] -= factors.solve(np.ascontiguousarray(residuals))
+            before = errors
+        return np.flatnonzero(unsolved)
+
+    def _newton(self, paths: Array, shocks: Array, active: Indices) -> Indices:
+        """Solves in place those of the `active` paths that it can, and says which are left."""
+        whole = self.stack.whole
+        if not len(active) or whole.size > BANDED_SIZE:
+            return active
+        current, left = paths[active], active
+        for _ in range(_NEWTON_STEPS):
+            at = self.stack.linearise(current, shocks[active], whole)
+            errors = at.errors.max(axis=(1, 2))
+            solved = errors <= _TOLERANCE
+            paths[active[solved]], left = current[solved], left[~np.isin(left, active[solved])]
+            if not (going := np.isfinite(errors) & ~solved).any():
+                break
+            at = type(at)(*(field[going] for field in at))
+            active, current = active[going], current[going]
+            current[:, 1:-1] -= solve_banded(whole, at, at.residuals)
+        return left
+
+    def _finish_first_period(self, window: Array, shocks: Array) -> None:
+        """One Newton step in the period that is kept, so that a floor holds to the last digit."""
+        at = self.stack.linearise(window, shocks, self.stack.whole)
+        step = solve_banded(self.stack.whole, at, at.residuals)
+        slight = (np.abs(step) <= 1e-8 * at.units).all(axis=(1, 2))
+        window[slight, 1:2] -= step[slight]
+        self.stack.tidy(window)

@@ -1,0 +1,122 @@
+import pickle
+
+import numpy as np
+import pytest
+
+from dsgec.diagnostics import Error
+from dsgec.results.extended import ExtendedPath
+from dsgec.solvers.paths import solve_path
+from dsgec.solvers.paths.linearised import Linearised
+from dsgec.solvers.system import Bound
+from tests.solvers.paths.models import (
+    Model,
+    floor_model,
+    floor_path,
+    growth_path,
+    growth_policy,
+    lognormal,
+    policy_of,
+)
+
+SURPRISES = np.array([1.0, -2.0, -1.5, 0.0, 3.0, 0.5])
+
+
+def run(simulator, surprises, start=None):
+    shocks = np.atleast_2d(surprises)[..., None]
+    paths, _ = simulator.run(shocks, np.tile(simulator.state(start), (len(shocks), 1)))
+    return paths if np.ndim(surprises) == 2 else paths[0]
+
+
+@pytest.mark.parametrize("order", [1, 2, 4])
+def test_growth_follows_its_closed_form_under_large_shocks(order):
+    model, policy = growth_policy(order)
+    start = policy.steady_state * [1, 0.3, 1]
+    path = run(ExtendedPath(model, policy), 0.4 * SURPRISES, start)
+    np.testing.assert_allclose(path, growth_path(start, 0.4 * SURPRISES), rtol=1e-8)
+
+
+def test_replications_are_solved_together_and_each_is_right():
+    model, policy = growth_policy()
+    surprises = np.random.default_rng(1).normal(size=(6, 4)) * np.geomspace(0.001, 1, 6)[:, None]
+    paths = run(ExtendedPath(model, policy, rows=[1]), surprises)
+    exact = [growth_path(policy.steady_state, row)[:, [1]] for row in surprises]
+    np.testing.assert_allclose(paths, exact, rtol=1e-8)
+
+
+def test_the_horizon_grows_for_a_patient_model_without_a_policy():
+    model = Model(
+        "p d",
+        "e",
+        lambda lag, now, lead, e: [(now[0], 0.98 * lead[0] + now[1]), (now[1], 0.99 * lag[1] + e[0])],
+    )
+    path = run(ExtendedPath(model, (np.zeros(2), np.zeros(1))), SURPRISES)
+    np.testing.assert_allclose(path[:, 0], path[:, 1] / (1 - 0.98 * 0.99), rtol=1e-8)
+
+
+@pytest.mark.parametrize("kinked", [True, False])
+def test_surprises_at_a_floor(kinked):
+    model, steady = floor_model(kinked)
+    simulator = ExtendedPath(model, (steady, np.zeros(1)), bounds=[] if kinked else [Bound(2, 2, 0, np.inf)])
+    path = run(simulator, 0.01 * SURPRISES)
+    np.testing.assert_allclose(path, [floor_path(gap, 200)[0] for gap in path[:, 3] - 0.01], atol=1e-10)
+    assert path[:, 2].min() == 0
+
+
+@pytest.mark.parametrize("horizon", [1, 2, 6])
+def test_a_given_horizon_is_fixed_and_ends_at_the_steady_state(horizon):
+    model, policy = growth_policy()
+    guess = np.tile(policy.steady_state, (horizon + 2, 1))
+    for row, surprise in zip(
+        run(ExtendedPath(model, policy, horizon=horizon), SURPRISES / 10), SURPRISES / 10
+    ):
+        guess[0] = solve_path(model, guess, surprise * np.eye(horizon, 1), warn=lambda found: None).path[1]
+        np.testing.assert_allclose(row, guess[0], rtol=1e-9)
+
+
+@pytest.mark.parametrize(("horizon", "codes"), [(2, ["horizon-too-short"]), (40, [])])
+def test_a_short_fixed_horizon_is_warned_of(horizon, codes):
+    warnings = []
+    ExtendedPath(*growth_policy(), horizon=horizon, warn=warnings.append)
+    assert [found.code for found in warnings] == codes
+
+
+def test_extended_perturbation_adds_the_terms_that_hold_risk():
+    y, x = run(ExtendedPath(*lognormal(0.3), risk=True), 0.3 * SURPRISES).T
+    np.testing.assert_allclose(y, np.exp(x / 2) + 0.3**2 / 2 * (1 + x / 2), rtol=1e-9)
+
+
+def test_corrected_values_are_the_next_states():
+    model = Model("x", "e", lambda lag, now, lead, e: [(now[0], lag[0] / 2 + e[0])])
+    policy = policy_of(model, np.zeros(1), {(1, 0): [[0.5, 1]], (0, 2): [[2]]}, 1)
+    np.testing.assert_allclose(run(ExtendedPath(model, policy, risk=True), np.zeros(3))[:, 0], [1, 1.5, 1.75])
+
+
+def test_risk_at_a_kink_is_explained():
+    warnings = []
+    ExtendedPath(*lognormal(), bounds=[Bound(0, 0, 0.5, np.inf)], risk=True, warn=warnings.append)
+    assert [found.code for found in warnings] == ["risk-at-kink"]
+    assert "the risk terms come from the branch that holds at the steady state" in warnings[0].cause
+
+
+def test_a_failure_names_the_simulated_period_also_in_a_later_run():
+    model = Model("y", "e", lambda lag, now, lead, e: [(now[0] ** 2, 1 + e[0])])
+    simulator = ExtendedPath(model, (np.ones(1), np.zeros(1)))
+    _, states = simulator.run(np.zeros((1, 3, 1)), simulator.state(None)[None])
+    with pytest.raises(Error, match=r"in simulated period 5, .* in period 1, equation 1 \(line 10\)"):
+        simulator.run(np.array([[[0.5], [-2]]]), states)
+
+
+def test_a_first_period_that_never_settles_is_an_error():
+    model = Model("p d", "e", lambda lag, now, lead, e: [(now[0], lead[0] + now[1]), (now[1], lag[1] + e[0])])
+    with pytest.raises(Error, match=r"`p` still depends on the horizon.*path-not-converged"):
+        run(ExtendedPath(model, (np.zeros(2), np.zeros(1))), [1.0])
+
+
+def test_it_can_be_sent_to_another_process():
+    model, policy = growth_policy()
+    simulator = ExtendedPath(
+        Linearised(model, policy.steady_state, np.zeros(1)), policy, warn=lambda found: None
+    )
+    np.testing.assert_array_equal(
+        run(pickle.loads(pickle.dumps(simulator)), SURPRISES), run(simulator, SURPRISES)
+    )
