@@ -73,7 +73,7 @@ def evaluate(root: complex, *coefficients: Array) -> Array:
 
 def quotients(above: Array, below: Array) -> Array:
     finite = np.abs(above) < INFINITE * np.abs(below)
-    return np.divide(above, below, out=np.full(len(above), np.inf, dtype=complex), where=finite)
+    return np.divide(above + 0j, below, out=np.full(len(above), np.inf, dtype=complex), where=finite)
 
 
 def _failure(cause: str) -> Error:

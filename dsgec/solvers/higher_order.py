@@ -104,7 +104,7 @@ def _require_finite(term: Array, degree: int) -> None:
         raise error(
             "inaccurate-solution",
             f"the terms of order {degree} have no finite solution",
-            hint=f"look for huge variances or units, and for roots on the unit circle; or use order {degree - 1}",
+            hint=f"look for huge variances or units and for unit roots; or use order {degree - 1}",
         )
 
 

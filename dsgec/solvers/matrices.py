@@ -49,7 +49,7 @@ class GensysForm:
 
 
 def klein(a: ArrayLike, b: ArrayLike, predetermined: int) -> KleinSolution:
-    """The stable solution of  a E x[t+1] = b x[t],  where the first `predetermined` entries of x are given."""
+    """The stable solution of  a E x[t+1] = b x[t],  whose first `predetermined` entries are given."""
     left, right, _, units = _balanced_pencil(a, b, "a", "b")
     whole = isinstance(predetermined, int | np.integer) and not isinstance(predetermined, bool)
     if not (whole and 0 <= predetermined <= len(left)):

@@ -70,7 +70,7 @@ def _warn_of_kinks(structure: Structure, warn: Warn) -> None:
         warn(
             warning(
                 "kink",
-                f"perturbation ignores the kink in {listing(labels)}: the branch at the steady state always holds",
+                f"perturbation ignores the kink in {listing(labels)}: it keeps the steady state's branch",
                 labels[0].location,
                 hint="to let it bind, simulate with `--method perfect-foresight` or `--method extended-path`",
             )

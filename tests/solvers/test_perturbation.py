@@ -161,7 +161,7 @@ def test_refusals(equation, variance, order, text):
 def test_a_job_too_large_is_refused_before_any_work():
     equations = SymbolicEquations("y", "e", "y = e^2")
     equations.structure = replace(equations.structure, shocks=tuple(f"e{i}" for i in range(200)))
-    with pytest.raises(Error, match="order 9 needs about .* memory limit"):
+    with pytest.raises(Error, match=r"order 9 needs about .* memory limit"):
         solve(equations, [0], np.eye(200), 9)
     assert len(equations.derived) == 1
     assert 1e30 < memory_needed(equations.structure, 10**12) < math.inf

@@ -21,6 +21,6 @@ ENTRIES = {
     ),
     "kink": Entry(
         WARNING,
-        "Perturbation sees only the branch of max, min, abs, sign or a comparison that holds at rest.",
+        "Perturbation sees only the steady state's branch of max, min, abs, sign or a comparison.",
     ),
 }
