@@ -1,1 +1,8 @@
-"""A small evaluator for the MATLAB found in model files."""
+"""A small evaluator for the MATLAB in model files. It starts no process and writes no file."""
+
+from dsgec.matlab.blocks import Script, structure
+from dsgec.matlab.host import Host
+from dsgec.matlab.values import Unknown
+from dsgec.matlab.workspace import Workspace
+
+__all__ = ["Host", "Script", "Unknown", "Workspace", "structure"]

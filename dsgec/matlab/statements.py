@@ -1,0 +1,111 @@
+"""Cuts native text into statements, each parsed when it is first needed."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from dsgec.diagnostics import Location
+from dsgec.matlab.parser import parse_statement
+from dsgec.matlab.tokens import ENDS, KEYWORDS, NAME, tokens, unquoted
+from dsgec.matlab.tree import Access, Assignment, Constant, Node, Step
+from dsgec.matlab.values import Fault
+from dsgec.syntax.source import Source
+
+_START = re.compile(rf"(?:[\s,;]|\.\.\.[^\n]*)*+({NAME})?")
+# As in `hold on` or `print -dpdf`, but not `a = 1`, `a (1)` or `a - 1`.
+_COMMAND = re.compile(rf"{NAME}[^\S\n]++(?![=({{,;\n]|\.\.\.|[-+*/~!<>]=|[-+*/\\^.<>&|:]++\s|\Z)")
+_WORD = re.compile(r"""(?:'(?:[^'\n]|'')*+'|"[^"\n]*"|[^\s,;])++""")
+_WORDS = re.compile(rf"(?:{_WORD.pattern}|[^\S\n])*+")
+_WITH_HEADER = {"if", "elseif", "for", "parfor", "while", "switch", "case"}
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """A simple statement, or a block's keyword with the text after it."""
+
+    source: Source
+    start: int
+    keyword: str
+    text: str
+    is_expression: bool = False
+
+    @cached_property
+    def at(self) -> Location:
+        return self.source.locate(self.start, max(1, len((self.keyword + self.text).partition("\n")[0])))
+
+    @cached_property
+    def head(self) -> str:
+        """The name that it starts with, if any."""
+        match = re.match(NAME, self.text)
+        return match[0] if match else ""
+
+    @cached_property
+    def is_command(self) -> bool:
+        return not self.keyword and not self.is_expression and bool(_COMMAND.match(self.text))
+
+    @cached_property
+    def equals_signs(self) -> int:
+        if self.is_command or "=" not in self.text:
+            return 0
+        return sum(t.kind in ("=", "+=", "-=", "*=", "/=") and not t.bracket for t in tokens(self.text))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The variables and functions that it mentions, and in quotes the strings that could name one."""
+        found = [self.head] if self.is_command else []
+        for token in () if self.is_command else tokens(self.text):
+            if token.kind == "name" and self.text[token.start - 1 : token.start] != ".":
+                found.append(token.text)
+            elif token.kind == "string" and token.text[1:-1].isidentifier():
+                found.append(f"'{token.text[1:-1]}'")
+        return tuple(dict.fromkeys(found))
+
+    @cached_property
+    def tree(self) -> Assignment | Node:
+        """Raises a Fault if the text cannot be parsed."""
+        if self.is_command:
+            words = _WORD.findall(self.text)[1:]
+            arguments = (unquoted(word) if word[0] == word[-1] in "'\"" else word for word in words)
+            return Access(self.head, (Step("(", tuple(map(Constant, arguments))),))
+        text = self.text.strip()
+        if self.keyword in ("for", "parfor") and text.startswith("(") and text.endswith(")"):
+            text = text[1:-1]
+        try:
+            return parse_statement(text)
+        except Fault as fault:
+            raise Fault(f"it is neither Dynare nor MATLAB that dsgec reads ({fault})") from None
+
+
+@lru_cache(maxsize=4096)
+def expression(text: str, offset: int, source: Source) -> Statement:
+    """Kept, because a sweep evaluates the same text at every point."""
+    return Statement(source, offset + len(text) - len(text.lstrip()), "", text.strip(), is_expression=True)
+
+
+def statements(text: str, offset: int, source: Source) -> Iterator[Statement]:
+    position = 0
+    while (match := _START.match(text, position)) and (match[1] or match.end() < len(text)):
+        start = match.start(1) if match[1] else match.end()
+        keyword = match[1] if match[1] in KEYWORDS else ""
+        after = start + len(keyword)
+        position = _statement_end(text, after, keyword)
+        yield Statement(source, offset + start, keyword, text[after:position].rstrip())
+
+
+def _statement_end(text: str, start: int, keyword: str) -> int:
+    if keyword == "catch":
+        named = re.compile(rf"[^\S\n]+{NAME}[^\S\n]*(?=[;\n]|\Z)").match(text, start)
+        return named.end() if named and named[0].strip() not in KEYWORDS else start
+    if keyword and keyword != "function" and keyword not in _WITH_HEADER:
+        return start
+    if not keyword and _COMMAND.match(text, start) and (words := _WORDS.match(text, start)):
+        return words.end()
+    for token in tokens(text, start):
+        if token.bracket or (token.start == start and not keyword):
+            continue
+        # A body may follow its header with no comma: `if (a) b = 1; end`.
+        opens_body = keyword in _WITH_HEADER and token.follows_value and token.kind in ("name", "[")
+        if opens_body or token.kind in (",", ";", "\n") or (token.kind == "keyword" and token.text in ENDS):
+            return token.start
+    return len(text)
