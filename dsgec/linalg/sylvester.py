@@ -12,8 +12,11 @@ from scipy.linalg import blas, lapack, rsf2csf
 
 from dsgec.arrays import Array
 from dsgec.diagnostics import error
-from dsgec.linalg.symmetric import width
+from dsgec.linalg.dense import largest
+from dsgec.linalg.symmetric import tuples, width
 from dsgec.linalg.tensors import merged, transform
+
+_RESONANCE = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,21 +35,27 @@ class Sylvester:
         return Sylvester(*(np.asfortranarray(form, dtype=kind) for form in forms))
 
     def solve(self, known: Array, degree: int) -> Array:
-        """X, for D = `known`. Both have a column for each ascending tuple. Not finite if singular."""
+        """X, for D = `known`. Both have a column for each ascending tuple. NaN if singular."""
         if not known.size:
             return known
         with np.errstate(all="ignore"):
+            if self._is_singular(degree):
+                return np.full(known.shape, np.nan)
             rotated = transform(known.T @ self.u.conj(), self.v, degree)
-            solved = self._slices(rotated, self.c, 1.0, degree) if degree else self._vectors(rotated)
+            solved = self._slices(rotated, self.c, 1.0, degree)
             return (self.u @ transform(solved, self.v.conj().T, degree).T).real
 
-    def _vectors(self, known: Array) -> Array:
-        return self._columns(known, np.ones((1, 1), dtype=self.k.dtype))
+    def _is_singular(self, degree: int) -> bool:
+        own, others = self.k.diagonal(), self.c.diagonal()
+        if largest(own) * np.float64(largest(others)) ** degree < 1 - _RESONANCE:
+            return False
+        products = others[tuples(len(others), degree)].prod(axis=1)
+        return any(np.abs(1 + root * products).min() < _RESONANCE for root in own)
 
     def _slices(self, known: Array, c: Array, weight: complex, degree: int) -> Array:
         """Solves X + weight k X (c ⊗ ... ⊗ c) = D, with X and D transposed."""
-        if degree == 1:
-            return self._columns(known, weight * c)
+        if degree <= 1:
+            return self._columns(known, weight * (c if degree else np.ones((1, 1))))
         size, table = len(c), merged(len(c), 1, degree - 1)
         solved = np.zeros(known.shape, dtype=known.dtype)
         slices = np.empty((size, table.shape[1] * len(self.k)), dtype=known.dtype)

@@ -38,13 +38,9 @@ def pencil(system: Matrices) -> tuple[Array, Array]:
 
 def decompose(a: Array, b: Array, predetermined: int, criterium: float) -> tuple[qz.Schur, Roots]:
     schur, stable = qz.stable_first(a, b, criterium)
-    exists, free = reaches_all(schur, predetermined, stable), stable - predetermined
+    exists = rank(schur.z[:predetermined, :stable], RANK_TOLERANCE) == predetermined
+    free = stable - predetermined
     return schur, judge(schur.roots, len(a) - stable, len(a) - predetermined, exists, free, criterium)
-
-
-def reaches_all(schur: qz.Schur, predetermined: int, kept: int) -> bool:
-    """The rank condition: paths made of the first `kept` roots start from every predetermined point."""
-    return rank(schur.z[:predetermined, :kept], RANK_TOLERANCE) == predetermined
 
 
 def response(schur: qz.Schur, predetermined: int) -> Array:

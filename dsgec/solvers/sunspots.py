@@ -16,11 +16,12 @@ import numpy as np
 from dsgec.arrays import Array
 from dsgec.diagnostics import Error, Warn, count, did_you_mean, error, ignore, listing
 from dsgec.linalg import qz
+from dsgec.linalg.dense import rank
 from dsgec.solvers import klein
 from dsgec.solvers.first_order import FirstOrder, find_roots, solve_first_order
 from dsgec.solvers.linearisation import Linearisation, dated
 from dsgec.solvers.quadratic import Solvent
-from dsgec.solvers.roots import CRITERIUM, Roots, Solver
+from dsgec.solvers.roots import CRITERIUM, RANK_TOLERANCE, Roots, Solver
 from dsgec.solvers.stability import explain, free_directions, pins_down, show, sunspot_choices, sunspot_flags
 from dsgec.solvers.system import EquationLabel, Structure
 
@@ -167,13 +168,13 @@ def _continuous_impact(linear: Linearisation, roots: Roots) -> Array:
             continue
         fewer[index : index + 1 + (root.imag > 0)] = False
         ordered = schur.with_first(fewer)
+        if rank(ordered.z[:states, : fewer.sum()], RANK_TOLERANCE) < min(states, fewer.sum()):
+            continue
         if fewer.sum() < states:
             raise _refusal(
                 f"there is no continuity solution: it would split the complex roots {show(root)}",
                 "choose the forecast errors' loadings on the shocks yourself",
             )
-        if not klein.reaches_all(ordered, states, int(fewer.sum())):
-            continue
         kept = fewer
         if kept.sum() == states:
             impact, (rows, units) = Solvent.of(system, klein.response(ordered, states)).impact, linear.scales

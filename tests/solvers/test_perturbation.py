@@ -158,6 +158,12 @@ def test_refusals(equation, variance, order, text):
         solve(SymbolicEquations("y", "e", equation), [0], variance, order)
 
 
+def test_a_unit_root_counted_as_explosive_has_no_risk_correction():
+    equations = SymbolicEquations("y", "e", "y = 1.0000000000001 * y(+1) + y(+1)^2 + e")
+    with pytest.raises(Error, match="order 2 have no finite solution"):
+        solve(equations, [0], 1, 2, criterium=0.999)
+
+
 def test_a_job_too_large_is_refused_before_any_work():
     equations = SymbolicEquations("y", "e", "y = e^2")
     equations.structure = replace(equations.structure, shocks=tuple(f"e{i}" for i in range(200)))

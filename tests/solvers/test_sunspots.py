@@ -58,6 +58,12 @@ def test_continuity_keeps_the_forward_formula():
     assert policy.covariance[1, 1] == 0
 
 
+def test_continuity_passes_over_complex_exogenous_roots():
+    model = SymbolicEquations("y a b", "e", "y = 2 * y(+1) + a", "a = -0.9 * b(-1) + e", "b = 0.9 * a(-1)")
+    policy, _ = solve(model, Sunspots(continuity=True))
+    assert policy.on_shocks[0, 0] == pytest.approx(1 / (1 + 1.8**2))
+
+
 def test_continuity_joins_the_determinate_solution_at_the_boundary():
     inside, _ = solve(new_keynesian(0.975 + 1e-5), None)
     outside, _ = solve(new_keynesian(0.975 - 1e-5), Sunspots({"p": 1}, continuity=True))
