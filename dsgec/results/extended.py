@@ -96,8 +96,13 @@ class ExtendedPath:
             w = np.hstack([(levels - policy.steady_state)[:, policy.states], shocks[:, t]])
             impacts = policy.shock_steady_state + shocks[:, t]
             try:
-                warm = None if plans is None else self._warm_start(plans, levels, shocks[:, t])
-                plans = self._plans(warm, levels, w, impacts, int(states[:, -1].max()))
+                if plans is None:
+                    guess = self._cold_start(levels, w, impacts, int(states[:, -1].max()))
+                else:
+                    guess = self._warm_start(plans, levels, shocks[:, t])
+                plans, distant = self._solver.solve(guess, impacts)
+                if self.horizon is None:
+                    plans = self._lengthened(plans, distant, impacts)
             except Error as failure:
                 raise _in_period(failure, int(states[0, -2]) + 1) from None
             levels[:] = plans[:, 1] + self._risk(w.T).T if self._risk else plans[:, 1]
@@ -105,35 +110,30 @@ class ExtendedPath:
             states[:, -2] += 1
             advance(len(shocks))
 
-    def _plans(self, warm: Array | None, levels: Array, w: Array, impacts: Array, horizon: int) -> Array:
-        """The perfect-foresight paths from `levels`."""
-        plans = self._solver.solve(
-            self._cold_start(levels, w, impacts, horizon) if warm is None else warm, impacts
-        )
-        while self.horizon is None:
+    def _lengthened(self, plans: Array, distant: Array, impacts: Array) -> Array:
+        """The solved plans, at a horizon beyond which their first period no longer changes."""
+        while True:
+            horizon = plans.shape[1] - 2
             longer = np.hstack([plans[:, :-2], self._tail(plans, _following(horizon) - horizon + 2)])
-            allowed = _SETTLED * np.maximum(self._solver.sizes(plans), 1e-4)
-            if (np.abs(self._first_step(longer, impacts)) <= allowed).all():
-                break
-            longer = self._solver.solve(longer, impacts)
-            if (np.abs(longer[:, 1] - plans[:, 1]) <= allowed).all():
-                break
+            changes = self._solver.effect_of_tail(longer, impacts, horizon - 1, distant)
+            if not np.isfinite(changes).all():
+                changes = self._solver.solve(longer, impacts)[0][:, 1] - plans[:, 1]
+            changes = np.abs(changes) / np.maximum(self._solver.sizes(plans), 1e-4)
+            if changes.max() <= _SETTLED:
+                return plans
             if horizon > _LONGEST_HORIZON:
-                raise self._unsettled(np.abs(longer[:, 1] - plans[:, 1]) / allowed, horizon)
-            plans, horizon = longer, _following(horizon)
-        return plans
-
-    def _first_step(self, plans: Array, impacts: Array) -> Array:
-        """How far a chord step would move the first period: a cheap estimate of its error."""
-        horizon = plans.shape[1] - 2
-        if (factors := self._solver.factors(horizon)) is None:
-            return np.array(np.inf)
-        residuals = self._solver.stack.residuals(plans, self._solver.shocks(impacts, horizon))
-        return factors.solve(np.ascontiguousarray(residuals))[:, 0]
+                raise self._unsettled(changes, horizon)
+            plans, newly = self._solver.solve(longer, impacts)
+            distant = distant | newly
 
     def _tail(self, plans: Array, periods: int) -> Array:
-        """A forecast to take the place of the plans' last period and terminal value."""
-        return self._forecast.onwards(plans[:, -3], periods)
+        """A forecast to take the place of the plans' last period and terminal value.
+
+        It starts midway: the end is bent by the old terminal value, whose error would feed on itself.
+        """
+        horizon = plans.shape[1] - 2
+        midway = horizon // 2
+        return self._forecast.onwards(plans[:, midway], horizon - 1 - midway + periods)[:, -periods:]
 
     def _cold_start(self, levels: Array, w: Array, impacts: Array, horizon: int) -> Array:
         """The forecast of the policy's order, or the linear one where that fits the equations better."""

@@ -120,3 +120,18 @@ def test_it_can_be_sent_to_another_process():
     np.testing.assert_array_equal(
         run(pickle.loads(pickle.dumps(simulator)), SURPRISES), run(simulator, SURPRISES)
     )
+
+
+def test_the_horizon_outlasts_a_long_spell_in_which_the_future_matters_more():
+    def sides(lag, now, lead, e):
+        return [
+            (now[0], np.where(now[1].real > 1, 1, 0.01) * lead[0] + now[1]),
+            (now[1], 0.98 * lag[1] + e[0]),
+        ]
+
+    model = Model("p d", "e", sides, kinked=(0,))
+    policy = policy_of(model, np.zeros(2), {(1, 0): np.outer([1 / (1 - 0.0098), 1], [0.98, 1])}, 1)
+    price = 0
+    for dividend in 5 * 0.98 ** np.arange(200)[::-1]:
+        price = (1 if dividend > 1 else 0.01) * price + dividend
+    assert run(ExtendedPath(model, policy), [5.0])[0, 0] == pytest.approx(price, rel=1e-9)

@@ -8,12 +8,12 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.solvers.paths.ladder import Ladder, check_size
-from dsgec.solvers.paths.linear import BANDED_SIZE, DENSE_SIZE, solve_banded
+from dsgec.solvers.paths.linear import BANDED_SIZE, DENSE_SIZE, solve_banded, solve_each
 from dsgec.solvers.paths.stack import Stack
 from dsgec.solvers.paths.toeplitz import Toeplitz, factor_toeplitz
 
 _TOLERANCE = 1e-11
-_SLOW = 0.5  # The share of the residual that a chord step may leave.
+_BRISK, _SLOW = 0.2, 0.5  # Shares of the residual that a chord step leaves.
 _CHORD_STEPS = 40
 _NEWTON_STEPS = 15
 
@@ -28,15 +28,33 @@ class BatchSolver:
         self._steepness = np.abs(self.blocks).sum(axis=0).T
         self._factors: dict[int, Toeplitz | None] = {}
 
-    def solve(self, paths: Array, impacts: Array) -> Array:
-        """The solved paths. Raises the ladder's error for one that has no solution."""
+    def solve(self, paths: Array, impacts: Array) -> tuple[Array, Array]:
+        """The solved paths, and which of them have a Jacobian far from the steady state's.
+
+        Raises the ladder's error for a path that has no solution.
+        """
         paths, shocks = paths.copy(), self.shocks(impacts, paths.shape[1] - 2)
-        for which in self._newton(paths, shocks, self._chord(paths, shocks)):
+        unsolved, distant = self._chord(paths, shocks)
+        for which in self._newton(paths, shocks, np.flatnonzero(unsolved)):
             ladder = Ladder(self.stack, shocks[which])
             paths[which] = ladder.climb(paths[which], (self.steady_state, self.calm), homotopy=True).path
         if self.stack.kinked:
             self._finish_first_period(paths[:, :3], shocks[:, :1])
-        return paths
+        return paths, distant | unsolved
+
+    def effect_of_tail(self, paths: Array, impacts: Array, join: int, distant: Array) -> Array:
+        """How far the residuals from period `join` on move period 1, to first order."""
+        shocks = self.shocks(impacts, paths.shape[1] - 2)
+        residuals, effects = np.zeros_like(paths[:, 2:]), np.empty_like(paths[:, 0])
+        residuals[:, join - 1 :] = self.stack.residuals(paths[:, join - 1 :], shocks[:, join - 1 :])
+        if (factors := self.factors(shocks.shape[1])) is None:
+            distant = np.ones_like(distant)
+        elif not distant.all():
+            effects[~distant] = factors.solve(residuals[~distant])[:, 0]
+        if distant.any():
+            at = self.stack.linearise(paths[distant], shocks[distant], self.stack.whole)
+            effects[distant] = solve_each(self.stack.whole, at, residuals[distant])[:, 0]
+        return effects
 
     def shocks(self, impacts: Array, periods: int) -> Array:
         shocks = np.empty((len(impacts), periods, len(self.calm)))
@@ -55,11 +73,12 @@ class BatchSolver:
         reach = np.abs(paths[:, :32] - self.steady_state).max(axis=1)
         return np.abs(self.steady_state) + np.clip(reach, 1e-8, 1)
 
-    def _chord(self, paths: Array, shocks: Array) -> Indices:
-        """Improves the paths in place, and says which are not yet solved."""
+    def _chord(self, paths: Array, shocks: Array) -> tuple[Array, Array]:
+        """Improves the paths in place. Says which are not yet solved, and which were slow."""
         active, unsolved = np.arange(len(paths)), np.ones(len(paths), dtype=bool)
         if (factors := self.factors(shocks.shape[1])) is None:
-            return active
+            return unsolved, unsolved
+        slow = ~unsolved
         weights = 1 / (self.sizes(paths) @ self._steepness)
         current, before = paths.copy(), np.full(len(paths), np.inf)
         for step in range(_CHORD_STEPS):
@@ -67,6 +86,7 @@ class BatchSolver:
             errors = (np.abs(residuals).max(axis=1) * weights).max(axis=1)
             going = (errors > _TOLERANCE) & (errors < (_SLOW if step > 2 else 1) * before)
             if not going.all():
+                slow[active] = errors > _BRISK * before
                 gained = errors < before
                 paths[active[gained]] = current[gained]
                 unsolved[active[errors <= _TOLERANCE]] = False
@@ -76,7 +96,7 @@ class BatchSolver:
                 residuals, errors, weights = residuals[going], errors[going], weights[going]
             current[:, 1:-1] -= factors.solve(np.ascontiguousarray(residuals))
             before = errors
-        return np.flatnonzero(unsolved)
+        return unsolved, slow
 
     def _newton(self, paths: Array, shocks: Array, active: Indices) -> Indices:
         """Solves in place those of the `active` paths that it can, and says which are left."""
@@ -99,7 +119,7 @@ class BatchSolver:
     def _finish_first_period(self, window: Array, shocks: Array) -> None:
         """One Newton step in the period that is kept, so that a floor holds to the last digit."""
         at = self.stack.linearise(window, shocks, self.stack.whole)
-        step = solve_banded(self.stack.whole, at, at.residuals)
+        step = solve_each(self.stack.whole, at, at.residuals)
         slight = (np.abs(step) <= 1e-8 * at.units).all(axis=(1, 2))
         window[slight, 1:2] -= step[slight]
         self.stack.tidy(window)

@@ -55,6 +55,14 @@ class StepSolver:
         return None if failed else approximate(found)
 
 
+def solve_each(part: Pattern, at: Linearisation, right: Array) -> Array:
+    """x for each problem along the first axis."""
+    if part.size <= BANDED_SIZE:
+        return solve_banded(part, at, right)
+    solver = StepSolver(part, 1e-12)
+    return np.array([solver.solve(Linearisation(*fields), one) for *fields, one in zip(*at, right)])
+
+
 def solve_banded(part: Pattern, at: Linearisation, right: Array) -> Array:
     """x for each problem along the leading axes, by LU with partial pivoting."""
     from scipy.linalg.lapack import dgbsv
