@@ -11,20 +11,25 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 
+_FEW_UNKNOWNS = 128  # What is left of the system at this size is inverted whole.
+
 
 @dataclass(frozen=True, eq=False)
 class _Level:
     """Eliminates periods 0, 2, 4, ... Matrices are transposed, to act on rows."""
 
-    inverse: Array
-    last_inverse: Array | None  # If the last period is among those eliminated.
     lag: Array
     lead: Array
+    inverse: Array
+    lag_divided: Array
+    lead_divided: Array
+    last: tuple[Array, Array] | None  # `inverse` and `lag_divided` of the last period, if it is eliminated.
 
 
 @dataclass(frozen=True, eq=False)
 class Toeplitz:
     levels: tuple[_Level, ...]
+    core: Array
     lagged: Indices | slice
     led: Indices | slice
 
@@ -33,54 +38,61 @@ class Toeplitz:
         return self._solve(right, 0)
 
     def _solve(self, right: Array, depth: int) -> Array:
+        if depth == len(self.levels):
+            return (right.reshape(-1, len(self.core)) @ self.core).reshape(right.shape)
         level, periods = self.levels[depth], right.shape[-2]
-        if periods == 1:
-            return _divide(level, right)
         kept, inner = periods // 2, (periods - 1) // 2
-        dropped = _divide(level, right[..., ::2, :])
+        dropped = right[..., ::2, :] @ level.inverse
+        if level.last:
+            dropped[..., -1, :] = right[..., -1, :] @ level.last[0]
         reduced = right[..., 1::2, :] - dropped[..., :kept, self.lagged] @ level.lag
         reduced[..., :inner, :] -= dropped[..., 1:, self.led] @ level.lead
+        known = self._solve(reduced, depth + 1)
+        dropped[..., :kept, :] -= known[..., self.led] @ level.lead_divided
+        dropped[..., 1:kept, :] -= known[..., :-1, self.lagged] @ level.lag_divided
+        if level.last:
+            dropped[..., -1, :] -= known[..., -1, self.lagged] @ level.last[1]
         x = np.empty(right.shape)
-        x[..., 1::2, :] = known = self._solve(reduced, depth + 1)
-        rest = right[..., ::2, :].copy()
-        rest[..., :kept, :] -= known[..., self.led] @ level.lead
-        rest[..., 1:, :] -= known[..., :inner, self.lagged] @ level.lag
-        x[..., ::2, :] = _divide(level, rest)
+        x[..., ::2, :], x[..., 1::2, :] = dropped, known
         return x
-
-
-def _divide(level: _Level, right: Array) -> Array:
-    x = right @ level.inverse
-    if level.last_inverse is not None:
-        x[..., -1, :] = right[..., -1, :] @ level.last_inverse
-    return x
 
 
 def factor_toeplitz(blocks: Array, periods: int) -> Toeplitz | None:
     """None if a pivot block is singular, which can happen although the system is not."""
-    lag, current, lead = blocks
-    # Picking columns costs more than it saves in a small model.
-    lagged, led = (np.flatnonzero(b.any(axis=0)) if len(b) > 32 else slice(None) for b in (lag, lead))
-    lag, lead, last, levels = lag[:, lagged], lead[:, led], current, []
-    while periods:
-        try:
-            inverse = np.linalg.inv(current)
-            last_inverse = np.linalg.inv(last) if periods % 2 else None
-        except np.linalg.LinAlgError:
-            return None
-        transposed = None if last_inverse is None else last_inverse.T.copy()
-        levels.append(_Level(inverse.T.copy(), transposed, lag.T.copy(), lead.T.copy()))
-        from_before, from_after = lag @ (inverse[lagged] @ lead), lead @ (inverse[led] @ lag)
-        last = (last if last_inverse is None else current).copy()
-        last[:, led] -= from_before
-        if last_inverse is not None:
-            last[:, lagged] -= lead @ (last_inverse[led] @ lag)
-        current = current.copy()
-        current[:, led] -= from_before
-        current[:, lagged] -= from_after
-        lag, lead = (_flushed(-b @ (inverse[columns] @ b)) for b, columns in ((lag, lagged), (lead, led)))
+    try:
+        return _factor(blocks, periods)
+    except np.linalg.LinAlgError:
+        return None
+
+
+def _factor(blocks: Array, periods: int) -> Toeplitz:
+    lag, current, lead = (block.T.copy() for block in blocks)
+    size = len(current)
+    # Picking the variables that have a lag or a lead costs more than it saves in a small model.
+    lagged, led = (np.flatnonzero(block.any(axis=1)) if size > 32 else slice(None) for block in (lag, lead))
+    lag, lead, last, levels = lag[lagged], lead[led], current, []
+    while periods > 1 and periods * size > _FEW_UNKNOWNS:
+        inverse = np.linalg.inv(current)
+        final = (last_inverse := np.linalg.inv(last), lag @ last_inverse) if periods % 2 else None
+        level = _Level(lag, lead, inverse, lag @ inverse, lead @ inverse, final)
+        levels.append(level)
+        from_before = level.lead_divided[:, lagged] @ lag
+        last, current = (current if final else last).copy(), current.copy()
+        last[led] -= from_before
+        if final:
+            last[lagged] -= final[1][:, led] @ lead
+        current[led] -= from_before
+        current[lagged] -= level.lag_divided[:, led] @ lead
+        lag, lead = (
+            _flushed(-level.lag_divided[:, lagged] @ lag),
+            _flushed(-level.lead_divided[:, led] @ lead),
+        )
         periods //= 2
-    return Toeplitz(tuple(levels), lagged, led)
+    core = np.zeros((periods, size, periods, size))
+    for t in range(periods - 1):
+        core[t, :, t], core[t, :, t + 1][lagged], core[t + 1, :, t][led] = current, lag, lead
+    core[-1, :, -1] = last
+    return Toeplitz(tuple(levels), np.linalg.inv(core.reshape(periods * size, -1)), lagged, led)
 
 
 def _flushed(block: Array) -> Array:

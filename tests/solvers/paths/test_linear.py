@@ -24,7 +24,7 @@ def dense(blocks_by_period):
     return matrix[:, :, 1:-1].reshape(periods * size, -1)
 
 
-@given(st.sampled_from([1, 3, 33]), st.integers(1, 21), st.integers(0, 99))
+@given(st.sampled_from([1, 20, 33]), st.integers(1, 27), st.integers(0, 99))
 def test_cyclic_reduction_agrees_with_a_dense_solve(size, periods, seed):
     rng = np.random.default_rng(seed)
     blocks, right = random_blocks(rng, size), rng.normal(size=(2, periods, size))
@@ -35,7 +35,7 @@ def test_cyclic_reduction_agrees_with_a_dense_solve(size, periods, seed):
 
 
 def test_cyclic_reduction_declines_a_singular_pivot():
-    assert factor_toeplitz(np.array([[[1.0]], [[0.0]], [[1.0]]]), 4) is None
+    assert factor_toeplitz(np.array([[[1.0]], [[0.0]], [[1.0]]]), 400) is None
 
 
 @given(st.sampled_from([1, 4, 45]), st.integers(1, 9), st.integers(0, 99))
