@@ -118,7 +118,7 @@ def _find_header(lines: list[_Row], names: Sequence[str], file: str) -> tuple[_R
         lines, delimiters = lines[1:], [declared[1]] if declared[1] != '"' else delimiters
     best: tuple[tuple[bool, bool, int, int], _Row, str] | None = None
     for line in lines[:_MOST_TITLE_LINES]:
-        splits = [(_as_header(_split(line, delimiter)), delimiter) for delimiter in delimiters]
+        splits = [(_split_header(line, delimiter), delimiter) for delimiter in delimiters]
         if any(_is_data(row, bool(best and best[0][0]) and delimiter != " ") for row, delimiter in splits):
             break
         for row, delimiter in splits:
@@ -135,9 +135,10 @@ def _find_header(lines: list[_Row], names: Sequence[str], file: str) -> tuple[_R
     return best[1:]
 
 
-def _as_header(row: _Row) -> _Row:
+def _split_header(line: _Row, delimiter: str) -> _Row:
     """Drops single quotes, and the `#` that NumPy writes before a header."""
-    return row._replace(cells=[cell.lstrip("#").strip().strip("'") for cell in row.cells])
+    cells = _split(line._replace(text=line.text.lstrip("#")), delimiter).cells
+    return line._replace(cells=[cell.strip("'") for cell in cells])
 
 
 def _is_data(row: _Row, after_header: bool) -> bool:
