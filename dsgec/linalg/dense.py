@@ -15,7 +15,10 @@ def largest(matrix: Array) -> float:
 
 
 def equilibrate(sizes: Array) -> tuple[Array, Array]:
-    """Powers of two r and c for which each row and column of r[i] sizes[i, j] c[j] sums to about 1."""
+    """Powers of two r and c for which each row and column of r[i] sizes[i, j] c[j] sums to about 1.
+
+    A tiny coupling between two blocks stays tiny, as it should: it may be a rounded zero.
+    """
     rows, columns = np.ones(len(sizes)), np.ones(len(sizes))
     empty_rows, empty_columns = ~sizes.any(axis=1), ~sizes.any(axis=0)
     with np.errstate(all="ignore"):

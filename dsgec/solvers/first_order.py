@@ -11,7 +11,7 @@ from dsgec.solvers import gensys, klein
 from dsgec.solvers.linearisation import Linearisation, linearise
 from dsgec.solvers.quadratic import Solvent, by_doubling
 from dsgec.solvers.roots import CRITERIUM, Roots, Solver
-from dsgec.solvers.stability import explain, explain_singular, warn_of_unit_roots
+from dsgec.solvers.stability import explain, explain_singular, warn_of_rounded_zeros, warn_of_unit_roots
 
 __all__ = ["FirstOrder", "Linearisation", "Roots", "explain", "find_roots", "linearise", "solve_first_order"]
 
@@ -43,12 +43,13 @@ def solve_first_order(
         roots, solvent = _solve(linear, solver, criterium)
         if solvent is None:
             raise explain(linear, roots)
-        first = in_own_units(linear, roots, solvent, warn)
+        first = _in_own_units(linear, roots, solvent, warn)
+    warn_of_rounded_zeros(linear, warn)
     warn_of_unit_roots(linear.structure, roots, solvent.on_states, warn)
     return first
 
 
-def in_own_units(linear: Linearisation, roots: Roots, solvent: Solvent, warn: Warn) -> FirstOrder:
+def _in_own_units(linear: Linearisation, roots: Roots, solvent: Solvent, warn: Warn) -> FirstOrder:
     """Checks a solution of the balanced system, and undoes the balancing."""
     rows, units = linear.scales
     on_states = units[:, None] * solvent.on_states / units[linear.structure.states]

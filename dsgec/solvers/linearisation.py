@@ -49,9 +49,13 @@ class Linearisation:
     shock: Array
 
     @cached_property
+    def sizes(self) -> Array:
+        return np.abs(self.lag) + np.abs(self.current) + np.abs(self.lead)
+
+    @cached_property
     def scales(self) -> tuple[Array, Array]:
         """What each equation is multiplied by in `balanced`, and the unit of each variable there."""
-        return equilibrate(np.abs(self.lag) + np.abs(self.current) + np.abs(self.lead))
+        return equilibrate(self.sizes)
 
     @cached_property
     def balanced(self) -> Matrices:

@@ -18,6 +18,7 @@ from dsgec.solvers.system import Structure
 
 _UNIT_BAND = 1e-6
 _NEGLIGIBLE = 1e-8
+_ROUNDING = 1e-14
 _MOST_SHOWN = 3
 
 
@@ -76,6 +77,24 @@ def explain_singular(linear: Linearisation) -> Error:
         hint = "replace an equation that follows from the others (as by Walras's law) with the missing one"
     notes = [f"this leaves {_names(structure, columns)} indeterminate"]
     return error("singular-model", cause, labels[-1].location, notes=notes, hint=hint)
+
+
+def warn_of_rounded_zeros(linear: Linearisation, warn: Warn) -> None:
+    """Balancing takes a tiny coefficient at its word, which is wrong if it is a rounded zero."""
+    sizes, structure, system = linear.sizes, linear.structure, linear.balanced
+    tops = sizes.max(axis=1, initial=0.0, keepdims=True)
+    specks = (sizes > 0) & (sizes < _ROUNDING * np.where(tops < _ROUNDING, 1.0, tops))
+    parts = (system.lag, system.current, system.lead)
+    if not specks.any() or not qz.is_singular(*(part * ~specks for part in parts)):
+        return
+    row, column = np.unravel_index((specks * sum(map(abs, parts))).argmax(), specks.shape)
+    label = structure.equations[row]
+    cause = (
+        f"the solution rests on the coefficient of `{structure.variables[column]}` in {label}, "
+        f"which is only {sizes[row, column]:.0e}"
+    )
+    hint = "if it should be zero, the model is singular and this solution means nothing; if not, change units"
+    warn(warning("ill-conditioned", cause, label.location, hint=hint))
 
 
 def warn_of_unit_roots(structure: Structure, roots: Roots, on_states: Array, warn: Warn) -> None:

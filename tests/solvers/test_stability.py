@@ -102,6 +102,17 @@ def test_unit_roots_name_only_the_variables_that_wander():
     assert "1 unit root: a shock can move `p` and `w` for ever [unit-root]" in warnings(model)
 
 
+@pytest.mark.parametrize("equation", ["x = (0.1 + 0.2 - 0.3) * y", "(0.1 + 0.2 - 0.3) * y = 0"])
+def test_a_rounded_zero_that_holds_the_model_together_is_warned_of(equation):
+    text = warnings(SymbolicEquations("x y", "e", "x = e", equation))
+    assert "coefficient of `y` in equation 2 (line 2)" in text and "[ill-conditioned]" in text
+
+
+def test_a_rounded_zero_that_does_not_matter_is_harmless():
+    model = SymbolicEquations("x y", "e", "x = e + (0.1 + 0.2 - 0.3) * y", "y = x")
+    assert not warnings(model)
+
+
 def test_a_nearly_singular_model_is_warned_of():
     model = SymbolicEquations("x y", "e", "x + y = e", "x + 1.00000000002 * y = 0")
     assert "badly conditioned" in warnings(model) and "[ill-conditioned]" in warnings(model)
