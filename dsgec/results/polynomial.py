@@ -17,6 +17,7 @@ from dsgec.solvers.policy import Policy
 _CACHED_ENTRIES = 1 << 17
 _FEWEST_POINTS = 128  # Below this a matrix product is bound by memory.
 _MOST_ENTRIES = 1 << 23
+_ENTRIES_OF_A_CALL = 2000  # A NumPy call costs as much as copying these.
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +86,43 @@ class Polynomial:
 
     def times(self, lower: Array, w: Array, degree: int) -> Array:
         """The monomials of this degree, from those one below."""
-        product = lower.take(self.parents[degree], axis=0)
-        product *= w.take(self.factors[degree][:, -1], axis=0)
+        parents, runs = self.parents[degree], self._runs[degree]
+        if len(parents) * w.shape[1] < _ENTRIES_OF_A_CALL * len(runs):
+            product = lower.take(parents, axis=0)
+            product *= w.take(self.factors[degree][:, -1], axis=0)
+            return product
+        product = np.empty((len(parents), w.shape[1]), dtype=np.result_type(lower, w))
+        for at, parent, entry, length in runs:
+            np.multiply(lower[parent], w[entry : entry + length], out=product[at : at + length])
         return product
+
+    @cached_property
+    def _runs(self) -> dict[int, list[list[int]]]:
+        """Monomials in a row with one parent and consecutive last factors: place, parent, factor, length."""
+        runs = {}
+        for j, parents in self.parents.items():
+            last = self.factors[j][:, -1]
+            at = np.flatnonzero((np.diff(parents, prepend=-1) != 0) | (np.diff(last, prepend=0) != 1))
+            runs[j] = np.column_stack([at, parents[at], last[at], np.diff(at, append=len(last))]).tolist()
+        return runs
+
+    def sums(self, w: Array) -> Array:
+        """The values summed over each group of points, (rows, groups), at w, (groups, entries, points).
+
+        The monomials are summed first, so the coefficients are met once for each group.
+        """
+        totals = {j: np.empty((len(w), len(found))) for j, found in self.factors.items()}
+        totals[0], totals[1] = np.full((len(w), 1), float(w.shape[2])), w.sum(axis=2)
+        for group, points in enumerate(w):
+            monomials = points
+            for j in range(2, self.degree + 1):
+                totals[j][group] = (monomials @ points.T)[self.parents[j], self.factors[j][:, -1]]
+                if j < self.degree:
+                    monomials = self.times(monomials, points, j)
+        values = np.zeros((self.rows, len(w)))
+        for j, (live, coefficient) in self.by_degree.items():
+            values[live] += coefficient @ totals[j].T
+        return values
 
     def flattened(self) -> tuple[Array, Indices]:
         """(c, i) such that the value at one point is c @ z[i].prod(axis=0), where z is w and then 1."""

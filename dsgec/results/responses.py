@@ -14,14 +14,15 @@ from dsgec.diagnostics import Warn, count, error, ignore, warning
 from dsgec.progress import progress
 from dsgec.results.moments import mean_states
 from dsgec.results.simulation import check_size, cholesky, draw_shocks, settle
-from dsgec.results.simulators import Simulator, simulator_for
+from dsgec.results.simulators import Simulator, Unpruned, simulator_for
 from dsgec.results.stationary import truncated
 from dsgec.solvers.policy import Policy
 
 Origin = Literal["ergodic", "ergodic-mean", "stochastic-steady-state"] | Array
 
 RESPONSES_TIME = limits.Limit("responses time", 60, "seconds")
-_BATCH_ENTRIES = 1 << 23
+_BATCH_ENTRIES = 1 << 24
+_WORK_WORTH_SAVING = 20_000
 
 
 def impulses(policy: Policy, *, relative: bool) -> Array:
@@ -131,7 +132,11 @@ def _summed_effects(simulator: Simulator, draws: Array, pushes: Array, start: Ar
         states = simulator.run(draws[:, :drop], states)[1]
     shocks = np.tile(draws[:, drop:], (len(pushes), 1, 1))
     shocks[:, 0] += np.repeat(pushes, len(draws), axis=0)
-    paths = simulator.run(shocks, np.tile(states, (len(pushes), 1)))[0]
+    states = np.tile(states, (len(pushes), 1))
+    if isinstance(simulator, Unpruned) and simulator.work > _WORK_WORTH_SAVING:
+        sums = simulator.sums(shocks, states, len(pushes))
+        return sums[1:] - sums[0]
+    paths = simulator.run(shocks, states)[0]
     paths = paths.reshape(len(pushes), len(draws), *paths.shape[1:])
     return (paths[1:] - paths[0]).sum(axis=1)
 

@@ -25,6 +25,7 @@ __all__ = [
     "stochastic_steady_state",
 ]
 
+UNIT_ROOT = 1 - 1e-6  # A larger modulus counts as 1, as in Dynare.
 _DEPENDENT = 1e-14  # The share of a shock's variance below which earlier shocks explain it all.
 _STRETCH = 1 << 14  # Periods, over all paths, between looks at the progress and for an explosion.
 _LONGEST_SETTLING = 1 << 17
@@ -128,7 +129,7 @@ def settle(policy: Policy, *, pruning: bool) -> tuple[Array, Array]:
     """The stochastic steady state, as levels and as the simulator's state."""
     # Deviations are simulated, as adding the levels would round off the last small steps.
     simulator = simulator_for(replace(policy, steady_state=np.zeros(len(policy.variables))), pruning=pruning)
-    state, length, before = simulator.state(None)[None], 64, None
+    state, length, before = _shortcut(policy, simulator), 64, None
     longest = min(_LONGEST_SETTLING, max(2e9 / simulator.work, 2048))
     while True:
         for _ in range(0, length, 1024):
@@ -145,3 +146,21 @@ def settle(policy: Policy, *, pruning: bool) -> tuple[Array, Array]:
                 return np.where(still, policy.steady_state + last, np.nan), state[0]
             length *= 2
         before = last
+
+
+def _shortcut(policy: Policy, simulator: Simulator) -> Array:
+    """The resting state by chord steps, which slow roots do not hold up; or the steady state if they fail."""
+    start, transition = simulator.state(None)[None], policy.on_states[policy.states]
+    if not start.size or np.abs(np.linalg.eigvals(transition)).max() > UNIT_ROOT:
+        return start
+    total_effect, state = np.linalg.inv(np.eye(len(transition)) - transition), start
+    with np.errstate(all="ignore"):
+        for _ in range(200):
+            move = simulator.run(np.zeros((1, 1, len(policy.shocks))), state)[1] - state
+            step = (move.reshape(-1, len(transition)) @ total_effect.T).reshape(state.shape)
+            state = state + step
+            if not np.isfinite(state).all():
+                break
+            if np.abs(step).max() <= 1e-11 * np.abs(state).max():
+                return state
+    return start

@@ -77,6 +77,22 @@ class Unpruned(_PolicySimulator):
         levels[~np.isfinite(paths).all(axis=2)] = np.nan
         return levels, last
 
+    def sums(self, shocks: Array, states: Array, groups: int) -> Array:
+        """Deviations summed over equal groups of paths, (groups, periods, rows).
+
+        Only the states need a value on each path, which saves most of the work in a large model.
+        """
+        others = Polynomial.of(self.policy, self.needed[self.size :])
+        core = Polynomial.of(self.policy, self.policy.states)
+        sums, lagged = np.empty((groups, shocks.shape[1], len(self.needed))), states.T
+        for t in range(shocks.shape[1]):
+            w = np.vstack([lagged, shocks[:, t].T])
+            lagged, shape = core(w), (groups, len(shocks) // groups)
+            sums[:, t, : self.size] = lagged.reshape(self.size, *shape).sum(axis=2).T
+            sums[:, t, self.size :] = others.sums(w.reshape(len(w), *shape).swapaxes(0, 1).copy()).T
+        sums[~np.isfinite(sums).all(axis=2)] = np.nan
+        return sums[:, :, self.picks]
+
     def _run_alone(self, shocks: Array, state: Array, path: Array) -> None:
         """One small path is bound by the number of calls, so this makes the fewest."""
         coefficients, picks = self.polynomial.flattened()

@@ -12,11 +12,10 @@ import scipy.linalg
 
 from dsgec.arrays import Array, Indices
 from dsgec.results.filters import Filter
-from dsgec.results.simulation import cholesky
+from dsgec.results.simulation import UNIT_ROOT, cholesky
 from dsgec.results.simulators import Pruned, recursion
 from dsgec.solvers.policy import Policy
 
-UNIT_ROOT = 1 - 1e-6
 _NEGLIGIBLE = 1e-8  # A loading on a unit root, as a share of all the variable's loadings.
 _ROUNDING = 1e-12  # A movement, as a share of the model's largest.
 
