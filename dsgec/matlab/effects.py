@@ -45,8 +45,12 @@ class Effects:
 
     def carry_out(self, statement: Statement, doubt: Unknown | None = None) -> None:
         head = statement.head
-        if statement.equals_signs:
+        if statement.text.startswith("!"):
+            self.spoil(Unknown(statement.at, "it starts another program"))
+        elif statement.equals_signs:
             self._assignment(statement, doubt)
+        elif head in classes.SKIPPED and statement.is_command:
+            self._skip(statement, doubt)
         elif head in self.variables or head in GLOBALS or not head:
             self._expression(statement, doubt)
         elif head in self.own_functions:
@@ -143,9 +147,7 @@ class Effects:
     def assign(self, target: Access, value: Value, at: Location, doubt: Unknown | None = None) -> None:
         name, steps = target
         if doubt:  # Subscripts may change too, so only the leading fields say what is set.
-            fixed = [
-                step.kind == "." and isinstance(step.arguments[0], Constant) for step in steps if step[1]
-            ]
+            fixed = [step.kind == "." and list(map(type, step.arguments)) == [Constant] for step in steps]
             steps = steps[: [*fixed, False].index(False)]
         if name in GLOBALS:
             self._assign_global(Access(name, steps), value, at)

@@ -1,7 +1,7 @@
 """The values of expressions."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,7 +17,8 @@ _PRODUCTS_A_STEP = 100_000
 _NUMPY_FAILURES = (ArithmeticError, LookupError, TypeError, ValueError)
 
 
-class Closure(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Closure:
     function: Lambda
     variables: dict[str, Value]
 
@@ -119,12 +120,11 @@ class Evaluator:
                 return operators.ON_FLOATS[symbol](left, right)
             except (ArithmeticError, ValueError):
                 pass  # The result is infinite or complex.
-        if symbol in ("*", "/", "\\", "^") and (symbol == "^" or float not in (type(left), type(right))):
-            self._spend_on_matrices([left, right])
+        self._spend_on_products(symbol, [left, right])
         return self.apply(symbol, operators.binary, symbol, left, right)
 
-    def _spend_on_matrices(self, arguments: Sequence[Value]) -> None:
-        self.spend(sum(a.size * min(a.shape) for a in arguments if type(a) is np.ndarray) / _PRODUCTS_A_STEP)
+    def _spend_on_products(self, name: str, arguments: Sequence[Value]) -> None:
+        self.spend(functions.products(name, arguments) / _PRODUCTS_A_STEP)
 
     def _row(self, nodes: Sequence[Node], in_braces: bool) -> Value:
         items = self.values(nodes)
@@ -178,10 +178,7 @@ class Evaluator:
         return found
 
     def _call(self, name: str, arguments: list[Value], outputs: int) -> list[Value]:
-        if name in functions.CUBIC:
-            self._spend_on_matrices(arguments * 10)
-        if name in functions.QUADRATIC:
-            self.spend(sum(map(np.size, arguments)) ** functions.QUADRATIC[name] / _PRODUCTS_A_STEP)
+        self._spend_on_products(name, arguments)
         function = (self.functions.get(name) or functions.find(name)) if outputs == 1 else None
         function = function or functions.with_two_outputs(name)
         if function is None or outputs > 2:

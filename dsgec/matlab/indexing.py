@@ -16,6 +16,7 @@ from dsgec.matlab.values import (
     is_cell,
     is_text,
     known,
+    logicals,
     matrix,
     numbers,
     reals,
@@ -133,6 +134,8 @@ def _of_one_kind(old: Value, new: Value) -> tuple[Array, Array]:
         return array, part
     if is_text(array) or is_text(part):
         raise Fault("text and numbers are mixed in one array")
+    if array.dtype.kind == "b":
+        return array, logicals(part)
     part = numbers(part)
     return array.astype(np.result_type(array, part)), part
 

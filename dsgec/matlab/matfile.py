@@ -7,22 +7,22 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.diagnostics import Location
 from dsgec.limits import MATLAB_ARRAY, NESTING
-from dsgec.matlab.values import EMPTY, Fault, Unknown, Value, cell, room, tidy
+from dsgec.matlab.values import EMPTY, Fault, Unknown, Value, cell, matrix, room, tidy
 
 _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
 _STORAGE = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
-_STORAGE |= {16: "u1", 17: "u2", 18: "u4"}
-_MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
+_CODECS = {1: "latin-1", 2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16", 18: "utf-32"}
+_MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT, _CHAR, _SPARSE, _DOUBLE, _OPAQUE = 1, 2, 4, 5, 6, 17
 _IS_COMPLEX, _IS_LOGICAL = 0x800, 0x200
-_Element = tuple[int, memoryview]
 
 
 def is_mat(content: bytes) -> bool:
@@ -34,87 +34,100 @@ def read(content: bytes, name: str, at: Location) -> dict[str, Value]:
     order = _BYTE_ORDERS.get(content[124:_HEADER_BYTES])
     if order is None:
         raise Fault(f"'{name}' is damaged, or not a MAT-file of version 6 or 7; write it with `save -v7`")
-    reader = _Reader(order, name, at)
     try:
-        elements = reader.elements(memoryview(content)[_HEADER_BYTES:])
-        found = dict(reader.variable(reader.inflated(element), 1) for element in elements)
+        found = dict(_variables(_Reader(content, order, name, at, _HEADER_BYTES)))
     except (ValueError, LookupError, ArithmeticError, struct.error, zlib.error):
         raise Fault(f"'{name}' is damaged") from None
     return {key: value for key, value in found.items() if key.isidentifier()}
 
 
-class _Reader:
-    def __init__(self, order: str, name: str, at: Location) -> None:
-        self.order, self.name, self.at = order, name, at
-        self.inflated_bytes = 0
-
-    def elements(self, data: memoryview) -> Iterator[_Element]:
-        position = 0
-        while position < len(data):
-            kind, size = struct.unpack_from(f"{self.order}II", data, position)
-            start, end = position + 8, position + 8 + size + (-size % 8 if kind != _COMPRESSED else 0)
-            if kind >> 16:  # Up to four bytes share the tag's eight.
-                kind, size, start, end = kind & 0xFFFF, kind >> 16, position + 4, position + 8
-            if start + size > min(end, len(data)):
-                raise ValueError
-            yield kind, data[start : start + size]
-            position = end
-
-    def inflated(self, element: _Element) -> _Element:
-        if element[0] != _COMPRESSED:
-            return element
+def _variables(file: "_Reader") -> Iterator[tuple[str, Value]]:
+    inflated = 0
+    while file.position < len(file.data):
+        kind, size = struct.unpack_from(f"{file.order}II", file.data, file.position)
+        if kind != _COMPRESSED:
+            yield file.variable(1)
+            continue
+        start, file.position = file.position + 8, file.position + 8 + size
         stream = zlib.decompressobj()
-        data = stream.decompress(element[1], 8 * (MATLAB_ARRAY.value + 1))
-        self.inflated_bytes += len(data)
-        MATLAB_ARRAY.check(self.inflated_bytes / 8, f"the content of '{self.name}'")
+        data = stream.decompress(file.data[start : file.position], 8 * (MATLAB_ARRAY.value + 1))
+        inflated += len(data)
+        MATLAB_ARRAY.check(inflated / 8, f"the content of '{file.name}'")
         if not stream.eof:
             raise ValueError
-        (inner,) = self.elements(memoryview(data))
-        return inner
+        yield _Reader(data, file.order, file.name, file.at).variable(1)
 
-    def numbers(self, element: _Element) -> Array:
-        return np.frombuffer(element[1], self.order + _STORAGE[element[0]])
 
-    def variable(self, element: _Element, depth: int) -> tuple[str, Value]:
-        NESTING.check(depth, f"the content of '{self.name}'")
-        if element[0] != _MATRIX:
+@dataclass
+class _Reader:
+    """Reads element after element: the size that Octave states for a whole array can be wrong."""
+
+    data: bytes
+    order: str
+    name: str
+    at: Location
+    position: int = 0
+
+    def element(self) -> tuple[int, bytes]:
+        kind, size = struct.unpack_from(f"{self.order}II", self.data, self.position)
+        start, end = self.position + 8, self.position + 8 + size + -size % 8
+        if kind >> 16:  # Up to four bytes share the tag's eight.
+            kind, size, start, end = kind & 0xFFFF, kind >> 16, self.position + 4, self.position + 8
+        if start + size > min(end, len(self.data)):
             raise ValueError
-        if not element[1]:
+        self.position = end
+        return kind, self.data[start : start + size]
+
+    def numbers(self) -> Array:
+        kind, data = self.element()
+        return np.frombuffer(data, self.order + _STORAGE[kind])
+
+    def word(self) -> str:
+        return self.element()[1].decode("latin-1")
+
+    def variable(self, depth: int) -> tuple[str, Value]:
+        NESTING.check(depth, f"the content of '{self.name}'")
+        kind, size = struct.unpack_from(f"{self.order}II", self.data, self.position)
+        self.position += 8
+        end = self.position + size
+        if kind != _MATRIX:
+            raise ValueError
+        if not size:
             return "", EMPTY
-        parts = list(self.elements(element[1]))
-        flags = int(self.numbers(parts[0])[0])
-        if flags & 0xFF == _OPAQUE:
-            return str(parts[1][1], "latin-1"), self.unsupported("an object")
-        shape = tuple(map(int, self.numbers(parts[1])))
+        flags = int(self.numbers()[0])
+        shape = (1, 1) if flags & 0xFF == _OPAQUE else tuple(map(int, self.numbers()))
         if len(shape) < 2 or min(shape) < 0:
             raise ValueError
-        name = str(parts[2][1], "latin-1")
-        if len(shape) > 2:
-            return name, self.unsupported("an array of more than two dimensions")
-        return name, self.value(flags, shape, parts[3:], depth)
+        name = self.word()
+        value = self.value(flags, shape, depth) if len(shape) == 2 else None
+        if value is None:
+            self.position = end
+            kinds = "a full matrix of doubles, text, a cell or one struct"
+            value = Unknown(self.at, f"the value in '{self.name}' is not {kinds}")
+        return name, value
 
-    def value(self, flags: int, shape: tuple[int, ...], parts: list[_Element], depth: int) -> Value:
-        kind = flags & 0xFF
+    def value(self, flags: int, shape: tuple[int, ...], depth: int) -> Value:
+        kind, count = flags & 0xFF, math.prod(shape)
         if kind == _CELL:
-            return cell([self.variable(part, depth + 1)[1] for part in parts], shape)
-        if kind == _STRUCT and math.prod(shape) == 1:
-            width, packed = int(self.numbers(parts[0])[0]), str(parts[1][1], "latin-1")
+            room(*shape)
+            return cell([self.variable(depth + 1)[1] for _ in range(count)], shape)
+        if kind == _STRUCT and count == 1:
+            width, packed = int(self.numbers()[0]), self.word()
             names = [packed[i : i + width].partition("\0")[0] for i in range(0, len(packed), width)]
-            return {n: self.variable(part, depth + 1)[1] for n, part in zip(names, parts[2:], strict=True)}
+            return {name: self.variable(depth + 1)[1] for name in names}
         if kind == _CHAR:
-            codes = self.numbers(parts[0]).tolist()
-            letters = (
-                str(parts[0][1], "utf-8", "replace") if parts[0][0] == _UTF8 else map(chr, map(int, codes))
+            storage, data = self.element()
+            codec = _CODECS[storage] + (
+                "" if storage in (1, 2, 16) else "-le" if self.order == "<" else "-be"
             )
-            array = np.array(list(letters), "U1")
-            return tidy(array.reshape((1, -1) if shape[0] == 1 else shape, order="F"))
+            letters = data.decode(codec, "replace")
+            if shape[0] == 1 or not letters:
+                return letters
+            return tidy(matrix(letters).reshape(shape, order="F"))
         if kind == _DOUBLE or (flags & _IS_LOGICAL and kind != _SPARSE):
             room(*shape)
             with np.errstate(all="ignore"):
-                array = self.numbers(parts[0]).astype(bool if flags & _IS_LOGICAL else float)
-                array = array + 1j * self.numbers(parts[1]) if flags & _IS_COMPLEX else array
+                array = self.numbers().astype(bool if flags & _IS_LOGICAL else float)
+                array = array + 1j * self.numbers() if flags & _IS_COMPLEX else array
             return tidy(array.reshape(shape, order="F"))
-        return self.unsupported("not a full array of doubles, text, a cell or one struct")
-
-    def unsupported(self, what: str) -> Unknown:
-        return Unknown(self.at, f"the value in '{self.name}' is {what}")
+        return None

@@ -87,6 +87,8 @@ def _power(base: Array, exponent: Array) -> Array:
 def _matrix_operation(symbol: str, a: Array, b: Array) -> Array:
     if symbol == "^":
         power = integer(tidy(b))
+        if abs(power) > 1e9:
+            raise Fault("the power of a matrix is too large")
         return np.linalg.matrix_power(solve(a, np.eye(min(a.shape))) if power < 0 else a, abs(power))
     if a.shape[symbol != "\\"] != b.shape[symbol == "/"]:
         raise _mismatch(a, b)

@@ -149,6 +149,9 @@ class _Parser:
         while not self.accept(closer):
             if nodes:
                 self.expect(",")
+            if self.next.kind == "name" and self.tokens[self.position + 1].kind == "=":
+                nodes.append(Constant(self.take().text))  # Name=value is short for 'Name', value.
+                self.take()
             nodes.append(Constant(":") if self.accept(":") else self.expression())
         self.in_row = outer
         return tuple(nodes)

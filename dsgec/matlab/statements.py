@@ -46,6 +46,8 @@ class Statement:
 
     @cached_property
     def equals_signs(self) -> int:
+        if self.keyword in ("for", "parfor"):
+            return 1
         if self.is_command or "=" not in self.text:
             return 0
         return sum(t.kind in ("=", "+=", "-=", "*=", "/=") and not t.bracket for t in tokens(self.text))

@@ -83,6 +83,7 @@ class Workspace:
     def set(self, name: str, value: float | Array | str | Unknown) -> None:
         if name not in self._effects.pinned:
             self._effects.variables[name] = value if type(value) is float else imported(value)
+            self.assigned.pop(name, None)
 
     def call(
         self, name: str, arguments: Sequence[float | Array | Unknown], at: Location
@@ -200,7 +201,7 @@ class Workspace:
             self._effects.assign(target, tidy(array), header.at)
         for column in range(array.shape[1] if array.size else 0):
             with blaming(header.at):
-                self._evaluator.spend(1)
+                self._evaluator.spend(0.25)
             self._effects.assign(target, tidy(array[:, column : column + 1]), header.at)
             yield None
 
@@ -223,10 +224,7 @@ class Workspace:
         return self._blur(block, why) or jump
 
     def _function(self, block: Block, depth: int) -> _Flow:
-        """A definition does nothing, but the `end` of one may be missing."""
-        faults = [node for node, _ in contents(block) if isinstance(node, Unbalanced)]
-        if faults and not all(isinstance(node, Statement | Unbalanced) for node, _ in contents(block)):
-            raise faults[0].failure()
+        """A definition does nothing."""
         yield from ()
         return None
 

@@ -1,15 +1,17 @@
 """MATLAB's functions. Each takes values, and raises if it is given a form that it does not know."""
 
 import functools
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from dsgec.matlab.values import Value
 
 Function = Callable[..., Value]
 
-# Those whose time grows faster than their arguments: as a matrix product's, or as this power of the length.
-CUBIC = frozenset({"chol", "cond", "det", "eig", "expm", "inv", "norm", "pinv", "rank", "svd"})
-QUADRATIC = {"roots": 3, "conv": 2, "filter": 2, "polyval": 2}
+_DECOMPOSITIONS = frozenset({"chol", "cond", "det", "eig", "expm", "inv", "pinv", "rank", "svd", "norm"})
+_PRODUCTS_A_DECOMPOSITION = 20  # In matrix products of the same size.
 
 
 @functools.cache
@@ -18,6 +20,21 @@ def _table() -> dict[str, Function]:
 
     modules = (algebra, arrays, elementary, reductions, strings)
     return {name: function for module in modules for name, function in module.FUNCTIONS.items()}
+
+
+def products(name: str, arguments: Sequence[Value]) -> float:
+    """Roughly how many multiplications a function or operator needs, if more than its arguments' size."""
+    arrays = [argument for argument in arguments if isinstance(argument, np.ndarray)]
+    sizes = sorted(
+        len(a) if isinstance(a, str) else a.size for a in arguments if isinstance(a, str | np.ndarray)
+    )
+    if name in _DECOMPOSITIONS or name == "^" or (name in ("/", "\\") and len(arrays) == 2):
+        return _PRODUCTS_A_DECOMPOSITION * sum(array.size * min(array.shape) for array in arrays)
+    if name == "*" and len(arrays) == 2:
+        return arrays[0].size * arrays[1].shape[1]
+    if name == "roots":
+        return _PRODUCTS_A_DECOMPOSITION * sum(sizes) ** 3
+    return 10 * math.prod(sizes[-2:]) if name in ("conv", "filter", "polyval", "strfind") else 0
 
 
 def names() -> list[str]:

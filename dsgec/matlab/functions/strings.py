@@ -17,6 +17,7 @@ from dsgec.matlab.values import (
     integer,
     is_cell,
     is_text,
+    known,
     matrix,
     reals,
     room,
@@ -38,7 +39,8 @@ def _sprintf(template: Value, *arguments: Value) -> str:
     has_conversion = any(piece != "%%" for piece in pieces[1::2])
     if has_conversion and not pending:
         raise ValueError
-    output, length = [], 0
+    output: list[str] = []
+    length = 0
     while True:
         for number, piece in enumerate(pieces):
             is_conversion = number % 2 and piece != "%%"
@@ -98,7 +100,7 @@ def _comparison(fold: Callable[[str], str], a: Value, b: Value) -> Array:
         if is_text(value) and not isinstance(value, str):
             raise ValueError
         items = list(flat(value)) if is_cell(value) else [value]
-        found = [fold(item) if isinstance(item, str) else (other,) for item in items]
+        found = [fold(item) if isinstance(known(item), str) else (other,) for item in items]
         return cell(found, value.shape if is_cell(value) else (1, 1))
 
     left, right = keys(a, "left"), keys(b, "right")
