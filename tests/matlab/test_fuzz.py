@@ -27,8 +27,9 @@ try, [m, n] = size(A \\ A); catch, m = rand; end
 while m < 3, m = m + 1; end
 M_.params(2) = M_.Sigma_e(1, 1); options_.irf = 3; oo_.steady_state(1) = a; set_dynare_seed(1)
 plot(v, 'r'); hold on; assert(exist('t.txt') > 0, 'none'); clear s"""
-_VALUES = """0 1 2 -1 0.5 1e308 -1e308 1e18 NaN Inf 2i [] '' 'a' 'ab' ':' '%d' 'all' true [1,2,3] [1;2] [1,2;3,4]
-[NaN,1i] zeros(0,3) zeros(1,0) {} {'a','b'} {1,{2}} struct('a',1) @sin ['a';'b'] [true,false] rand"""
+_VALUES = """0 1 2 -1 0.5 1e308 -1e308 1e18 NaN Inf 2i [] '' 'a' 'ab' ':' '%d' 'all' true [1,2,3] [1;2]
+[1,2;3,4] [NaN,1i] zeros(0,3) zeros(1,0) {} {'a','b'} {1,{2}} struct('a',1)
+@sin ['a';'b'] [true,false] rand"""
 VALUES = _VALUES.split()
 OPERATORS = ["+", "*", "/", "\\", "^", ".^", ":", "<", "==", "&", "||", ",", ";"]
 CONTENT = mat(a=1.0, c=np.array(["y", 2j], object), s={"b": np.eye(2) > 0})

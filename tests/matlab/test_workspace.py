@@ -172,6 +172,7 @@ def test_endogenous_variables_are_sent_to_the_workspace():
         ("for k = 1:1e6, end", "limit", "MATLAB steps limit"),
         ("x = eig(ones(1000));", "limit", "MATLAB steps limit"),
         ("x = zeros(1e6);", "limit", "MATLAB array limit"),
+        ("x = gaminv(zeros(1, 1e6), 2);", "limit", "MATLAB steps limit"),
         ("x = 1:Inf;", "limit", "MATLAB array limit"),
         ("x(1e12) = 1;", "limit", "MATLAB array limit"),
         ("x = (1:1e5) + (1:1e5)';", "limit", "MATLAB array limit"),

@@ -12,6 +12,20 @@ Function = Callable[..., Value]
 
 _DECOMPOSITIONS = frozenset({"chol", "cond", "det", "eig", "expm", "inv", "pinv", "rank", "svd", "norm"})
 _PRODUCTS_A_DECOMPOSITION = 20  # In matrix products of the same size.
+_SORTING = ("ismember", "max", "median", "min", "sort", "unique")
+_ITERATING = (
+    "betacdf",
+    "betainc",
+    "betainv",
+    "chi2cdf",
+    "chi2inv",
+    "gamcdf",
+    "gaminv",
+    "gammainc",
+    "tcdf",
+    "tinv",
+)
+_PRODUCTS_AN_ELEMENT = dict.fromkeys(_SORTING, 500) | dict.fromkeys(_ITERATING, 5000)
 
 
 @functools.cache
@@ -32,6 +46,8 @@ def products(name: str, arguments: Sequence[Value]) -> float:
         return _PRODUCTS_A_DECOMPOSITION * sum(array.size * min(array.shape) for array in arrays)
     if name == "*" and len(arrays) == 2:
         return arrays[0].size * arrays[1].shape[1]
+    if name in _PRODUCTS_AN_ELEMENT and arrays:
+        return _PRODUCTS_AN_ELEMENT[name] * math.prod(map(max, zip(*(array.shape for array in arrays))))
     if name == "roots":
         return _PRODUCTS_A_DECOMPOSITION * sum(sizes) ** 3
     return 10 * math.prod(sizes[-2:]) if name in ("conv", "filter", "polyval", "strfind") else 0
