@@ -15,7 +15,7 @@ from dsgec.solvers.stability import explain, explain_singular, warn_of_rounded_z
 
 __all__ = ["FirstOrder", "Linearisation", "Roots", "explain", "find_roots", "linearise", "solve_first_order"]
 
-DOUBLING_FROM = 64  # The number of roots from which doubling is faster than QZ.
+DOUBLING_FROM = 48  # The number of roots from which doubling is faster than QZ.
 _WORST_RESIDUAL = 1e-9
 _ILL_CONDITIONED = 1e-11
 

@@ -19,6 +19,7 @@ from dsgec.solvers.linearisation import Matrices
 from dsgec.solvers.roots import Roots, judge
 
 _ROUNDING = 1e-14
+_TINY = 1e-5
 _NEWTON_STEPS = 4
 
 
@@ -86,7 +87,10 @@ class Solvent:
         return best
 
     def _small_entries_hold(self) -> bool:
-        """A response can be tiny for its units alone, and still needs its digits."""
+        """A response that comes through a tiny coefficient may be so for its units, and needs its digits."""
+        coefficients = abs(self.system.lag) + abs(self.system.current) + abs(self.system.lead)
+        if not ((coefficients > 0) & (coefficients < _TINY)).any():
+            return True
         residual, sizes = self._residual
         return not ((abs(residual) > 1e-9 * sizes) & (sizes > _ROUNDING * largest(sizes))).any()
 
