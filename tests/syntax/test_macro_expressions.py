@@ -118,7 +118,7 @@ def test_reals_keep_15_digits(x):
     ("text", "value"),
     [
         ("N=4", 4.0),
-        ("N", True),
+        ("N", 1.0),
         ("N=false", False),
         ("N = 1:2", [1.0, 2.0]),
         ('N="a=b"', "a=b"),

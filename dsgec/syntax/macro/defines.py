@@ -23,7 +23,7 @@ def parse(text: str) -> tuple[str, object]:
     name, equals, written = (part.strip() for part in tidy(text).partition("="))
     _checked(name)
     if not equals:
-        return name, True
+        return name, 1.0
     if _BARE_WORD.fullmatch(written) and written.lower() not in CONSTANTS:
         return name, written
     from dsgec.syntax.macro import expressions

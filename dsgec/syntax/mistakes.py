@@ -1,0 +1,151 @@
+"""Turns a parser's complaint into its cause and the fix."""
+
+import re
+from collections.abc import Callable
+
+from lark import UnexpectedInput, UnexpectedToken
+
+from dsgec.diagnostics import Diagnostic, Fix, did_you_mean
+from dsgec.syntax.keywords import BLOCK_WORDS, KEYWORDS
+from dsgec.syntax.scanner import Chunk
+from dsgec.syntax.source import Source
+
+_QUOTED = re.compile(r"'[^']*'|\"[^\"]*\"|\$[^$]*\$")
+_STARTS_STATEMENT = re.compile(r"[#\[]|[^=\n]*[^=<>!\n]=(?!=)")
+_EQUALS = re.compile(r"(?<![=<>!])=(?!=)")
+_OPERAND = re.compile(r"[\w.(]")
+_FORMS = {
+    "declaration": "a declaration reads `var c $C$ (long_name='Consumption') k;`",
+    "command": "a command reads `stoch_simul(order=1, irf=20) y c;`",
+    "assignment": "an assignment reads `name = expression;`",
+    "model_item": "an equation reads `expression = expression;`",
+    "shock_item": "write `var e; stderr 0.01;`, `var e = 0.0001;`, `corr e, u = 0.5;` "
+    "or `var e; periods 1:4; values (2*x);`",
+    "homotopy_item": "a line reads `name, start, end;` or `name, end;`",
+}
+
+# Habits from Python, MATLAB, LaTeX and paper: the text, the code, the cause, and what to write.
+_HABITS: list[tuple[str, str, str, Callable[[re.Match[str]], str]]] = [
+    (r"\*\*", "power-operator", "`**` is not an operator here", lambda m: "^"),
+    (r"\.([*/^])", "foreign-operator", "element-wise operators are MATLAB only", lambda m: m[1]),
+    (r"~=|<>", "foreign-operator", "this is not how to say 'not equal'", lambda m: "!="),
+    (r":=|<-", "foreign-operator", "this is not how to write an equation", lambda m: "="),
+    (
+        r"(?:_?\{\s*t|\[\s*t?|_\(\s*t)\s*([-+]?\s*\d*)\s*[\]})]",
+        "time-index",
+        "leads and lags go in parentheses, without `t`",
+        lambda m: f"({m[1].replace(' ', '')})" if m[1].strip() else "",
+    ),
+    (r"\\(?:cdot|times)\b", "latex", "this is LaTeX", lambda m: "*"),
+    (r"\\(?:left|right)\b", "latex", "this is LaTeX", lambda m: ""),
+    (r"\\frac\{([^{}]*)\}\{([^{}]*)\}", "latex", "this is LaTeX", lambda m: f"({m[1]})/({m[2]})"),
+    (r"\\([A-Za-z]+)", "latex", "names have no backslash", lambda m: m[1]),
+    (r"\{([^{}]*)\}|\[([^\[\]=]*)\]", "brackets", "only parentheses group", lambda m: f"({m[1] or m[2]})"),
+]
+
+
+def missing_semicolon(source: Source, chunk: Chunk, resume: int) -> Diagnostic:
+    """For a statement that should have ended before `chunk.text[resume]`."""
+    end = source.locate(chunk.at + len(chunk.text[:resume].rstrip()), 0)
+    hidden = re.match(r"\s*(%|//).*;", end.text[end.column - 1 :])
+    notes = (f"`{hidden[1]}` starts a comment, which hides the rest of the line",) if hidden else ()
+    cause = "this statement lacks its semicolon"
+    return Diagnostic("error", "missing-semicolon", cause, end, "add `;` here", notes, Fix(end, ";"))
+
+
+def failing_offset(chunk: Chunk, failure: UnexpectedInput) -> int:
+    if isinstance(failure, UnexpectedToken) and failure.token.type == "$END":
+        return len(chunk.text.rstrip())
+    return failure.pos_in_stream or 0
+
+
+def next_statement(chunk: Chunk, start: str, offset: int) -> int | None:
+    """Where a second statement begins, if the failure at `offset` is a missing semicolon."""
+    text = _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), chunk.text)
+    line_start = text.rfind("\n", 0, offset) + 1
+    before, rest = text[:line_start].rstrip(), text[line_start:].lstrip()
+    word = re.match(r"\w*", text[offset:])
+    if start == "shock_item" and offset and word and word[0].lower() in BLOCK_WORDS:
+        return offset
+    resume = len(text) - len(rest)
+    if not line_start or not rest or _unbalanced(before) is not None or before[-1:] in tuple("+-*/^=,]"):
+        return None
+    first = re.match(r"\w*", rest)
+    is_keyword = first and first[0].lower() in (*KEYWORDS, "end")
+    if start in ("declaration", "command"):
+        return resume if is_keyword or (text[offset : offset + 1] == "=" and "(" not in rest) else None
+    if offset == resume and (is_keyword or start != "model_item" or _STARTS_STATEMENT.match(rest)):
+        return resume
+    return resume if text[offset : offset + 1] == "=" and _EQUALS.search(before) else None
+
+
+def explain(source: Source, chunk: Chunk, start: str, offset: int) -> Diagnostic:
+    text = chunk.text
+
+    def report(
+        code: str, cause: str, hint: str, at: int, length: int = 1, fix: str | None = None
+    ) -> Diagnostic:
+        place = source.locate(chunk.at + at, length)
+        return Diagnostic("error", code, cause, place, hint, (), None if fix is None else Fix(place, fix))
+
+    if start == "model_item" and text.startswith("#") and not re.match(r"#\s*\w+\s*=", text):
+        return report("hash-comment", "`#` starts a local variable, not a comment", "write `//`", 0, 1, "//")
+    for pattern, code, cause, mend in _HABITS:
+        for at in range(max(0, offset - 1), offset + 1):
+            if (habit := re.compile(pattern).match(text, at)) and habit.end() > offset:
+                hint = f"write `{mend(habit)}` for `{habit[0]}`" if mend(habit) else f"leave out `{habit[0]}`"
+                return report(code, cause, hint, at, len(habit[0]), mend(habit))
+
+    before, here = text[:offset].rstrip(), text[offset : offset + 1]
+    whole = re.search(r"(?<![\w.])\d+$", text[max(0, offset - 30) : offset])
+    if whole and (fraction := re.match(r",(\d+)", text[offset:])):
+        mended = f"{whole[0]}.{fraction[1]}"
+        return report(
+            "decimal-comma", "a decimal needs a point, not a comma", f"write `{mended}`", offset, 1, "."
+        )
+    if here in ("'", '"', "$") and text.count(here) % 2:
+        return report("open-quote", f"this {here} is never closed", f"add the closing {here}", offset)
+    if (stray := _unbalanced(text)) is not None and here in ("", ")", "="):
+        if text[stray] == "(":
+            return report("parentheses", "this parenthesis is never closed", "add `)` where it ends", stray)
+        return report("parentheses", "this parenthesis closes nothing", "remove it, or add its `(`", stray)
+    if here == "^" and "^" in before:
+        return report(
+            "chained-power", "`a^b^c` is ambiguous", "add parentheses: `(a^b)^c` or `a^(b^c)`", offset
+        )
+
+    word = re.match(r"\w+|\S?", text[offset:])
+    found = word[0] if word else ""
+    if start == "shock_item" and not before:
+        hint = did_you_mean(found.lower(), BLOCK_WORDS, _FORMS[start])
+        return report("syntax", f"a line of `shocks` cannot start with `{found}`", hint, offset, len(found))
+    in_expression = (
+        start in ("model_item", "expression") or _EQUALS.search(before) or "stderr" in before.lower()
+    )
+    if in_expression and start not in ("declaration", "command"):
+        if _OPERAND.match(here) and re.search(r"[\w.)]$", before[-1:]):
+            cause = f"an operator is missing before `{found}`"
+            return report("missing-operator", cause, "to multiply, write `*`", offset, 0, "*")
+        if here == "=":
+            return report("syntax", "there is a second `=`", "is a `;` missing before it?", offset)
+        if before[-1:] in tuple("+-*/^=<>"):
+            return report("syntax", f"a value is missing after `{before[-1]}`", "add it", len(before) - 1)
+        if here in ("&", "|"):
+            return report(
+                "foreign-operator", f"`{here}` is not an operator here", "multiply comparisons", offset
+            )
+    cause = f"`{found}` is not expected here" if found else "this statement ends too soon"
+    return report("syntax", cause, _FORMS.get(start, ""), offset, len(found))
+
+
+def _unbalanced(text: str) -> int | None:
+    """The offset of a parenthesis without a partner."""
+    opened = []
+    for mark in re.finditer(rf"{_QUOTED.pattern}|[()]", text):
+        if mark[0] == "(":
+            opened.append(mark.start())
+        elif mark[0] == ")":
+            if not opened:
+                return mark.start()
+            opened.pop()
+    return opened[-1] if opened else None

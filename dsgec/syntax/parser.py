@@ -1,0 +1,266 @@
+"""Reads a whole file into statements. A mistake spoils one statement, and the rest are still read."""
+
+import re
+import sys
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Any
+
+from lark import UnexpectedInput
+
+from dsgec import limits
+from dsgec.diagnostics import Diagnostic, Error, Fix, closest
+from dsgec.diagnostics.errors import blaming
+from dsgec.syntax import mistakes, options, tree
+from dsgec.syntax.builder import ShockLine, build
+from dsgec.syntax.keywords import ALIASES, FREE_OPTIONS, KEYWORDS
+from dsgec.syntax.scanner import Chunk, Scanner
+from dsgec.syntax.source import Source
+
+_ITEM_RULES = {
+    "model": "model_item",
+    "model_replace": "model_item",
+    "shocks": "shock_item",
+    "mshocks": "shock_item",
+    "homotopy_setup": "homotopy_item",
+}
+_TAG_KINDS = {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
+_MATLAB_ONLY = re.compile(r"[\[{':~&|]|\.[*/^(]|\)\s*\.")
+_ONLY_TAGS = re.compile(r"(\[(?:'[^']*'|[^\]'])*\]\s*)+")
+_PARENTHESIS = re.compile(r"[()]")
+
+
+def parse(source: Source) -> tuple[tree.Statement | tree.Native, ...]:
+    return tuple(_Parser(source).statements())
+
+
+class _Parser:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.scanner = Scanner(source)
+        self.declared: set[str] = set()
+        self.on_the_fly: list[tree.Declaration] = []
+        self.errors: list[Diagnostic] = []
+
+    def statements(self) -> Iterator[tree.Statement | tree.Native]:
+        while True:
+            at, keyword, statement = self.scanner.position, "", None
+            try:
+                if not self.scanner.more():
+                    return
+                at, (word, following) = self.scanner.position, self.scanner.peek()
+                keyword = self._keyword(word, following)
+                statement = self._statement(keyword) if keyword else self._other(word, following)
+            except Error as failure:
+                self.errors += failure.diagnostics
+            for declaration in (*self.on_the_fly, statement):
+                if isinstance(declaration, tree.Declaration):
+                    self.declared.update(name.name for name in declaration.names)
+            yield from self.on_the_fly
+            if self.errors:
+                yield tree.Broken(at, keyword, tuple(self.errors))
+            elif statement:
+                yield statement
+            self.on_the_fly, self.errors = [], []
+
+    def _keyword(self, word: str, following: str) -> str:
+        keyword = ALIASES.get(word.lower(), word.lower())
+        if keyword not in KEYWORDS or (word in self.declared and following[:1] == "="):
+            return ""
+        is_variable = following[:1] in ("=", ".", "{") and keyword not in ("periods", "sigma_e")
+        if keyword == "sigma_e" and not re.match(r"\w+\s*=\s*\[", self._ahead()):
+            return ""
+        return (
+            "" if is_variable or (keyword == "data" and "=" not in self._ahead().split(")")[0]) else keyword
+        )
+
+    def _ahead(self) -> str:
+        return self.scanner.text[self.scanner.position : self.scanner.position + 200]
+
+    def _other(self, word: str, following: str) -> tree.Assignment | tree.Native | None:
+        """As in Dynare, a line is MATLAB unless it starts with a keyword or assigns to a declared name."""
+        if word not in self.declared or following[:1] != "=" or following == "==":
+            return tree.Native(*self.scanner.matlab_line()[:2])
+        start = self.scanner.position
+        chunk = self.scanner.statement()
+        assignment = self._build(chunk, "assignment")
+        if self.errors and self.errors[0].code != "missing-semicolon" and _MATLAB_ONLY.search(chunk.text):
+            self.errors, value = [], chunk.text.index("=") + 1
+            return tree.Assignment(start, word, tree.Native(start + value, chunk.text[value:]))
+        return assignment
+
+    def _statement(self, keyword: str) -> tree.Statement | tree.Native | None:
+        at, spec = self.scanner.position, KEYWORDS[keyword]
+        self.scanner.position += len(self.scanner.peek()[0])
+        if keyword.startswith("write_latex") and re.match(r"[ \t]*(\n|%|//|$)", self._ahead()):
+            return tree.Command(at, keyword, {})  # Some of these are MATLAB functions, which need no `;`.
+        head = self.scanner.statement()
+        if keyword == "verbatim":
+            body = self.scanner.verbatim()
+            if not body.closed:
+                self._missing_end(at, keyword, len(self.source.text))
+            return tree.Native(body.at, body.text)
+        if spec.support != "carried out":
+            if spec.form == "block":
+                list(self._block_chunks(at, keyword))
+            return tree.Command(at, keyword, {})
+        if keyword == "periods":
+            length = tree.Option(at, "periods", head._replace(text=head.text.replace("=", " ")))
+            return tree.Command(at, keyword, self._options("simul", [length]))
+        head = self._cut_at_keyword(head)
+        given, names = self._build(head, "declaration" if spec.form == "declaration" else "command") or (
+            [],
+            (),
+        )
+        chosen = self._options(keyword, given)
+        if spec.form == "declaration":
+            if self.errors:  # The names still count, or their assignments would be read as MATLAB.
+                self.declared.update(re.findall(r"\w+", head.text))
+            return tree.Declaration(at, keyword, chosen, names)
+        if spec.form == "command":
+            return tree.Command(at, keyword, chosen, names)
+        if names and not self.errors:
+            self._end_early(head, names[0].at - head.at)
+        return tree.Block(at, keyword, chosen, tuple(self._items(at, keyword)))
+
+    def _cut_at_keyword(self, head: Chunk) -> Chunk:
+        """A list of names would swallow the next statement whole, so look for its keyword."""
+        for line in re.finditer(r"\n\s*(\w+)(?=\s*(\S?))", head.text):
+            word, before = line[1], head.text[: line.start()]
+            spec = KEYWORDS.get(ALIASES.get(word, word))
+            is_clear = spec and (
+                spec.form != "command" or word in ("steady", "check", "resid", "stoch_simul")
+            )
+            if is_clear and before.count("(") == before.count(")") and line[2] not in (",", "$"):
+                return self._end_early(head, line.start(1))
+        return head
+
+    def _end_early(self, chunk: Chunk, resume: int) -> Chunk:
+        self.errors.append(mistakes.missing_semicolon(self.source, chunk, resume))
+        self.scanner.position = chunk.at + resume
+        return Chunk(chunk.at, chunk.text[:resume])
+
+    def _build(self, chunk: Chunk, start: str) -> Any:
+        self._check_nesting(chunk)
+        try:
+            built = build(chunk, start, self.on_the_fly)
+        except UnexpectedInput as failure:
+            offset = mistakes.failing_offset(chunk, failure)
+            resume = mistakes.next_statement(chunk, start, offset)
+            if resume:
+                return self._build(self._end_early(chunk, resume), start)
+            self.errors.append(mistakes.explain(self.source, chunk, start, offset))
+            return None
+        if not chunk.closed:
+            self._end_early(chunk, len(chunk.text))
+        return built
+
+    def _check_nesting(self, chunk: Chunk) -> None:
+        if chunk.text.count("(") > 30:
+            depth = max(accumulate(1 if mark == "(" else -1 for mark in _PARENTHESIS.findall(chunk.text)))
+            limits.NESTING.check(depth, f"nesting of {depth:,} parentheses", self.source.locate(chunk.at))
+            # Each level of parentheses costs the later stages a few frames.
+            sys.setrecursionlimit(max(sys.getrecursionlimit(), 600 + 12 * depth))
+
+    def _options(self, keyword: str, given: list[tree.Option]) -> tree.Options:
+        if keyword in FREE_OPTIONS:
+            texts = (o._replace(value=o.value and options.convert("text", o.value.text)) for o in given)
+            return {str(index): option for index, option in enumerate(texts)}
+        chosen, known = {}, KEYWORDS[keyword].options
+        for at, written, value in given:
+            name, place = written.lower(), self.source.locate(at, len(written))
+            if name not in known:
+                near = closest(name, known)
+                hint = f"did you mean `{near}`?" if near else "see docs/language.md for its options"
+                cause, fix = f"`{keyword}` has no option `{written}`", Fix(place, near) if near else None
+                self.errors.append(Diagnostic("error", "unknown-option", cause, place, hint, (), fix))
+                continue
+            kind = options.OPTIONS[name].kind
+            try:
+                with blaming(place):
+                    is_tree = kind == "expression" and value
+                    typed = (
+                        self._build(value, kind) if is_tree else options.convert(kind, value and value.text)
+                    )
+                chosen[name] = tree.Option(at, name, typed)
+            except ValueError:
+                hint = "for a value set earlier, use a macro: `@#define n = 20`, then `@{n}`"
+                is_name = value and value.text.isidentifier() and kind != "flag"
+                cause = f"`{name}` takes {options.EXAMPLES[kind]}"
+                self.errors.append(Diagnostic("error", "option-value", cause, place, hint if is_name else ""))
+        return chosen
+
+    def _block_chunks(self, at: int, keyword: str) -> Iterator[Chunk]:
+        while self.scanner.more():
+            start, (word, following) = self.scanner.position, self.scanner.peek()
+            if word.lower() == "end":
+                closing = self.scanner.statement()
+                if following[:1] != ";":
+                    self._end_early(closing, len(word))
+                return
+            if self._leaves_block(word, following):
+                self._missing_end(at, keyword, start)
+                return
+            yield self.scanner.statement()
+        self._missing_end(at, keyword, len(self.source.text))
+
+    def _leaves_block(self, word: str, following: str) -> bool:
+        keyword = ALIASES.get(word.lower(), word.lower())
+        if keyword not in KEYWORDS or word in self.declared or keyword in ("var", "periods"):
+            return False
+        return following[:1] == ";" or (following[:1] == "(" and word.lower() not in (*ALIASES, "data"))
+
+    def _missing_end(self, at: int, keyword: str, before: int) -> None:
+        place = self.source.locate(before, 0)
+        where = f"before line {place.line}" if before < len(self.source.text) else "after its last line"
+        cause, opening = f"this `{keyword}` block has no `end;`", self.source.locate(at, len(keyword))
+        fix = Fix(place, "end;\n")
+        self.errors.append(Diagnostic("error", "missing-end", cause, opening, f"add `end;` {where}", (), fix))
+
+    def _items(self, at: int, keyword: str) -> Iterator[tree.Item]:
+        rule, lines = _ITEM_RULES.get(keyword, "assignment"), []
+        tags: tuple[tree.Option, ...] = ()
+        for chunk in self._block_chunks(at, keyword):
+            if chunk.text.startswith("[") and rule == "assignment":
+                hint = "dsgec runs no MATLAB function: write each value out, or give guesses in `initval`"
+                self._report(
+                    "unsupported", "several values from one function are not supported", chunk.at, hint
+                )
+            elif rule == "model_item" and _ONLY_TAGS.fullmatch(chunk.text):
+                tags += getattr(self._build(chunk._replace(text=chunk.text + "0"), rule), "tags", ())
+            elif item := self._build(chunk, rule):
+                if isinstance(item, tree.Equation):
+                    item, tags = item._replace(tags=tags + item.tags), ()
+                    self._declare_from_tags(item)
+                lines.append(item)
+        return self._shock_entries(lines) if rule == "shock_item" and not self.errors else iter(lines)
+
+    def _declare_from_tags(self, equation: tree.Equation) -> None:
+        for at, tag, name in equation.tags:
+            if tag in _TAG_KINDS and name not in self.declared:
+                self.on_the_fly.append(tree.Declaration(at, _TAG_KINDS[tag], {}, (tree.Declared(at, name),)))
+
+    def _shock_entries(self, lines: list[ShockLine | tree.Covariance]) -> Iterator[tree.Item]:
+        index = 0
+        while index < len(lines):
+            match lines[index : index + 3]:
+                case [tree.Covariance() as entry, *_]:
+                    yield entry
+                    index += 1
+                case [ShockLine(at, "var", name), ShockLine(_, "stderr", value), *_]:
+                    yield tree.Covariance(at, "stderr", (name,), value)
+                    index += 2
+                case [
+                    ShockLine(_, "var", name),
+                    ShockLine(_, "periods", periods),
+                    ShockLine(at, "values" | "add" | "multiply" as kind, values),
+                ]:
+                    yield tree.ShockPath(at, kind, name, periods, values)
+                    index += 3
+                case _:
+                    hint = "write `var e; stderr 0.01;`, or `var e; periods 1:4; values 0.1;`"
+                    self._report("syntax", "this entry of `shocks` is incomplete", lines[index].at, hint)
+                    return
+
+    def _report(self, code: str, cause: str, at: int, hint: str) -> None:
+        self.errors.append(Diagnostic("error", code, cause, self.source.locate(at), hint))
