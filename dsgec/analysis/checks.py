@@ -1,0 +1,135 @@
+"""Checks on the equations as a whole: their count, their linearity, and what they leave out."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from dsgec.analysis.graph import Node, leaves, ordered
+from dsgec.analysis.printing import Printer
+from dsgec.analysis.report import Report
+from dsgec.diagnostics import count, error, listing, warning
+from dsgec.syntax.functions import COMPARISONS, FUNCTIONS
+
+if TYPE_CHECKING:
+    from dsgec.analysis.specification import ModelEquation, Specification
+
+_KINKS = {*COMPARISONS, *(name for name, function in FUNCTIONS.items() if function.kinked)}
+
+
+def check_structure(model: "Specification", report: Report) -> None:
+    used = {name for name, _ in leaves((equation.residual for equation in model.equations), "variable")}
+    if len(model.static_equations) != len(model.dynamic_equations):
+        hint = "give each `[static]` equation a `[dynamic]` twin"
+        raise error(
+            "equation-count", "the `[static]` and `[dynamic]` tags do not pair up", model.location, hint=hint
+        )
+    if len(model.dynamic_equations) != len(model.variables) or not model.variables:
+        sizes = (
+            count(len(model.dynamic_equations), "equation"),
+            count(len(model.variables), "endogenous variable"),
+        )
+        hint = "there must be one equation for each name in `var`"
+        cause = f"the model has {sizes[0]} for {sizes[1]}"
+        raise error("equation-count", cause, model.location, hint=hint, notes=mismatches(model))
+    for name in model.variables:
+        if name not in used:
+            at, hint = (
+                report.locate(model.symbols[name].at, len(name)),
+                "add its equation, or remove it from `var`",
+            )
+            cause = f"`{name}` appears in no equation"
+            report.add(error("unmatched-variable", cause, at, hint=hint, notes=mismatches(model)).diagnostics)
+    if unused := [name for name in model.shocks if name not in used]:
+        at = report.locate(model.symbols[unused[0]].at, len(unused[0]))
+        cause = f"no equation uses the shock{'s' * (len(unused) > 1)} {listing(unused)}"
+        report.warn(
+            warning("unused-shock", cause, at, hint="add it to an equation, or remove it from `varexo`")
+        )
+    if "linear" in model.options:
+        _check_linear(model, report)
+
+
+def is_nonlinear(node: Node) -> bool:
+    """Whether this operation itself is nonlinear in the variables."""
+    if not node.varies or node.op in ("variable", "sum", "expectation"):
+        return False
+    return node.op != "product" or [power for arg, power in zip(node.args, node.value) if arg.varies] != [1]
+
+
+def has_kink(residual: Node) -> bool:
+    return any(node.varies and node.op in _KINKS for node in ordered([residual]))
+
+
+def mismatches(model: "Specification") -> list[str]:
+    """By matching equations to variables: which variables lack one, and which equations are spare."""
+    equations = model.dynamic_equations
+    uses = [_variables_in(model, equation) for equation in equations]
+    owner = _match(uses, len(model.variables))
+    users: list[list[int]] = [[] for _ in model.variables]
+    for row, columns in enumerate(uses):
+        for column in columns:
+            users[column].append(row)
+    matched_row = {column: row for row, column in enumerate(owner) if column >= 0}
+    lacking = _alternating(
+        (c for c in range(len(users)) if c not in matched_row), users, dict(enumerate(owner))
+    )
+    spare = _alternating((row for row, column in enumerate(owner) if column < 0), uses, matched_row)
+
+    notes = []
+    if lacking:
+        # A variable that never stands on a left side is the likeliest to have lost its equation.
+        on_left = {name for name, _ in leaves((equation.left for equation in equations), "variable")}
+        names = sorted((model.variables[column] for column in lacking), key=on_left.__contains__)
+        is_certain = len(lacking) == len(users) - len(matched_row)
+        which = listing(names) if is_certain else "one of " + listing(names, joint="or")
+        notes.append(f"no equation is left for {which}")
+        if not is_certain and names[0] not in on_left:
+            notes.append(
+                f"most likely {listing((n for n in names if n not in on_left), joint='or')}, on no left side"
+            )
+    if spare:
+        lines = listing(equations[row].location.line for row in spare)
+        variables = (
+            listing(model.variables[c] for c in sorted({c for row in spare for c in uses[row]})) or "nothing"
+        )
+        notes.append(f"too many equations determine {variables}: see line{'s' * (len(spare) > 1)} {lines}")
+    return notes
+
+
+def _variables_in(model: "Specification", equation: "ModelEquation") -> list[int]:
+    names = {name for name, _ in leaves([equation.residual], "variable")}
+    return sorted(model.index[name] for name in names if model.kind(name) == "var")
+
+
+def _match(uses: Sequence[Sequence[int]], columns: int) -> list[int]:
+    """The variable matched to each equation, or -1."""
+    if not uses or not columns:
+        return [-1] * len(uses)
+    from scipy.sparse import csgraph, lil_array
+
+    incidence = lil_array((len(uses), columns))
+    for row, used in enumerate(uses):
+        incidence[row, used] = 1
+    return csgraph.maximum_bipartite_matching(incidence.tocsr(), perm_type="column").tolist()
+
+
+def _alternating(
+    unmatched: Iterable[int], neighbours: Sequence[Sequence[int]], partner: dict[int, int]
+) -> list[int]:
+    """All that could be the unmatched ones, in some other matching of the same size."""
+    pending = list(unmatched)
+    reached = set(pending)
+    while pending:
+        found = {partner[neighbour] for neighbour in neighbours[pending.pop()]} - reached
+        reached |= found
+        pending += found
+    return sorted(reached)
+
+
+def _check_linear(model: "Specification", report: Report) -> None:
+    for equation in model.dynamic_equations:
+        for node in filter(is_nonlinear, ordered([equation.residual])):
+            if any(model.kind(name) == "var" for name, _ in leaves([node], "variable")):
+                cause = f"the model is declared `linear`, but `{Printer().show(node, 60)}` is not linear"
+                hint = "write `model;` and let dsgec linearise it, or linearise this equation"
+                report.add(error("not-linear", cause, equation.location, hint=hint).diagnostics)
+                break

@@ -1,0 +1,130 @@
+"""Gathers the equations of all `model` blocks, after `model_remove` and `model_replace`."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from lark import UnexpectedInput
+
+from dsgec.analysis.report import Report
+from dsgec.analysis.symbols import Symbols, misuse
+from dsgec.diagnostics import did_you_mean, error
+from dsgec.syntax import tree
+from dsgec.syntax.builder import build
+from dsgec.syntax.scanner import Chunk
+
+ModelItem = tree.Equation | tree.Assignment
+
+
+class Complement(NamedTuple):
+    """The bounds of a complementarity condition."""
+
+    at: int
+    variable: str
+    lower: tree.Expression | None
+    upper: tree.Expression | None
+
+
+def gather(
+    statements: Iterable[tree.Statement | tree.Native], symbols: Symbols, report: Report
+) -> list[ModelItem]:
+    """Equations and locals in order. Names that removals leave unused are changed in `symbols`."""
+    items: list[ModelItem] = []
+    for statement in statements:
+        if not isinstance(statement, tree.Block | tree.Command):
+            continue
+        with report.collecting():
+            if statement.keyword in ("model_remove", "model_replace"):
+                dropped = _tagged(items, statement.options, report)
+                items = [item for item in items if not any(item is other for other in dropped)]
+                if statement.keyword == "model_remove":
+                    _release(dropped, items, symbols, report)
+            elif isinstance(statement, tree.Command) and statement.keyword == "var_remove":
+                _remove_names(statement.names, items, symbols, report)
+        if isinstance(statement, tree.Block) and statement.keyword in ("model", "model_replace"):
+            items += [item for item in statement.items if isinstance(item, ModelItem)]
+    return items
+
+
+def tags_of(equation: tree.Equation) -> dict[str, str]:
+    return {tag.name.lower(): tag.value for tag in equation.tags}
+
+
+def complement(equation: tree.Equation, symbols: Symbols, report: Report) -> Complement | None:
+    condition = equation.complement
+    for tag in equation.tags:
+        if tag.name.lower() == "mcp":
+            try:
+                condition = build(Chunk(tag.at, tag.value), "expression")
+            except UnexpectedInput:
+                condition = tree.Number(tag.at, 0)
+    if condition is None:
+        return None
+    if isinstance(condition, tree.Chain) and {sign[0] for sign in condition.operators} in ({"<"}, {">"}):
+        rising = condition.operands if condition.operators[0][0] == "<" else condition.operands[::-1]
+        padded = (None, *rising, None)
+        for index, middle in enumerate(rising):
+            is_variable = (
+                isinstance(middle, tree.Name) and getattr(symbols.get(middle.name), "kind", "") == "var"
+            )
+            fits = len(rising) == 2 or (len(rising), index) == (3, 1)
+            if is_variable and fits and isinstance(middle, tree.Name):
+                return Complement(condition.at, middle.name, padded[index], padded[index + 2])
+    cause = "a complementarity condition must bound one endogenous variable"
+    raise error("complementarity", cause, report.locate(condition.at), hint="write `r > 0` or `0 < r < rmax`")
+
+
+def _tagged(items: list[ModelItem], wanted: tree.Options, report: Report) -> list[tree.Equation]:
+    equations = [(item, _tags_with_name(item)) for item in items if isinstance(item, tree.Equation)]
+    found = []
+    for at, key, value in wanted.values():
+        key, value = ("name", key) if value is None else (key.lower(), value)
+        matches = [equation for equation, tags in equations if tags.get(key) == value]
+        if not matches:
+            hint = did_you_mean(
+                value, (tags.get(key, "") for _, tags in equations), "check the equations' tags"
+            )
+            raise error(
+                "unknown-tag", f"no equation has the tag {key}='{value}'", report.locate(at), hint=hint
+            )
+        found += matches
+    return found
+
+
+def _tags_with_name(equation: tree.Equation) -> dict[str, str]:
+    """An equation without a name goes by the variable on its left side."""
+    return {"name": equation.left.name if isinstance(equation.left, tree.Name) else "", **tags_of(equation)}
+
+
+def _used_names(items: list[ModelItem]) -> set[str]:
+    sides = ((item.left, item.right) if isinstance(item, tree.Equation) else (item.value,) for item in items)
+    return {node.name for pair in sides for side in pair if side for node in tree.names_in(side)}
+
+
+def _release(dropped: list[tree.Equation], items: list[ModelItem], symbols: Symbols, report: Report) -> None:
+    used, released = _used_names(items), set()
+    for equation in dropped:
+        on_left = {
+            n.name for n in tree.names_in(equation.left) if getattr(symbols.get(n.name), "kind", "") == "var"
+        }
+        name = tags_of(equation).get("endogenous") or (on_left.pop() if len(on_left) == 1 else "")
+        if not name:
+            cause = "`model_remove` cannot tell which variable this equation determines"
+            raise error("unknown-tag", cause, report.locate(equation.at), hint="tag it `[endogenous='x']`")
+        released.add(name)
+    for name in released & symbols.keys():
+        symbols[name] = symbols[name]._replace(kind="varexo" if name in used else "removed")
+
+
+def _remove_names(
+    names: Iterable[tree.Name], items: list[ModelItem], symbols: Symbols, report: Report
+) -> None:
+    used = _used_names(items)
+    for at, name in names:
+        place = report.locate(at, len(name))
+        if name not in symbols:
+            raise misuse(symbols, name, place, ("var", "varexo", "parameters"), "`var_remove`")
+        if name in used:
+            raise error(
+                "wrong-kind", f"`{name}` is still used in the model", place, hint="remove its uses first"
+            )
+        symbols[name] = symbols[name]._replace(kind="removed")

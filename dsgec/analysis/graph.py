@@ -1,0 +1,188 @@
+"""Expressions as a graph in which equal parts are one node.
+
+Sharing keeps nested `#` locals and high derivatives small, and every walk here is a loop, so
+depth costs no stack.
+"""
+
+import math
+from collections.abc import Callable, Container, Iterable, Sequence
+from itertools import count
+from typing import Any
+
+from dsgec import limits
+from dsgec.analysis.arithmetic import apply
+
+_VARYING_LEAVES = ("variable", "input")
+
+
+class Node:
+    """An operation on `args`. What `value` holds depends on `op`:
+
+    number                      the number
+    parameter, steady, trend    the name
+    variable                    (name, lead), for shocks too
+    input, constant             the position of a placeholder in a shape
+    pinned                      the name of a parameter that `--set` may have fixed
+    sum, product                +1 or -1 for each argument: its sign, or its power
+    expectation                 the date of the information, relative to now
+    """
+
+    __slots__ = ("args", "op", "rank", "value", "varies")
+
+    def __init__(self, op: str, args: tuple["Node", ...], value: Any, rank: int) -> None:
+        self.op, self.args, self.value = op, args, value
+        self.rank = rank  # Above the ranks of its arguments.
+        self.varies: bool = op in _VARYING_LEAVES or any(arg.varies for arg in args)
+
+
+class Graph:
+    """Makes nodes, and simplifies as it does."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[tuple[str, tuple[Node, ...], Any], Node] = {}
+        self._ranks = count()
+        self._most = limits.TERMS.value
+        self.zero, self.one = self.number(0.0), self.number(1.0)
+
+    def node(self, op: str, args: tuple[Node, ...] = (), value: Any = None) -> Node:
+        key = op, args, value
+        if (found := self._nodes.get(key)) is None:
+            found = self._nodes.setdefault(key, Node(op, args, value, next(self._ranks)))
+            if found.rank > self._most:
+                limits.TERMS.check(found.rank, "the model")
+        return found
+
+    def number(self, value: float) -> Node:
+        return self.node("number", (), value + 0.0 if value == value else math.nan)
+
+    def variable(self, name: str, lead: int = 0) -> Node:
+        return self.node("variable", (), (name, lead))
+
+    def sum(self, args: Iterable[Node], signs: Iterable[int] | None = None) -> Node:
+        kept, total = [], 0.0
+        for arg, sign in _paired(args, signs):
+            if arg.op == "number":
+                total += sign * arg.value
+            elif arg.op == "sum" and len(arg.args) == 1:
+                kept.append((arg.args[0], -sign))
+            else:
+                kept.append((arg, sign))
+        if not kept:
+            return self.number(total)
+        if total:
+            term = self.number(abs(total)), -1 if total < 0 else 1
+            kept.insert(0 if kept[0][1] < 0 < total else len(kept), term)
+        if len(kept) == 1 and kept[0][1] == 1:
+            return kept[0][0]
+        return self.node("sum", *zip(*kept))
+
+    def difference(self, left: Node, right: Node) -> Node:
+        return self.sum((left, right), (1, -1))
+
+    def product(self, args: Iterable[Node], powers: Iterable[int] | None = None) -> Node:
+        kept: list[tuple[Node, int]] = []
+        factor = 1.0
+        for arg, power in _paired(args, powers):
+            if arg.op == "sum" and len(arg.args) == 1:
+                arg, factor = arg.args[0], -factor
+            if arg is self.zero and power == 1:
+                return arg
+            if arg.op == "number":
+                factor = factor * arg.value if power == 1 else apply("/", factor, arg.value)
+            elif len(kept) < 20 and (arg, -power) in kept:
+                kept.remove((arg, -power))
+            else:
+                kept.append((arg, power))
+        if not kept:
+            return self.number(factor)
+        if abs(factor) != 1:
+            kept.insert(0, (self.number(abs(factor)), 1))
+        size = kept[0][0] if len(kept) == 1 and kept[0][1] == 1 else self.node("product", *zip(*kept))
+        return self.sum((size,), (-1,)) if factor < 0 else size
+
+    def call(self, op: str, *args: Node) -> Node:
+        """A function, a comparison, "power" or "select"."""
+        if all(arg.op == "number" for arg in args):
+            return self.number(apply(op, *(arg.value for arg in args)))
+        if op == "power" and args[1] in (self.zero, self.one):
+            return self.one if args[1] is self.zero else args[0]
+        if op == "select" and args[1] is args[2]:
+            return args[1]
+        return self.node(op, args)
+
+    def rebuild(self, node: Node, args: Sequence[Node]) -> Node:
+        """The same operation on other arguments."""
+        if node.op == "sum":
+            return self.sum(args, node.value)
+        if node.op == "product":
+            return self.product(args, node.value)
+        if node.op == "expectation":
+            return self.node(node.op, tuple(args), node.value)
+        return self.call(node.op, *args)
+
+    def rewrite(
+        self, root: Node, change: Callable[[Node], Node], done: dict[Node, Node] | None = None
+    ) -> Node:
+        """Applies `change` to every node, from the leaves up. `done` carries work between calls."""
+        done = {} if done is None else done
+        for node in ordered([root], done):
+            args = tuple([done[arg] for arg in node.args])
+            done[node] = change(node if args == node.args else self.rebuild(node, args))
+        return done[root]
+
+    def shift(self, root: Node, periods: int) -> Node:
+        """The same expression, dated `periods` later."""
+
+        def change(node: Node) -> Node:
+            if node.op == "variable":
+                return self.variable(node.value[0], node.value[1] + periods)
+            return self.node(node.op, node.args, node.value + periods) if node.op == "expectation" else node
+
+        return self.rewrite(root, change) if periods else root
+
+
+def ordered(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
+    """Every node under `roots` that is not known, each after its arguments, from left to right."""
+    order: list[Node] = []
+    seen: set[Node] = set()
+    pending = [(root, False) for root in roots][::-1]
+    while pending:
+        node, ready = pending.pop()
+        if ready:
+            order.append(node)
+        elif node not in seen and node not in known:
+            seen.add(node)
+            if node.args:
+                pending.append((node, True))
+                pending += [(arg, False) for arg in reversed(node.args)]
+            else:
+                order.append(node)
+    return order
+
+
+def leaves(roots: Iterable[Node], op: str) -> list[Any]:
+    """The values of the leaves of one kind, such as each variable's (name, lead)."""
+    return [node.value for node in ordered(roots) if node.op == op]
+
+
+def evaluate(roots: Iterable[Node], leaf: Callable[[Node], float]) -> dict[Node, float]:
+    """The value of every node. Slow, and so only for messages and boundary values."""
+    values: dict[Node, float] = {}
+    for node in ordered(roots):
+        args = [values[arg] for arg in node.args]
+        if not args:
+            values[node] = node.value if node.op == "number" else float(leaf(node))
+        elif node.op == "sum":
+            values[node] = sum(sign * arg for sign, arg in zip(node.value, args))
+        elif node.op == "product":
+            above, below = (
+                [arg for arg, power in zip(args, node.value) if power == side] for side in (1, -1)
+            )
+            values[node] = apply("/", math.prod(above), math.prod(below))
+        else:
+            values[node] = args[0] if node.op == "expectation" else apply(node.op, *args)
+    return values
+
+
+def _paired(args: Iterable[Node], signs: Iterable[int] | None) -> Iterable[tuple[Node, int]]:
+    return ((arg, 1) for arg in args) if signs is None else zip(args, signs)

@@ -1,0 +1,65 @@
+"""The `steady_state_model` block, as one expression for each assignment."""
+
+from typing import NamedTuple
+
+from dsgec.analysis.graph import Graph, Node
+from dsgec.analysis.lowering import Lowering
+from dsgec.analysis.report import Report, unknown_name
+from dsgec.analysis.symbols import SHOCK_KINDS, Symbols, misuse
+from dsgec.diagnostics import error
+from dsgec.syntax import tree
+
+
+class SteadyAssignment(NamedTuple):
+    syntax: tree.Assignment
+    value: Node  # In the parameters as they were before the block, and the shocks' steady state.
+    local: Node  # As typed, with a `parameter` leaf for each name; for messages.
+
+
+class _BlockLowering(Lowering):
+    def name(self, node: tree.Name | tree.Call, lead: int) -> Node:
+        symbol = self.symbols.get(node.name)
+        if lead and not (symbol and symbol.kind == "parameters"):
+            hint = f"write `{node.name}` alone"
+            raise error("wrong-kind", "the steady state has no leads or lags", self.place(node), hint=hint)
+        if node.name in self.locals or (symbol and symbol.kind in ("parameters", *SHOCK_KINDS)):
+            return self.graph.node("parameter", (), node.name)
+        if symbol:
+            cause = f"`{node.name}` is used before `steady_state_model` gives it a value"
+            raise error("used-too-early", cause, self.place(node), hint="move its assignment above this line")
+        if node.name.lower() in ("inf", "nan"):
+            return super().name(node, lead)
+        advice = "assign it above this line, or declare it with `parameters`"
+        raise unknown_name(node.name, self.place(node), [*self.symbols, *self.locals], advice)
+
+
+def lower_block(
+    items: list[tree.Assignment], graph: Graph, symbols: Symbols, report: Report
+) -> tuple[SteadyAssignment, ...]:
+    lowering, lowered = _BlockLowering(graph, symbols, report), []
+
+    def substitute(node: Node) -> Node:
+        if node.op != "parameter":
+            return node
+        is_shock = node.value in symbols and symbols[node.value].kind in SHOCK_KINDS
+        return graph.node("steady", (), node.value) if is_shock else lowering.locals.get(node.value, node)
+
+    for item in items:
+        value, symbol = graph.one, symbols.get(item.name)
+        with report.collecting():
+            at = report.locate(item.at, len(item.name))
+            if symbol and symbol.kind not in ("var", "parameters", "model_local_variable"):
+                raise misuse(symbols, item.name, at, ("var", "parameters"), "`steady_state_model`")
+            if item.period or item.operator != "=":
+                raise error("syntax", "a line here reads `name = expression;`", at, hint="leave out the rest")
+            local = lowering.lower(item.value)
+            value = graph.rewrite(local, substitute)
+            if symbol and symbol.kind == "parameters":
+                given = graph.node("parameter", (), item.name)
+                value = graph.call("select", graph.node("pinned", (), item.name), given, value)
+            lowered.append(SteadyAssignment(item, value, local))
+            if symbol and symbol.kind == "var" and "log" in symbol.options:
+                logs = (graph.call("log", node) for node in (value, local))
+                lowered.append(SteadyAssignment(item._replace(name="LOG_" + item.name), *logs))
+        lowering.locals[item.name] = value
+    return tuple(lowered)

@@ -1,0 +1,90 @@
+"""The declared names and their kinds. Declarations hold for the whole file, wherever they stand."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dsgec.analysis.report import Report, unknown_name
+from dsgec.diagnostics import Error, Location, error, warning
+from dsgec.syntax import tree
+
+KINDS = {
+    "var": "an endogenous variable",
+    "varexo": "a shock",
+    "varexo_det": "a deterministic shock",
+    "parameters": "a parameter",
+    "trend_var": "a trend",
+    "log_trend_var": "a trend",
+    "model_local_variable": "a model-local variable",
+    "removed": "a removed name",
+}
+SHOCK_KINDS = ("varexo", "varexo_det")
+VARIABLE_KINDS = ("var", *SHOCK_KINDS)
+TREND_KINDS = ("trend_var", "log_trend_var")
+
+
+class Symbol(NamedTuple):
+    at: int
+    name: str
+    kind: str  # The keyword that declares it.
+    tex: str
+    long_name: str
+    options: tree.Options  # Of its declaration.
+
+
+Symbols = dict[str, Symbol]
+
+
+def declare(statements: Iterable[tree.Statement | tree.Native], report: Report) -> Symbols:
+    symbols: Symbols = {}
+    for statement in statements:
+        if isinstance(statement, tree.Declaration):
+            for at, name, tex, long_name in statement.names:
+                with report.collecting():
+                    _add(
+                        symbols,
+                        Symbol(at, name, statement.keyword, tex, long_name, statement.options),
+                        report,
+                    )
+        elif isinstance(statement, tree.Command) and statement.keyword == "change_type":
+            with report.collecting():
+                _change_type(symbols, statement, report)
+    return symbols
+
+
+def of_kind(symbols: Symbols, *kinds: str) -> tuple[str, ...]:
+    return tuple(name for kind in kinds for name, symbol in symbols.items() if symbol.kind == kind)
+
+
+def misuse(symbols: Symbols, name: str, at: Location, kinds: tuple[str, ...], place: str) -> Error:
+    """The error for a name in `place` that is not of one of these kinds."""
+    if name not in symbols:
+        return unknown_name(name, at, of_kind(symbols, *kinds), f"declare it with `{kinds[0]}`")
+    wanted = " or ".join(KINDS[kind] for kind in kinds if kind != "varexo_det")
+    cause = f"`{name}` is {KINDS[symbols[name].kind]}, but {place} needs {wanted}"
+    return error(
+        "wrong-kind", cause, at, hint=f"use another name here, or declare this one with `{kinds[0]}`"
+    )
+
+
+def _add(symbols: Symbols, symbol: Symbol, report: Report) -> None:
+    earlier = symbols.setdefault(symbol.name, symbol)
+    if earlier is not symbol:
+        at, line = report.locate(symbol.at, len(symbol.name)), report.locate(earlier.at).line
+        cause = f"`{symbol.name}` is declared twice: it is already {KINDS[earlier.kind]} (line {line})"
+        if earlier.kind != symbol.kind:
+            raise error("declared-twice", cause, at, hint="remove one, or rename it")
+        report.warn(warning("repeated-declaration", cause, at, hint="remove one"))
+    elif symbol.kind in TREND_KINDS and not symbol.options:
+        factor = "log_growth_factor" if symbol.kind == "log_trend_var" else "growth_factor"
+        hint = f"write `{symbol.kind}({factor} = g) {symbol.name};`"
+        raise error("syntax", "a trend needs its growth factor", report.locate(symbol.at), hint=hint)
+
+
+def _change_type(symbols: Symbols, command: tree.Command, report: Report) -> None:
+    if len(command.options) != 1:
+        hint = "write, say, `change_type(parameters) y;`"
+        raise error("syntax", "`change_type` needs one new kind", report.locate(command.at), hint=hint)
+    for at, name in command.names:
+        if name not in symbols:
+            raise unknown_name(name, report.locate(at, len(name)), symbols, "declare it first")
+        symbols[name] = symbols[name]._replace(kind=next(iter(command.options)))
