@@ -1,0 +1,79 @@
+"""Prints graph nodes as NumPy code. No text from the model file passes, but plain ASCII names."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from dsgec.analysis.graph import Node, ordered
+from dsgec.analysis.printing import Printer, Text
+
+_WIDTH = 88
+_MOST_OPERANDS = 12
+_NUMPY = {"max": "maximum", "min": "minimum", "select": "where"}
+_SCIPY = {"erf": "erf", "erfc": "erfc", "normcdf": "ndtr", "norminv": "ndtri"}
+
+
+class Code(NamedTuple):
+    lines: list[str]
+    results: list[str]
+
+
+def identifier(prefix: str, name: str, index: int) -> str:
+    return f"{prefix}_{name}" if re.fullmatch(r"[A-Za-z0-9_]{1,40}", name) else f"{prefix}{index}"
+
+
+class PythonPrinter(Printer):
+    raised_to = " ** "
+
+    def __init__(self, leaves: Mapping[tuple[str, str], str]) -> None:
+        self._leaves = leaves
+        self.needs_scipy = False
+
+    def code(self, roots: Sequence[Node], names: Mapping[Node, str] | None = None) -> Code:
+        """Statements and then expressions for `roots`. A part that is shared, long or named gets a line."""
+        nodes = ordered(roots)
+        uses = Counter([*roots, *(arg for node in nodes for arg in node.args)])
+        texts: dict[Node, Text] = {}
+        lines: list[str] = []
+
+        def store(text: Text, name: str = "") -> Text:
+            lines.append(f"{name or f't{len(lines)}'} = {text.text}")
+            return Text(name or f"t{len(lines) - 1}")
+
+        for node in nodes:
+            args = [texts[arg] for arg in node.args]
+            if len(args) > _MOST_OPERANDS:  # Python's own compiler cannot take a very long chain.
+                join = self.sum if node.op == "sum" else self.product
+                text = join(args[:1], node.value[:1])
+                for at in range(1, len(args), _MOST_OPERANDS):
+                    cut = slice(at, at + _MOST_OPERANDS)
+                    text = store(join([text, *args[cut]], [1, *node.value[cut]]))
+            else:
+                text = self.compose(node, args)
+            name = names.get(node, "") if names else ""
+            is_worth_a_line = name or uses[node] > 1 or len(text.text) > _WIDTH // 2
+            texts[node] = store(text, name) if args and is_worth_a_line else text
+        return Code(lines, [texts[root].text for root in roots])
+
+    def number(self, value: float) -> str:
+        return (
+            repr(value)
+            if math.isfinite(value)
+            else repr(value).replace("inf", "np.inf").replace("nan", "np.nan")
+        )
+
+    def leaf(self, node: Node) -> str:
+        if node.op in ("input", "constant"):
+            return super().leaf(node)
+        return self._leaves[("steady", node.value[0]) if node.op == "variable" else (node.op, node.value)]
+
+    def comparison(self, operator: str, left: Text, right: Text) -> Text:
+        return Text(f"(1.0 * ({super().comparison(operator, left, right).text}))")
+
+    def function(self, name: str, args: Sequence[Text]) -> Text:
+        self.needs_scipy |= name in _SCIPY
+        return super().function(
+            f"special.{_SCIPY[name]}" if name in _SCIPY else f"np.{_NUMPY.get(name, name)}", args
+        )

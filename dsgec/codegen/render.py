@@ -1,0 +1,147 @@
+"""Lays a system out as tables and kernels, and renders templates/module.py.jinja."""
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from dsgec.analysis.graph import Node, leaves
+from dsgec.analysis.printing import Printer
+from dsgec.analysis.system import System, static
+from dsgec.codegen.python import Code, PythonPrinter, identifier
+from dsgec.codegen.templates import environment
+from dsgec.diagnostics import listing
+from dsgec.symbolic.derivatives import Differentiator
+from dsgec.symbolic.shapes import Term, group_terms
+from dsgec.version import __version__
+
+
+class Kernel(NamedTuple):
+    entries: list[tuple[int, ...]]
+    code: Code
+
+
+class Shape(NamedTuple):
+    number: int
+    formula: str
+    equations: str
+    arguments: str
+    kernels: list[Kernel]  # By order, from 0.
+
+
+class Table(NamedTuple):
+    shape: int
+    rows: list[int]
+    weights: list[int]
+    inputs: list[list[int]]
+    constants: list[list[int]]
+
+
+def render(system: System, order: int, calibration: Mapping[str, float] | None = None) -> str:
+    return _Layout(system, order).render(calibration or {})
+
+
+class _Layout:
+    def __init__(self, system: System, order: int) -> None:
+        self.system, self.model, self.graph, self.order = system, system.model, system.model.graph, order
+        model = self.model
+        self.parameters = [identifier("p", name, index) for index, name in enumerate(model.parameters)]
+        self.printer = PythonPrinter(
+            {("parameter", name): code for name, code in zip(model.parameters, self.parameters)}
+            | {("pinned", name): f"{index} in pinned" for index, name in enumerate(model.parameters)}
+            | {("steady", name): f"y[{index}]" for index, name in enumerate(model.variables)}
+            | {("steady", name): f"u[{index}]" for index, name in enumerate(model.shocks)}
+        )
+        undated: dict[Node, Node] = {}
+        self.dynamic = group_terms(self.graph, system.residuals)
+        self.static = group_terms(
+            self.graph, [static(model, e.residual, undated) for e in model.static_equations]
+        )
+        self.auxiliaries = [static(model, auxiliary.definition, undated) for auxiliary in system.auxiliaries]
+        self.shapes = {shape: number for number, shape in enumerate(self.dynamic | self.static)}
+
+        terms = [
+            term for groups in (self.dynamic, self.static) for group in groups.values() for term in group
+        ]
+        used = dict.fromkeys(node for term in terms for node in (term.weight, *term.constants))
+        self.numbers = [node for node in used if node.op == "number"]
+        self.computed = [node for node in used if node.op not in ("number", "parameter")]
+        given = [self.graph.node("parameter", (), name) for name in model.parameters]
+        self.slots = {node: slot for slot, node in enumerate([*given, *self.numbers, *self.computed])}
+
+    def render(self, calibration: Mapping[str, float]) -> str:
+        system, model, printer = self.system, self.model, self.printer
+        n, differentiator = len(system.variables), Differentiator(self.graph)
+        dynamic = {
+            (name, lead): (lead + 1) * n + i for i, name in enumerate(system.variables) for lead in (-1, 0, 1)
+        }
+        dynamic |= {(name, 0): 3 * n + index for index, name in enumerate(model.shocks)}
+        undated = {(name, 0): index for index, name in enumerate((*model.variables, *model.shocks))}
+        context = {
+            "version": __version__,
+            "order": self.order,
+            "variables": system.variables,
+            "declared": len(model.variables),
+            "shocks": model.shocks,
+            "parameters": model.parameters,
+            "parameter_names": self.parameters,
+            "calibration": [printer.number(float(value)) for value in calibration.values()],
+            "numbers": [printer.number(node.value) for node in self.numbers],
+            "constants": printer.code(self.computed),
+            "uses_steady_state": bool(leaves(self.computed, "steady")),
+            "closed_form": self._closed_form() if model.steady_block is not None else None,
+            "auxiliaries": printer.code(self.auxiliaries),
+            "shapes": [self._shape(shape, differentiator) for shape in self.shapes],
+            "systems": {
+                "DYNAMIC": self._tables(self.dynamic, dynamic),
+                "STATIC": self._tables(self.static, undated),
+            },
+        }
+        template = environment(wrapped=_wrapped, quoted=lambda names: map(ascii, names)).get_template(
+            "module.py.jinja"
+        )
+        return template.render(context, needs_scipy=printer.needs_scipy)
+
+    def _closed_form(self) -> Code:
+        model, graph = self.model, self.graph
+        final = {assignment.syntax.name: assignment.value for assignment in model.steady_block or ()}
+        roots = [final.get(name) or graph.node("steady", (), name) for name in model.variables]
+        roots += [final.get(name) or graph.node("parameter", (), name) for name in model.parameters]
+        return self.printer.code(
+            roots, {node: identifier("s", name, i) for i, (name, node) in enumerate(final.items())}
+        )
+
+    def _shape(self, shape: Node, differentiator: Differentiator) -> Shape:
+        dynamic, undated = self.dynamic.get(shape, []), self.static.get(shape, [])
+        sample = (dynamic or undated)[0]
+        inputs = [self.graph.node("input", (), index) for index in range(len(sample.inputs))]
+        derivatives = differentiator.derivatives(shape, inputs, self.order if dynamic else 1)
+        numbers = {self.system.origins[term.row].number for term in dynamic}
+        numbers |= {self.model.static_equations[term.row].number for term in undated}
+        arguments = [*(f"x{i}" for i in range(len(inputs))), *(f"c{i}" for i in range(len(sample.constants)))]
+        return Shape(
+            self.shapes[shape],
+            Printer().show(shape, 200),
+            f"equation{'s' * (len(numbers) > 1)} {listing(sorted(numbers), 12)}",
+            ", ".join(arguments),
+            [Kernel(list(found), self.printer.code(list(found.values()))) for found in derivatives if found],
+        )
+
+    def _tables(self, groups: dict[Node, list[Term]], columns: Mapping[tuple[str, int], int]) -> list[Table]:
+        return [
+            Table(
+                self.shapes[shape],
+                [term.row for term in terms],
+                [self.slots[term.weight] for term in terms],
+                [[columns[node.value] for node in slot] for slot in zip(*(term.inputs for term in terms))],
+                [[self.slots[node] for node in slot] for slot in zip(*(term.constants for term in terms))],
+            )
+            for shape, terms in groups.items()
+        ]
+
+
+def _wrapped(items: Iterable[object], indent: int = 4) -> str:
+    """Items with a comma after each, on as many lines as they need."""
+    lines: Sequence[str] = textwrap.wrap(
+        "".join(f"{item}, " for item in items), 96 - indent, break_long_words=False, break_on_hyphens=False
+    )
+    return ("\n" + " " * indent).join(lines)

@@ -1,0 +1,109 @@
+"""Splits equations into additive terms, and groups the terms that have the same shape.
+
+A term is a weight times a shape, such as `x0^c0 * exp(x1)`. The weight and the c's hold only
+parameters. A linear model has one shape that varies, however large it is.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from dsgec import limits
+from dsgec.analysis.graph import Graph, Node, ordered
+
+# A product with a longer sum is multiplied out, or its shape would hold the whole sum.
+_LONGEST_FACTOR = 8
+
+
+class Term(NamedTuple):
+    row: int
+    weight: Node
+    inputs: tuple[Node, ...]  # Distinct variables.
+    constants: tuple[Node, ...]
+
+
+def group_terms(graph: Graph, residuals: Sequence[Node]) -> dict[Node, list[Term]]:
+    """The terms of each shape. Every row has at least one."""
+    groups: dict[Node, list[Term]] = {}
+    for row, residual in enumerate(residuals):
+        weights: dict[Node, list[Node]] = {}
+        for weight, core in _split(graph, residual):
+            weights.setdefault(core, []).append(weight)
+        totals = [(graph.sum(parts), core) for core, parts in weights.items() if core is not graph.one]
+        # Constant terms stay apart, so that their sizes show what a small residual is.
+        totals += [(weight, graph.one) for weight in weights.get(graph.one, ())]
+        for weight, core in [pair for pair in totals if pair[0] is not graph.zero] or [
+            (graph.zero, graph.one)
+        ]:
+            shape, inputs, constants = _abstract(graph, core)
+            groups.setdefault(shape, []).append(Term(row, weight, inputs, constants))
+    return groups
+
+
+def _split(graph: Graph, residual: Node) -> Iterator[tuple[Node, Node]]:
+    """Pairs of a constant weight and a core that varies, or is 1."""
+    pending, steps, most = [(graph.one, residual)], 0, limits.TERMS.value // 10
+    while pending:
+        weight, node = pending.pop()
+        steps += 1
+        if steps > most:
+            limits.TERMS.check(10 * steps, "an equation with its locals written out")
+        if not node.varies:
+            yield graph.product([weight, node]), graph.one
+        elif node.op == "sum":
+            signed = {1: weight, -1: graph.sum([weight], [-1])}
+            pending += [(signed[sign], arg) for arg, sign in zip(node.args, node.value)][::-1]
+        elif node.op == "product" and (parts := _split_product(graph, weight, node)):
+            pending += parts
+        else:
+            yield weight, node
+
+
+def _split_product(graph: Graph, weight: Node, node: Node) -> list[tuple[Node, Node]]:
+    factors = list(zip(node.args, node.value))
+    varying = [pair for pair in factors if pair[0].varies]
+    if len(varying) < len(factors):
+        fixed = [(weight, 1), *(pair for pair in factors if not pair[0].varies)]
+        return [(graph.product(*zip(*fixed)), graph.product(*zip(*varying)))]
+    long = [(arg, power) for arg, power in factors if arg.op == "sum" and len(arg.args) > _LONGEST_FACTOR]
+    if len(long) != 1 or long[0][1] != 1:
+        return []
+    total, rest = long[0][0], [pair for pair in factors if pair != long[0]]
+    spread = graph.sum([graph.product(*zip(*rest, (arg, 1))) for arg in total.args], total.value)
+    return [(weight, spread)]
+
+
+def _abstract(graph: Graph, core: Node) -> tuple[Node, tuple[Node, ...], tuple[Node, ...]]:
+    """The shape, and what its placeholders stand for."""
+    if not core.varies:
+        return core, (), ()
+    if core.op == "variable":
+        return graph.node("input", (), 0), (core,), ()
+    inputs: list[Node] = []
+    constants: list[Node] = []
+    shapes: dict[Node, Node] = {}
+
+    def placeholder(owner: Node, position: int) -> Node:
+        arg = owner.args[position]
+        if arg.varies:
+            return shapes[arg]
+        # Whole exponents stay, since they make high derivatives vanish.
+        if (owner.op, position, arg.op) == ("power", 1, "number") and arg.value.is_integer():
+            return arg
+        constants.append(arg)
+        return graph.node("constant", (), len(constants) - 1)
+
+    for node in ordered([core], _Constant()):
+        if node.op == "variable":
+            shapes[node] = graph.node("input", (), len(inputs))
+            inputs.append(node)
+        else:
+            args = tuple(placeholder(node, position) for position in range(len(node.args)))
+            shapes[node] = graph.node(node.op, args, node.value)
+    return shapes[core], tuple(inputs), tuple(constants)
+
+
+class _Constant:
+    """Holds every node that does not vary."""
+
+    def __contains__(self, node: object) -> bool:
+        return isinstance(node, Node) and not node.varies
