@@ -1,0 +1,197 @@
+"""The effect of each block of values: `initval`, `endval`, `histval`, `shocks` and `homotopy_setup`."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from dsgec import limits
+from dsgec.analysis.arithmetic import apply
+from dsgec.analysis.lowering import integer
+from dsgec.analysis.symbols import SHOCK_KINDS, VARIABLE_KINDS, misuse
+from dsgec.diagnostics import Error, Location, count, error, listing
+from dsgec.execution.expressions import Evaluator
+from dsgec.execution.state import KnownShock, TerminalNews
+from dsgec.syntax import tree
+
+
+class Blocks:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator, self.state, self.model = evaluator, evaluator.state, evaluator.model
+        self.locate = evaluator.locate
+
+    def carry_out(self, block: tree.Block) -> None:
+        handlers: dict[str, Callable[[tree.Block], None]] = {
+            "initval": self._values,
+            "endval": self._endval,
+            "histval": self._histval,
+            "shocks": self._shocks,
+            "mshocks": self._shocks,
+            "homotopy_setup": self._homotopy,
+        }
+        if block.keyword in handlers:
+            handlers[block.keyword](block)
+
+    def assign_parameter(self, assignment: tree.Assignment) -> None:
+        name = assignment.name
+        if self.model.kind(name) == "removed":
+            return
+        if self.model.kind(name) != "parameters":
+            cause = f"`{name}` is not a parameter, so it cannot be assigned here"
+            hint = "give a variable its value in `initval` or `steady_state_model`"
+            raise error("wrong-kind", cause, self._place(assignment), hint=hint)
+        value = self.state.pinned.get(name)
+        self.state.set(
+            name, self.evaluator.attempt(assignment.value, f"`{name}`") if value is None else value
+        )
+        self.evaluator.workspace.set(name, self.state.for_matlab(name))
+
+    def _place(self, node: tree.Assignment | tree.Name | tree.Homotopy) -> Location:
+        return self.locate(node.at, len(node.name))
+
+    def _index(
+        self, node: tree.Assignment | tree.Name | tree.Homotopy, kinds: tuple[str, ...], block: str
+    ) -> int:
+        if self.model.kind(node.name) not in kinds:
+            raise misuse(self.model.symbols, node.name, self._place(node), kinds, f"`{block}`")
+        return self.model.index[node.name]
+
+    def _assignments(self, block: tree.Block, required: tuple[str, ...]) -> Iterator[tree.Assignment]:
+        items = [
+            i for i in block.items if isinstance(i, tree.Assignment) and self.model.kind(i.name) != "removed"
+        ]
+        for item in items:
+            self._index(item, VARIABLE_KINDS, block.keyword)
+            if (item.period is None) == (block.keyword == "histval"):
+                form = f"{item.name}(0) = ...;" if block.keyword == "histval" else f"{item.name} = ...;"
+                raise error(
+                    "syntax", f"a line of `{block.keyword}` reads `{form}`", self._place(item), hint="mend it"
+                )
+            yield item
+        given = {item.name for item in items}
+        if "all_values_required" in block.options and (
+            unset := [name for name in required if name not in given]
+        ):
+            cause = f"`{block.keyword}` gives no value to {listing(unset)}"
+            raise error(
+                "no-value", cause, self.locate(block.at), hint="add them, or drop `all_values_required`"
+            )
+
+    def _values(self, block: tree.Block) -> None:
+        for item in self._assignments(block, (*self.model.variables, *self.model.shocks)):
+            value = self.evaluator.attempt(item.value, f"`{item.name}`")
+            if item.operator != "=" and isinstance(value, float):
+                value = apply(item.operator[0], self.state.get(item.name), value)
+            self.state.set(item.name, value)
+
+    def _endval(self, block: tree.Block) -> None:
+        learnt_in = self._learnt_in(block)
+        if learnt_in == 1:
+            self.state.initial = self.state.snapshot()
+            self._values(block)
+            return
+        for item in self._assignments(block, ()):
+            shock = self._index(item, SHOCK_KINDS, "endval(learnt_in)")
+            value = self.evaluator.number(item.value, f"`{item.name}`")
+            self.state.terminal_news.append(
+                TerminalNews(self._place(item), shock, item.operator, value, learnt_in)
+            )
+
+    def _learnt_in(self, block: tree.Block) -> int:
+        option = block.options.get("learnt_in")
+        if option and option.value < 1:
+            raise error(
+                "option-value", "`learnt_in` counts from 1", self.locate(option.at), hint="write 1 or more"
+            )
+        return option.value if option else 1
+
+    def _histval(self, block: tree.Block) -> None:
+        timing = self.state.program.compiled.system.timing
+        lagged = tuple(name for name in self.model.variables if (name, -1) in timing)
+        history = self.state.history = {}
+        for item in self._assignments(block, lagged):
+            period = integer(item.period) if item.period else None
+            if period is None or period > 0:
+                hint = "period 0 is the last before the simulation, then -1, and so on"
+                raise error("syntax", "`histval` takes periods of 0 or less", self._place(item), hint=hint)
+            history[item.name, period] = self.evaluator.number(item.value, f"`{item.name}({period})`")
+
+    def _homotopy(self, block: tree.Block) -> None:
+        state, number = self.state, self.evaluator.number
+        state.homotopy = {}
+        if "from_initval_to_endval" in block.options and state.initial:
+            state.homotopy = dict(
+                zip(self.model.shocks, zip(state.initial.u.tolist(), state.current.u.tolist()))
+            )
+        for item in block.items:
+            if isinstance(item, tree.Homotopy):
+                self._index(item, ("parameters", *SHOCK_KINDS), "homotopy_setup")
+                start = number(item.start, f"`{item.name}`") if item.start else None
+                state.homotopy[item.name] = start, number(item.end, f"`{item.name}`")
+
+    def _shocks(self, block: tree.Block) -> None:
+        state, learnt_in = self.state, self._learnt_in(block)
+        if "overwrite" in block.options:
+            state.known_shocks = [shock for shock in state.known_shocks if shock.learnt_in != learnt_in]
+            if block.keyword == "shocks" and learnt_in == 1:
+                state.set_covariance(np.zeros_like(state.covariance), self.locate(block.at))
+        entries = [item for item in block.items if isinstance(item, tree.Covariance)]
+        # A correlation uses the variances of its whole block, wherever they stand in it.
+        for entry in sorted(entries, key=lambda entry: (len(entry.names), entry.kind == "corr")):
+            self._covariance(entry)
+        for item in block.items:
+            if isinstance(item, tree.ShockPath):
+                base = "initial" if "relative_to_initval" in block.options else "terminal"
+                self._path(item, base if block.keyword == "mshocks" else item.kind, learnt_in)
+
+    def _covariance(self, entry: tree.Covariance) -> None:
+        state, names = self.state, [node.name for node in entry.names]
+        if all(self.model.kind(name) == "var" for name in names) and state.program.has("varobs"):
+            return  # A measurement error, which only estimation uses.
+        rows = [self._index(node, ("varexo",), "shocks") for node in entry.names]
+        first, second = rows[0], rows[-1]
+        what = {"stderr": "standard deviation", "corr": "correlation"}.get(entry.kind) or "co" * (
+            len(rows) > 1
+        ) + "variance"
+        value = self.evaluator.attempt(entry.value, f"the {what} of {' and '.join(names)}")
+        key = min(rows), max(rows)
+        if isinstance(value, Error):
+            state.faults[key] = value
+            return
+        state.faults.pop(key, None)
+        if (
+            (what == "variance" and value < 0)
+            or (what == "correlation" and abs(value) > 1)
+            or math.isinf(value)
+        ):
+            fault = "negative" if what == "variance" and value < 0 else "out of range"
+            hint = "a variance is the square of `stderr`, and a correlation lies between -1 and 1"
+            cause = f"the {what} of {' and '.join(names)} is {fault}: {value:.6g}"
+            raise error("bad-covariance", cause, self.locate(entry.value.at), hint=hint)
+        if entry.kind == "corr":
+            value *= apply("sqrt", float(state.covariance[first, first] * state.covariance[second, second]))
+        value = value * value if entry.kind == "stderr" else value
+        state.covariance[first, second] = state.covariance[second, first] = value
+        if first != second or math.isinf(value):
+            state.covariance_at = self.locate(entry.at)
+
+    def _path(self, item: tree.ShockPath, how: str, learnt_in: int) -> None:
+        shock, at = self._index(item.shock, SHOCK_KINDS, "shocks"), self.locate(item.at, len(item.kind))
+        if len(item.periods) != len(item.values):
+            cause = f"{count(len(item.values), 'value')} cannot fill {count(len(item.periods), 'range')}"
+            raise error(
+                "bad-shock-path",
+                cause,
+                at,
+                hint="give one value for each, with any expression in parentheses",
+            )
+        for (first, last), expression in zip(item.periods, item.values):
+            limits.HORIZON.check(last, f"period {last:,}", at)
+            values = np.ravel(self.evaluator.numbers(expression, f"the path of {item.shock.name}"))
+            if last < first or len(values) not in (1, last - first + 1):
+                cause = f"periods {first}:{last} do not fit {count(len(values), 'value')}"
+                raise error("bad-shock-path", cause, at, hint="give one value, or one for each period")
+            if learnt_in > max(first, 1):
+                cause = f"a shock in period {first} cannot be learnt of in period {learnt_in}"
+                raise error("bad-shock-path", cause, at, hint="make `learnt_in` no later than the shock")
+            self.state.known_shocks.append(KnownShock(at, shock, first, last, values, how, learnt_in))

@@ -1,0 +1,104 @@
+"""Puts a generated module behind the interfaces that the solvers use."""
+
+from functools import cached_property
+from types import ModuleType
+
+import numpy as np
+
+from dsgec.analysis.checks import has_kink, is_nonlinear
+from dsgec.analysis.graph import ordered
+from dsgec.analysis.specification import ModelEquation
+from dsgec.analysis.system import System
+from dsgec.arrays import Array, Indices
+from dsgec.codegen.loading import load_module
+from dsgec.solvers.system import Derivative, EquationLabel, Structure
+
+
+def label(equation: ModelEquation) -> EquationLabel:
+    return EquationLabel(equation.number, equation.name, equation.location)
+
+
+class Compiled:
+    """A system with its module, which is compiled when first needed and again for a higher order."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.expected_order = 1  # Saves compiling twice when `steady` comes before `stoch_simul`.
+        self._module: ModuleType | None = None
+
+    def module(self, order: int = 1) -> ModuleType:
+        order = 1 if self.structure.linear else order
+        if self._module is None or order > self._module.ORDER:
+            self._module = load_module(
+                self.system, 1 if self.structure.linear else max(order, self.expected_order)
+            )
+        return self._module
+
+    @cached_property
+    def structure(self) -> Structure:
+        system = self.system
+
+        def appearing(lead: int) -> Indices:
+            return np.flatnonzero([(name, lead) in system.timing for name in system.variables])
+
+        linear = not any(map(is_nonlinear, ordered(system.residuals)))
+        return Structure(
+            variables=system.variables,
+            declared=len(system.model.variables),
+            shocks=system.model.shocks,
+            states=appearing(-1),
+            jumpers=appearing(1),
+            equations=tuple(map(label, system.origins)),
+            kinked=() if linear else tuple(row for row, f in enumerate(system.residuals) if has_kink(f)),
+            linear=linear,
+        )
+
+
+class Dynamic:
+    """The dynamic equations at one calibration. See `solvers.system.Equations`."""
+
+    def __init__(self, compiled: Compiled, parameters: Array, y: Array, u: Array, order: int = 1) -> None:
+        self._compiled, self._given, self.structure = compiled, (parameters, (y, u)), compiled.structure
+        self._bind(order)
+
+    def _bind(self, order: int) -> None:
+        module = self._compiled.module(order)
+        self._order, self._system = module.ORDER, module.DYNAMIC
+        self._bound = module.DYNAMIC.bind(module.constants(*self._given))
+
+    def residuals(self, z: Array) -> Array:
+        return self._system.evaluate(0, z, self._bound)
+
+    def magnitudes(self, z: Array) -> Array:
+        return self._system.evaluate(0, z, self._bound, absolute=True)
+
+    def derivative(self, order: int, z: Array) -> Derivative:
+        if order > 1 and self.structure.linear:
+            return Derivative(
+                np.zeros(0, np.intp), np.zeros((0, order), np.intp), np.zeros((0, *z.shape[1:]))
+            )
+        if order > self._order:
+            self._bind(order)
+        rows, columns = self._system.pattern(order)[:2]
+        return Derivative(rows, columns, self._system.evaluate(order, z, self._bound))
+
+
+class Static:
+    """The static equations in the declared variables. See `solvers.steady.StaticEquations`."""
+
+    def __init__(self, compiled: Compiled, parameters: Array, u: Array) -> None:
+        module = compiled.module()
+        self._system, self._shocks = module.STATIC, u
+        self._bound = module.STATIC.bind(module.constants(parameters, (np.zeros(module.DECLARED), u)))
+
+    def residuals(self, y: Array) -> Array:
+        return self._system.evaluate(0, np.concatenate([y, self._shocks]), self._bound)
+
+    def magnitudes(self, y: Array) -> Array:
+        return self._system.evaluate(0, np.concatenate([y, self._shocks]), self._bound, absolute=True)
+
+    def jacobian(self, y: Array) -> Derivative:
+        rows, columns = self._system.pattern(1)[:2]
+        values = self._system.evaluate(1, np.concatenate([y, self._shocks]), self._bound)
+        endogenous = columns[:, 0] < len(y)
+        return Derivative(rows[endogenous], columns[endogenous], values[endogenous])

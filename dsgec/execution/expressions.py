@@ -1,0 +1,187 @@
+"""Evaluates expressions outside the model block, and traces a NaN to where it began."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dsgec.analysis.arithmetic import apply, why_not_finite
+from dsgec.analysis.lowering import check_arity, integer
+from dsgec.analysis.report import unknown_name
+from dsgec.arrays import Array
+from dsgec.diagnostics import Error, Fix, Location, closest, error
+from dsgec.execution.state import State
+from dsgec.matlab import Unknown, Workspace
+from dsgec.syntax import tree
+from dsgec.syntax.functions import CONSTANTS, FUNCTIONS
+
+Value = float | Array
+
+# An assignment that fails for one of these reasons stops only what needs its value.
+_DEFERRED = ("no-value", "not-a-number", "matlab-refused")
+_IN_MATLAB = {
+    "*": "mtimes",
+    "/": "mrdivide",
+    "+": "plus",
+    "-": "minus",
+    "power": "mpower",
+    "==": "eq",
+    "!=": "ne",
+}
+_IN_MATLAB |= {"<": "lt", ">": "gt", "<=": "le", ">=": "ge"}
+
+
+class Evaluator:
+    def __init__(self, state: State, workspace: Workspace) -> None:
+        self.state, self.workspace, self.model = state, workspace, state.model
+        self.locate = state.program.source.locate
+        self.target = ""  # What is being computed, for messages.
+
+    def attempt(self, node: tree.Expression, target: str) -> float | Error:
+        """The number, or why there is none."""
+        try:
+            return self.number(node, target)
+        except Error as failure:
+            if failure.code in _DEFERRED:
+                return failure
+            raise
+
+    def number(self, node: tree.Expression, target: str) -> float:
+        value = self.numbers(node, target)
+        if isinstance(value, float):
+            return value
+        cause = f"{target} must be one number, but this has {value.size}"
+        raise error("not-a-number", cause, self.locate(node.at), hint="pick one element, as in `x(1)`")
+
+    def numbers(self, node: tree.Expression, target: str) -> Value:
+        self.target = target
+        value = self._value(node)
+        if value != value if isinstance(value, float) else np.isnan(value).any():
+            raise error(
+                "not-a-number", f"{target} is set to NaN", self.locate(node.at), hint="give it a value"
+            )
+        return value
+
+    def _value(self, node: tree.Expression) -> Value:
+        if type(node) is tree.Number:
+            return node.value
+        if type(node) is tree.Name:
+            return self._name(node)
+        match node:
+            case tree.Chain():
+                value = self._value(node.operands[0])
+                for operator, operand in zip(node.operators, node.operands[1:]):
+                    value = self._apply(operator, (value, self._value(operand)), node)
+                return value
+            case tree.Negation():
+                return -self._value(node.operand)
+            case tree.Power():
+                return self._apply("power", (self._value(node.base), self._value(node.exponent)), node)
+            case tree.Call():
+                return self._call(node)
+            case tree.Native():
+                return self._from_matlab(self.workspace.evaluate(node), node.at)
+        hint = "move it into an equation"
+        raise error(
+            "wrong-kind", "`EXPECTATION` belongs in the `model` block", self.locate(node.at), hint=hint
+        )
+
+    def _apply(self, operation: str, arguments: Sequence[Value], node: tree.Expression) -> Value:
+        if type(arguments[0]) is float and type(arguments[-1]) is float and len(arguments) < 3:
+            value = apply(operation, *arguments)  # type: ignore[arg-type]
+            if value == value or any(argument != argument for argument in arguments):
+                return value
+            cause = f"{self.target} is NaN: {why_not_finite(operation, arguments)}"  # type: ignore[arg-type]
+            raise error("not-a-number", cause, self.locate(node.at), hint="check the values that go into it")
+        if all(isinstance(argument, float) for argument in arguments):
+            return apply(operation, *arguments)  # type: ignore[arg-type]
+        if operation == "/" and isinstance(arguments[1], float):
+            operation = "rdivide"
+        name = _IN_MATLAB.get(operation, operation)
+        return self._from_matlab(self.workspace.call(name, arguments, self.locate(node.at)), node.at)
+
+    def _name(self, node: tree.Name | tree.Call) -> Value:
+        name = node.name
+        if name in self.model.index:
+            value = self.state.get(name)
+            if value == value:
+                return value
+            raise self.state.faults.get(name) or self.no_value(name, self._place(node))
+        found = self.workspace.get(name)
+        if found is None and name.lower() in CONSTANTS:
+            return CONSTANTS[name.lower()]
+        if found is None:
+            found = self.workspace.call(name, (), self._place(node))
+            if isinstance(found, Unknown):
+                known = [*self.model.index, *self.workspace.assigned]
+                advice = "assign it above this line"
+                cause = f"`{name}` is not declared, and has no value"
+                raise self.state.spoilt or unknown_name(name, self._place(node), known, advice, cause)
+        return self._from_matlab(found, node.at)
+
+    def _call(self, node: tree.Call) -> Value:
+        name = node.name.lower()
+        is_declared = node.name in self.model.index
+        if is_declared and name not in FUNCTIONS:
+            if len(node.arguments) == 1 and integer(node.arguments[0]) is not None:
+                return self._name(node)
+            cause, hint = f"`{node.name}` is not a function", f"to multiply, write `{node.name}*(...)`"
+            raise error("missing-operator", cause, self._place(node), hint=hint)
+        arguments = [self._value(argument) for argument in node.arguments]
+        is_scalar = all(isinstance(argument, float) for argument in arguments)
+        if name in FUNCTIONS and is_scalar and (is_declared or self.workspace.get(node.name) is None):
+            check_arity(node, self._place(node))
+            return self._apply(name, arguments, node)
+        if name == "steady_state" and len(arguments) == 1:
+            return arguments[0]
+        found = self.workspace.call(node.name, arguments, self._place(node))
+        if isinstance(found, Unknown) and self.workspace.get(node.name) is None and closest(name, FUNCTIONS):
+            raise unknown_name(
+                node.name, self._place(node), FUNCTIONS, "", f"`{node.name}` is not a known function"
+            )
+        return self._from_matlab(found, node.at)
+
+    def _from_matlab(self, value: object, at: int) -> Value:
+        if isinstance(value, Unknown):
+            raise value.refusal(self.target)
+        if isinstance(value, float):
+            return float(value)
+        if isinstance(value, np.ndarray) and np.isrealobj(value):
+            return float(value.item()) if value.size == 1 else value.astype(float)
+        cause = f"{self.target} needs a real number, and this is not one"
+        raise error("not-a-number", cause, self.locate(at), hint="check the MATLAB code that sets it")
+
+    def _place(self, node: tree.Name | tree.Call) -> Location:
+        return self.locate(node.at, len(node.name))
+
+    def no_value(self, name: str, used_at: Location | None = None) -> Error:
+        """For a parameter that nothing has set, with the likeliest reason."""
+        at, assigned = used_at or self.locate(self.model.symbols[name].at, len(name)), self.workspace.assigned
+        cause = f"the parameter `{name}` has no value" + (" yet" if used_at else "")
+        later = (
+            s for s in self.state.program.statements if isinstance(s, tree.Assignment) and s.name == name
+        )
+        slip = closest(name, (other for other in assigned if other not in self.model.symbols))
+        if statement := next(later, None):
+            hint = f"it is assigned on line {self.locate(statement.at).line}: move that line up"
+        elif name in assigned:
+            hint = f"line {assigned[name].line} sets only a MATLAB variable of that name: "
+            hint += "assign it on a line of its own, after `parameters`"
+        elif slip:
+            line = assigned[slip]
+            typo = Location(
+                line.file, line.line, line.text.find(slip, line.column - 1) + 1, len(slip), line.text
+            )
+            hint = f"this line sets `{slip}`, which is not declared: did you mean `{name}`?"
+            return error("no-value", cause, typo, hint=hint, fix=Fix(typo, name))
+        else:
+            hint = f"assign it, as in `{name} = 0.5;`"
+        return error("no-value", cause, at, hint=hint)
+
+    def need_parameters(self, names: Sequence[str]) -> None:
+        state = self.state
+        state.need(names)
+        if np.isnan(state.parameters).any():
+            missing = [self.no_value(name) for name in names if math.isnan(state.get(name))][:20]
+            if missing:
+                raise type(missing[0])(*(failure.diagnostics[0] for failure in missing))

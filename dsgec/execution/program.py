@@ -1,0 +1,148 @@
+"""A model file, read and analysed once, to be run under any number of calibrations."""
+
+import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from dsgec import matlab
+from dsgec.analysis.report import Report, unknown_name
+from dsgec.analysis.specification import Specification, analyse
+from dsgec.analysis.system import transform
+from dsgec.diagnostics import Error, Warn, closest, error, ignore
+from dsgec.execution.compiled import Compiled
+from dsgec.syntax import macro, tree
+from dsgec.syntax.files import Files
+from dsgec.syntax.keywords import KEYWORDS
+from dsgec.syntax.parser import parse
+from dsgec.syntax.source import Source, TextFile
+
+PATH_SOLVERS = frozenset(
+    {"simul", "perfect_foresight_solver", "perfect_foresight_with_expectation_errors_solver"}
+)
+SOLVERS = PATH_SOLVERS | {"stoch_simul", "extended_path"}
+
+# These hold for the whole file, so a mistake in one counts wherever it stands.
+_GLOBAL = {"var", "varexo", "model", "steady_state_model", "model_replace", "model_remove", "change_type"}
+# These add equations or variables, so the model as written need not be complete.
+_COMPLETES_MODEL = {
+    "ramsey_model",
+    "ramsey_policy",
+    "discretionary_policy",
+    "occbin_constraints",
+    "pac_model",
+}
+_ADVICE = {"sigma_e": "give the variances and covariances in a `shocks` block"}
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """All that is needed to read a model again."""
+
+    file: TextFile
+    path: Path | None  # None for text that came from no file.
+    files: Files = field(default_factory=Files)
+    defines: Mapping[str, object] = field(default_factory=dict)
+    include_dirs: tuple[Path, ...] = ()
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent if self.path else Path()
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    origin: Origin
+    source: Source
+    statements: Sequence[tree.Statement | tree.Native]
+    model: Specification
+
+    @cached_property
+    def script(self) -> matlab.Script[tree.Statement]:
+        return matlab.structure(self.statements, self.source)
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        return Compiled(transform(self.model))
+
+    @cached_property
+    def compiled_for_paths(self) -> Compiled:
+        system = transform(self.model, certain=True)
+        return self.compiled if system.residuals == self.compiled.system.residuals else Compiled(system)
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 of the text after macro expansion."""
+        return hashlib.sha256(self.source.text.encode("utf-8", "surrogatepass")).hexdigest()
+
+    @cached_property
+    def helper_names(self) -> frozenset[str]:
+        """Undeclared names that MATLAB lines assign, as in `size = 0.2;`."""
+        lines = (statement.text for statement in self.statements if isinstance(statement, tree.Native))
+        return frozenset(
+            name for line in lines for name in re.findall(r"(?:^|[;,\n])\s*(\w+)\s*=(?!=)", line)
+        )
+
+    def has(self, keyword: str) -> bool:
+        return any(isinstance(s, tree.Command) and s.keyword == keyword for s in self.statements)
+
+    def refuse_mistakes(self, until: frozenset[str] = frozenset()) -> None:
+        """Raises every syntax error up to the first of these commands, or in the whole file."""
+        _refuse_mistakes(self.statements, self.source, until)
+
+
+def read(origin: Origin, warn: Warn) -> Program:
+    source = macro.expand(
+        origin.file,
+        folder=origin.folder,
+        files=origin.files,
+        defines=origin.defines,
+        include_dirs=origin.include_dirs,
+        warn=warn,
+    )
+    statements = parse(source)
+    _refuse_mistakes(statements, source, SOLVERS)
+    try:
+        return Program(origin, source, statements, analyse(statements, source, warn))
+    except Error:
+        for statement in statements:
+            if isinstance(statement, tree.Command) and statement.keyword in _COMPLETES_MODEL:
+                raise refusal(statement, source) from None
+        _refuse_misspelt_keywords(statements, source)
+        raise
+
+
+def refusal(command: tree.Command, source: Source) -> Error:
+    area = KEYWORDS[command.keyword].summary.rstrip(".")
+    hint = _ADVICE.get(command.keyword, "run this part in Dynare, or put it inside `@#if 0` and `@#endif`")
+    at = source.locate(command.at, len(command.keyword))
+    return error(
+        "unsupported", f"`{command.keyword}` is not supported", at, hint=hint, notes=[f"area: {area}"]
+    )
+
+
+def _refuse_mistakes(
+    statements: Sequence[tree.Statement | tree.Native], source: Source, until: frozenset[str]
+) -> None:
+    report, is_past = Report(source, ignore), False
+    for statement in statements:
+        if isinstance(statement, tree.Broken) and (not is_past or statement.keyword in _GLOBAL):
+            report.add(statement.errors)
+        is_past |= isinstance(statement, tree.Command | tree.Broken) and statement.keyword in until
+    report.stop_on_errors()
+
+
+def _refuse_misspelt_keywords(statements: Sequence[tree.Statement | tree.Native], source: Source) -> None:
+    """A misspelt `parameters` or `model` is read as MATLAB, and then shows only through its effects."""
+    known = [word for word, spec in KEYWORDS.items() if spec.form != "command" or word in _GLOBAL]
+    for statement in statements:
+        if isinstance(statement, tree.Command) and statement.keyword in SOLVERS:
+            return
+        start = isinstance(statement, tree.Native) and re.match(
+            r"(\w+)(\s*;|\s*\(\w+\)\s*;|\s+\w|\s*$)", statement.text
+        )
+        if start and start[1] not in ("for", "end") and closest(start[1], known):
+            at = source.locate(statement.at, len(start[1]))
+            raise unknown_name(start[1], at, known, "", f"`{start[1]}` is not a keyword") from None

@@ -1,0 +1,98 @@
+"""The user's variables over time, and the auxiliary variables that they imply."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from dsgec.analysis import graph
+from dsgec.analysis.specification import Specification
+from dsgec.analysis.system import System
+from dsgec.arrays import Array
+
+
+def reach(model: Specification) -> tuple[int, int]:
+    """The longest lag and the longest lead in the equations as written."""
+    leads = [
+        0,
+        *(lead for _, lead in graph.leaves((e.residual for e in model.dynamic_equations), "variable")),
+    ]
+    return -min(leads), max(leads)
+
+
+class Timeline:
+    """Declared variables and then shocks, from period 1 - `before` to `periods` + `after`.
+
+    Further out, the first and last rows go on.
+    """
+
+    def __init__(self, model: Specification, periods: int, y: Array, u: Array) -> None:
+        self.model, self.periods, self.declared = model, periods, len(model.variables)
+        self.before, self.after = (max(1, extent) for extent in reach(model))
+        self.values = np.tile(
+            np.concatenate([y[: self.declared], u]), (self.before + periods + self.after, 1)
+        )
+
+    def column(self, name: str) -> int:
+        return self.model.index[name] + self.declared * (self.model.kind(name) != "var")
+
+    def span(self, first: int | None = None, last: int | None = None) -> Array:
+        """The rows of these periods, to read or to write."""
+        start = 0 if first is None else max(0, first + self.before - 1)
+        return self.values[start : None if last is None else last + self.before]
+
+    def set_history(self, history: Mapping[tuple[str, int], float]) -> None:
+        """As in Dynare, what `histval` leaves out is 0."""
+        self.span(last=0)[:] = 0
+        for (name, period), value in history.items():
+            if period > -self.before:
+                self.span(period, period)[0, self.column(name)] = value
+                if self.model.kind("LOG_" + name) == "var" and "log" in self.model.symbols[name].options:
+                    self.span(period, period)[0, self.column("LOG_" + name)] = (
+                        np.log(value) if value > 0 else np.nan
+                    )
+
+    def with_auxiliaries(self, system: System, parameters: Array, steady: Array, expected: Array) -> Array:
+        """All variables in periods 0 to T + 1. What period 0 expects of its future is `expected`.
+
+        `steady` and `expected` are rows like those of `values`.
+        """
+        periods = np.arange(self.periods + 2)
+        columns = [self.span(0, self.periods + 1)[:, : self.declared]]
+        for auxiliary in system.auxiliaries:
+            definition = auxiliary.definition
+            if definition.op == "variable":
+                column = self._at(periods + definition.value[1], definition.value[0])
+            else:
+                start = self._evaluate(definition, 0, parameters, steady, expected)
+                end = self._evaluate(definition, self.periods + 1, parameters, steady, None)
+                column = np.where(periods == 0, start, end)
+            columns.append(column[:, None])
+        return np.hstack(columns)
+
+    def _at(self, periods: Array | int, name: str) -> Array:
+        return self.values[np.clip(periods + self.before - 1, 0, len(self.values) - 1), self.column(name)]
+
+    def _evaluate(
+        self, root: graph.Node, period: int, parameters: Array, steady: Array, future: Array | None
+    ) -> float:
+        def leaf(node: graph.Node) -> float:
+            if node.op == "parameter":
+                return parameters[self.model.index[node.value]]
+            if node.op == "steady":
+                return steady[self.column(node.value)]
+            name, lead = node.value
+            if future is None:
+                return float(self._at(max(period, period + lead), name))
+            return future[self.column(name)] if lead > 0 else float(self._at(period + lead, name))
+
+        return graph.evaluate([root], leaf)[root]
+
+
+def starting_values(
+    system: System, parameters: Array, y: Array, u: Array, history: Mapping[tuple[str, int], float]
+) -> Array:
+    """All variables in period 0, given a history and the steady state (y, u)."""
+    timeline = Timeline(system.model, 1, y, u)
+    steady = timeline.values[-1].copy()
+    timeline.set_history(history)
+    return timeline.with_auxiliaries(system, parameters, steady, steady)[0]
