@@ -1,0 +1,192 @@
+"""The work of each command: run the job, show its outcomes, and write its files."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from dsgec.diagnostics import Error, warning
+from dsgec.execution import commands, inspection, jobs, outcomes
+from dsgec.execution.outcomes import Outcome
+from dsgec.execution.program import PATH_SOLVERS, refusal
+from dsgec.execution.session import Session
+from dsgec.output import documents, folder
+from dsgec.output.documents import Documents
+from dsgec.syntax import tree
+from dsgec.syntax.keywords import KEYWORDS
+from dsgec.version import __version__
+
+Show = Callable[[Outcome], None]
+INCOMPLETE = "incomplete"
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where results go, and in which forms beyond the usual ones."""
+
+    folder: Path
+    mat: bool = False
+    plots: bool | None = False  # None follows the file.
+    plot_formats: tuple[str, ...] = ()
+    units: str = "level"
+
+
+def solve(session: Session, to: Destination, show: Show) -> outcomes.StochasticOutcome:
+    found: list[Outcome] = []
+    command = jobs.advance(session, jobs.STOCH_SIMUL, found.append)
+    with session.at_command():
+        outcome = commands.stoch_simul(session, command, thorough=True)
+    deliver(session, "solve", [*found, outcome], to, show)
+    return outcome
+
+
+def simulate(session: Session, shocks: Path | None, to: Destination, show: Show) -> None:
+    from dsgec.execution.data import read_innovations
+
+    found: list[Outcome] = []
+    outcome = jobs.simulate(session, partial(read_innovations, shocks) if shocks else None, found.append)
+    deliver(session, "simulate", [*found, outcome], to, show)
+
+
+def steady(session: Session, to: Destination | None, show: Show) -> None:
+    """If `steady_state_model` fails its check, its residuals are shown before the error."""
+    try:
+        jobs.advance(session, jobs.ANY_RESULT)
+        with session.at_command():
+            outcome = session.steady_outcome("steady", session.steady.find(*session.state.current))
+    except Error as failure:
+        if failure.code == "wrong-steady-state":
+            show(session.steady_outcome("resid", session.steady.closed_form(*session.state.current)))
+        raise
+    if session.state.initial:
+        show(
+            outcomes.TextOutcome(
+                "steady", "Terminal values", ["This is the steady state that follows `endval`."]
+            )
+        )
+    if to:
+        deliver(session, "steady", [outcome], to, show)
+    else:
+        show(outcome)
+
+
+def check(session: Session, show: Show) -> None:
+    program = session.program
+    program.refuse_mistakes()
+    show(outcomes.TextOutcome("check", "Model", inspection.timing(program.compiled)))
+    for statement in program.statements:
+        if isinstance(statement, tree.Command) and KEYWORDS[statement.keyword].support == "refused":
+            session.warn(replace(refusal(statement, program.source).diagnostics[0], severity="warning"))
+    command = jobs.advance(session, jobs.ANY_RESULT)
+    try:
+        with session.at_command():
+            session.listed(command)
+            show(commands.check(session, command))
+            session.solve(session.options(None) | {"order": 1})
+    except Error as failure:
+        # A deterministic path needs neither a steady state nor a unique linear solution.
+        if failure.exit_status not in (4, 5) or not command or command.keyword not in PATH_SOLVERS:
+            raise
+        session.warn(replace(failure.diagnostics[0], severity="warning"))
+
+
+def run(session: Session, to: Destination, show: Show) -> None:
+    """Each command's files get their own folder. A run that fails leaves what it has in `incomplete/`."""
+    done: list[tuple[str, int, Outcome]] = []
+    try:
+        for command, outcome in jobs.run(session):
+            line = session.program.source.locate(command.at).line
+            done.append((f"{len(done) + 1:02d}_{command.keyword}/", line, outcome))
+            _save_values(session, [outcome])
+            show(outcome)
+    except Error:
+        if any(
+            isinstance(outcome, outcomes.StochasticOutcome | outcomes.PathOutcome) for _, _, outcome in done
+        ):
+            files = {
+                f"{INCOMPLETE}/{name}": content
+                for name, content in _run_files(session, done, to, False).items()
+            }
+            folder.publish(to.folder, files, INCOMPLETE, "", session.warn, beside=True)
+            cause = f"the run did not finish; the results up to here are in {to.folder / INCOMPLETE}"
+            session.warn(replace(warning("incomplete-run", cause), severity="note"))
+        raise
+    folder.publish(to.folder, _run_files(session, done, to, True), "run", inputs(session), session.warn)
+
+
+def deliver(session: Session, command: str, found: Sequence[Outcome], to: Destination, show: Show) -> None:
+    """Files come first, so that a closed pipe cannot cost them."""
+    files, stamp = _extras(session, [("", outcome) for outcome in found], to), provenance(session, command)
+    for outcome in found:
+        files |= documents.documents(outcome, stamp)
+    _save_values(session, found)
+    folder.publish(to.folder, files, command, inputs(session), session.warn)
+    for outcome in found:
+        show(outcome)
+
+
+def provenance(session: Session, command: str) -> dict[str, Any]:
+    origin, request = session.program.origin, session.request
+    found = {"version": __version__, "command": command, "file": Path(origin.file.name).name}
+    found |= {
+        "sha256": hashlib.sha256(
+            (origin.path and origin.files.read(origin.path)) or origin.file.text.encode()
+        ).hexdigest()
+    }
+    given = {"defines": dict(origin.defines), "set": dict(session.state.pinned), "solver": request.solver}
+    if chosen := request.sunspots:
+        loadings = {f"{variable}:{shock}": value for (variable, shock), value in chosen.loadings.items()}
+        given["sunspots"] = {
+            "deviations": dict(chosen.deviations),
+            "loadings": loadings,
+            "continuity": chosen.continuity,
+        }
+    return found | given
+
+
+def inputs(session: Session) -> str:
+    """Two commands' files may share a folder only if this is the same for both."""
+    request, program = session.request, session.program
+    read = sorted(hashlib.sha256(content).hexdigest() for content in program.origin.files.seen.values())
+    parts = (
+        program.digest,
+        read,
+        sorted(session.state.pinned.items()),
+        request.order,
+        request.pruning,
+        request.sunspots,
+    )
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
+
+
+def _run_files(
+    session: Session, done: list[tuple[str, int, Outcome]], to: Destination, complete: bool
+) -> Documents:
+    stamp, index = provenance(session, "run"), []
+    files = _extras(session, [(prefix, outcome) for prefix, _, outcome in done], to)
+    for prefix, line, outcome in done:
+        files |= {prefix + name: content for name, content in documents.documents(outcome, stamp).items()}
+        index.append(
+            {"command": outcome.keyword, "line": line, "files": [n for n in files if n.startswith(prefix)]}
+        )
+    return files | {"run.json": documents.json_file({"complete": complete, "commands": index}, stamp)}
+
+
+def _extras(session: Session, found: Sequence[tuple[str, Outcome]], to: Destination) -> Documents:
+    """The files that only some runs want. Each outcome comes with the folder for its own files."""
+    files: Documents = {}
+    if to.mat:
+        from dsgec.output.matfile import mat_file
+
+        files["results.mat"] = mat_file(session.program, [outcome for _, outcome in found])
+    return files
+
+
+def _save_values(session: Session, found: Sequence[Outcome]) -> None:
+    for outcome in found:
+        if isinstance(outcome, outcomes.SaveOutcome):
+            from dsgec.output.saved_values import save_values
+
+            save_values(outcome, session.program)

@@ -1,0 +1,107 @@
+"""What a command prints: sections on standard output, and diagnostics on standard error."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from dsgec.diagnostics import Diagnostic, Error
+
+if TYPE_CHECKING:
+    from dsgec.execution.outcomes import Outcome
+
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
+
+
+def echo(text: str = "", *, err: bool = False) -> None:
+    """Colour goes only to a terminal, and not under NO_COLOR. A closed pipe does not stop the work."""
+    try:
+        click.echo(text, err=err, color=False if os.environ.get("NO_COLOR") else None)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())
+
+
+def width() -> int:
+    return max(40, min(shutil.get_terminal_size((100, 24)).columns - 1, 160))
+
+
+def section(title: str, lines: Iterable[str]) -> None:
+    head, bracket, rest = title.partition(" (")
+    echo("\n".join([click.style(head.upper(), bold=True) + bracket + rest, *lines, ""]))
+
+
+def tell(diagnostic: Diagnostic) -> None:
+    word = f"{diagnostic.severity}:"
+    echo(
+        str(diagnostic).replace(
+            f": {word}", ": " + click.style(word, fg=_COLOURS[diagnostic.severity], bold=True), 1
+        ),
+        err=True,
+    )
+
+
+class Console:
+    """Prints outcomes, and each warning once. `whole` shows all of an outcome, whatever the file says."""
+
+    def __init__(self, *, whole: bool = True, quiet: bool = False) -> None:
+        self.whole, self.quiet = whole, quiet
+        self._told: set[tuple[object, ...]] = set()
+
+    def warn(self, diagnostic: Diagnostic) -> None:
+        key = diagnostic.cause, diagnostic.location
+        if key not in self._told and not (self.quiet and diagnostic.severity == "note"):
+            self._told.add(key)
+            tell(diagnostic)
+
+    def show(self, outcome: "Outcome") -> None:
+        from dsgec.output.terminal import sections
+
+        for title, lines in () if self.quiet else sections(outcome, width(), whole=self.whole):
+            section(title, lines)
+
+    @contextmanager
+    def writing_to(self, folder: Path) -> Iterator[None]:
+        """Says where the results are, or that those which are there are not from this run."""
+        try:
+            yield
+        except (Error, KeyboardInterrupt) as failure:
+            from dsgec.output.folder import read_manifest
+
+            if any(entry.command != "incomplete" for entry in read_manifest(folder).values()):
+                failure.add_note(f"dsgec: note: the results in {folder} are from an earlier run")
+            raise
+        if not self.quiet:
+            echo(f"Results are in {folder}{os.sep}")
+
+
+@contextmanager
+def reporting_failures() -> Iterator[None]:
+    """No input gives a traceback. DSGEC_DEBUG=1 shows the one behind a bug."""
+    from dsgec.api.guard import guarded
+
+    try:
+        with guarded():
+            yield
+    except (click.ClickException, click.exceptions.Exit, click.Abort):
+        raise
+    except (Exception, KeyboardInterrupt) as failure:
+        if isinstance(failure, Error):
+            for diagnostic in failure.diagnostics:
+                tell(diagnostic)
+        elif isinstance(failure, KeyboardInterrupt):
+            echo("dsgec: interrupted", err=True)
+        elif os.environ.get("DSGEC_DEBUG"):
+            raise
+        else:
+            hint = "please report it with the model file; DSGEC_DEBUG=1 shows where it happened"
+            tell(
+                Diagnostic("error", "bug", f"a bug in dsgec: {type(failure).__name__}: {failure}", hint=hint)
+            )
+        for note in getattr(failure, "__notes__", ()):
+            echo(note, err=True)
+        sys.exit(130 if isinstance(failure, KeyboardInterrupt) else getattr(failure, "exit_status", 1))

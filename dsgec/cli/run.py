@@ -1,0 +1,26 @@
+"""`dsgec run`."""
+
+from typing import Any
+
+import click
+
+from dsgec.cli import flags
+from dsgec.cli.console import Console
+
+
+@click.command("run")
+@flags.group(flags.model_file, flags.perturbation, flags.seed, flags.workers, flags.output)
+def command(**given: Any) -> None:
+    """Carry out every command in a file, as Dynare does.
+
+    Each command gets its own folder of results. Figures are drawn unless the file says nograph.
+
+    \b
+    Example:
+      dsgec run rbc.mod --mat --no-plots
+    """
+    from dsgec.api import tasks
+
+    console, to = Console(whole=False, quiet=given["quiet"]), flags.destination(given, follows_file=True)
+    with console.writing_to(to.folder):
+        tasks.run(flags.open_session(given, console.warn), to, console.show)

@@ -1,0 +1,115 @@
+"""A table of numbers with names, and its forms as CSV and on a terminal."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import orjson
+
+from dsgec.arrays import Array
+from dsgec.diagnostics.message import printable
+
+_MOST_ROWS, _MOST_PANELS, _LONGEST_LABEL = 60, 3, 36
+_CSV_BLOCK = 200_000  # Numbers turned into text at a time.
+
+
+class Table(NamedTuple):
+    corner: str
+    rows: Sequence[Any]
+    columns: Sequence[str]
+    values: Array  # (rows, columns)
+
+    @classmethod
+    def of_series(
+        cls, series: Mapping[str, Array], corner: str = "period", index: Sequence[Any] | None = None
+    ) -> "Table":
+        values = np.column_stack(list(series.values())) if series else np.zeros((0, 0))
+        return cls(corner, range(1, len(values) + 1) if index is None else index, list(series), values)
+
+    @classmethod
+    def of_numbers(cls, corner: str, column: str, numbers: Mapping[str, float]) -> "Table":
+        return cls(
+            corner, list(numbers), [column], np.array(list(numbers.values()), dtype=float).reshape(-1, 1)
+        )
+
+    def by_row(self) -> dict[str, dict[str, float]]:
+        return {
+            str(row): dict(zip(self.columns, values)) for row, values in zip(self.rows, self.values.tolist())
+        }
+
+    def by_column(self) -> dict[str, dict[str, float]]:
+        return Table("", self.columns, [str(row) for row in self.rows], self.values.T).by_row()
+
+    def csv(self) -> Iterator[bytes]:
+        """Numbers to full precision, and an empty cell for one that does not exist.
+
+        A row label that is a tuple fills several columns, which `corner` names with commas between.
+        """
+        yield ",".join([self.corner, *map(csv_cell, self.columns)]).encode() + b"\n"
+        step = max(1, _CSV_BLOCK // max(1, len(self.columns)))
+        for start in range(0, len(self.values), step):
+            block = np.ascontiguousarray(self.values[start : start + step], dtype=float)
+            lines = (
+                orjson.dumps(block, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
+                .replace(b"null", b"")
+                .split(b"],[")
+            )
+            rows = self.rows[start : start + step]
+            labels = (
+                (b"%d" % row for row in rows)
+                if isinstance(rows, range)
+                else (_csv_label(row) for row in rows)
+            )
+            yield b"".join([b"%s,%s\n" % pair for pair in zip(labels, lines)])
+
+    def text(self, width: int, *, decimals: int = 4, file: str = "") -> list[str]:
+        """Lines no wider than `width`. Columns go on in further panels, and a large table is cut."""
+        labels = [_shortened(str(label)) for label in (self.corner, *self.rows[:_MOST_ROWS])]
+        margin = max(map(len, labels))
+        panels: list[list[list[str]]] = [[]]
+        used, shown = margin, 0
+        for name, values in zip(self.columns, self.values[:_MOST_ROWS].T):
+            cells = [_shortened(name), *(number(value, decimals) for value in values.tolist())]
+            size = max(map(len, cells)) + 2
+            if used + size > width and panels[-1]:
+                if len(panels) == _MOST_PANELS:
+                    break
+                panels.append([])
+                used = margin
+            panels[-1].append([cell.rjust(size) for cell in cells])
+            used, shown = used + size, shown + 1
+        lines: list[str] = []
+        for panel in panels:
+            lines += [""] * bool(lines)
+            lines += [label.ljust(margin) + "".join(cells) for label, *cells in zip(labels, *panel)]
+        cut = {"rows": len(self.rows) - _MOST_ROWS, "columns": len(self.columns) - shown}
+        if more := " and ".join(f"{number} more {what}" for what, number in cut.items() if number > 0):
+            lines.append(f"... {more}" + (f" in {file}" if file else ""))
+        return lines
+
+
+def number(value: float, decimals: int = 4) -> str:
+    """Fixed decimals as in Dynare, unless they would hide the number."""
+    if math.isnan(value):
+        return "n/a"
+    if abs(value) < 1e-13:
+        return "0"
+    is_readable = 10.0 ** (1 - decimals) <= abs(value) < 1e7 or (decimals <= 2 and abs(value) < 1)
+    return f"{value:.{decimals}f}" if is_readable else f"{value:.{min(decimals, 4) - 2 * (decimals > 2)}e}"
+
+
+def csv_cell(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    text = printable(text)
+    text = "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',";') else text
+
+
+def _csv_label(row: Any) -> bytes:
+    parts = row if isinstance(row, tuple) else (row,)
+    return ",".join([csv_cell(part) if isinstance(part, str) else str(part) for part in parts]).encode()
+
+
+def _shortened(label: str) -> str:
+    return printable(label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 3] + "...")
