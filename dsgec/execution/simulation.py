@@ -133,7 +133,15 @@ def simulate(
 
 
 def monte_carlo(
-    method: Method, variables: tuple[str, ...], replications: int, periods: int, drop: int, seed: int
+    method: Method,
+    variables: tuple[str, ...],
+    replications: int,
+    periods: int,
+    drop: int,
+    seed: int,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
 ) -> MonteCarlo:
     """The distribution of sample statistics over samples of `periods` periods, each after `drop` more."""
     from dsgec.results.monte_carlo import replicate, summarise
