@@ -1,8 +1,9 @@
 // The Calvo model with a zero lower bound on the interest rate, by the extended path.
 //
-// This is calvo.mod, in our own calibration, with two changes: the rate R has a floor, and a shock d
-// to the demand for safe bonds drives it there. Perturbation cannot see the floor; the extended
-// path solves the nonlinear model again in each period.
+// This is calvo.mod with a floor on the rate R, and a shock d to the demand for safe bonds that
+// drives it there. The calibration is ours: a lower real rate than in calvo.mod, and a firmer
+// response to inflation, without which a long spell at the floor can have no solution.
+// Perturbation cannot see the floor; the extended path solves the nonlinear model in each period.
 
 var c h i k y w rk q lambda mc x ptilde s infl R notional a d;
 varexo e e_d;
@@ -19,9 +20,9 @@ theta = 0.36;      // capital share
 eta = 6;           // elasticity of substitution between goods
 alpha = 0.75;      // share of firms that keep their price
 inflbar = 1.005;   // gross inflation target
-rho_r = 0.8; kappa_infl = 1.5; kappa_y = 0.125;
-rho_a = 0.95; sigma_a = 0.0075;
-rho_d = 0.8; sigma_d = 0.002;
+rho_r = 0.8; kappa_infl = 2.5; kappa_y = 0.125;
+rho_a = 0.95; sigma_a = 0.005;
+rho_d = 0.8; sigma_d = 0.004;
 
 model;
   [name = 'marginal utility']

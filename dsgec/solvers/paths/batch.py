@@ -14,6 +14,7 @@ from dsgec.solvers.paths.toeplitz import Toeplitz, factor_toeplitz
 
 _TOLERANCE = 1e-11
 _BRISK, _SLOW = 0.2, 0.5  # Shares of the residual that a chord step leaves.
+_NEAR = 2e-3
 _CHORD_STEPS = 40
 _NEWTON_STEPS = 15
 
@@ -23,8 +24,8 @@ class BatchSolver:
 
     def __init__(self, stack: Stack, steady_state: Array, calm: Array) -> None:
         self.stack, self.steady_state, self.calm = stack, steady_state, calm
-        slopes = stack.linearise(np.tile(steady_state, (3, 1)), calm[None], stack.whole).slopes[0]
-        self.blocks = stack.whole.blocks(slopes)
+        self._slopes = stack.linearise(np.tile(steady_state, (3, 1)), calm[None], stack.whole).slopes[0]
+        self.blocks = stack.whole.blocks(self._slopes)
         self._steepness = np.abs(self.blocks).sum(axis=0).T
         self._factors: dict[int, Toeplitz | None] = {}
 
@@ -43,7 +44,12 @@ class BatchSolver:
         return paths, distant | unsolved
 
     def effect_of_tail(self, paths: Array, impacts: Array, join: int, distant: Array) -> Array:
-        """How far the residuals from period `join` on move period 1, to first order."""
+        """How far the residuals from period `join` on move period 1, to first order.
+
+        The steady state's Jacobian tells, unless that of a `distant` path differs from it for long.
+        """
+        if distant.any():
+            distant = distant & self._lingers(paths, shocks=self.shocks(impacts, 2)[:, 1:])
         shocks = self.shocks(impacts, paths.shape[1] - 2)
         residuals, effects = np.zeros_like(paths[:, 2:]), np.empty_like(paths[:, 0])
         residuals[:, join - 1 :] = self.stack.residuals(paths[:, join - 1 :], shocks[:, join - 1 :])
@@ -72,6 +78,13 @@ class BatchSolver:
         """How large each variable is along each path, (count, n)."""
         reach = np.abs(paths[:, :32] - self.steady_state).max(axis=1)
         return np.abs(self.steady_state) + np.clip(reach, 1e-8, 1)
+
+    def _lingers(self, paths: Array, shocks: Array) -> Array:
+        """Whether each Jacobian still differs from the steady state's a quarter of the way along."""
+        whole, period = self.stack.whole, paths.shape[1] // 4
+        at = self.stack.linearise(paths[:, period - 1 : period + 2], shocks, whole)
+        gaps = np.abs(at.slopes - self._slopes) * at.units[..., whole.columns] * at.weights[..., whole.rows]
+        return gaps.max(axis=(1, 2)) > _NEAR
 
     def _chord(self, paths: Array, shocks: Array) -> tuple[Array, Array]:
         """Improves the paths in place. Says which are not yet solved, and which were slow."""
