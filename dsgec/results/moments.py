@@ -96,6 +96,8 @@ def theoretical_moments(
         states, by_shock = _state_covariance(system)
         shift, mean = _mean_shift(centre, system, rows, states)
         no_mean = wanders(centre, system, rows)
+        if policy.order == 1 and (filter.active or not system.transition.size):
+            no_mean[:] = False  # Here Dynare gives the steady state, which is each period's expectation.
         if pruning:
             covariances = pruned_covariances(policy, system, rows, states, shift, lags, filter)
         elif filter.active:

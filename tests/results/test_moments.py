@@ -66,6 +66,20 @@ def test_only_variables_that_load_on_a_unit_root_lack_moments():
     assert "a unit root leaves some moments of `y0` and `y1` undefined" in str(seen[0])
 
 
+@pytest.mark.parametrize(
+    ("root", "filter", "order", "mean"),
+    [
+        (0.5, Filter(), 1, np.nan),
+        (1, Filter(), 1, 3),
+        (0.5, Filter(hp=1600), 1, 3),
+        (0.5, Filter(hp=1600), 2, np.nan),
+    ],
+)
+def test_the_mean_of_a_random_walk_follows_dynare(root, filter, order, mean):
+    policy = policy_from(np.diag([1, root]), np.eye(2), steady_state=[3, 4], order=order)
+    assert_allclose(moments(policy, filter=filter).mean, [mean, 4])
+
+
 def test_a_variable_whose_terms_cancel_has_no_correlations():
     # y0 and y1 are the same, y2 is their lagged difference, and y3 and y4 are lags of that.
     a = np.zeros((5, 5))
