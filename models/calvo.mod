@@ -20,7 +20,7 @@ theta = 0.36;      // capital share
 eta = 6;           // elasticity of substitution between goods
 alpha = 0.75;      // share of firms that keep their price
 inflbar = 1.005;   // gross inflation target
-rho_r = 0.8; kappa_infl = 1.5; kappa_y = 0.125;
+rho_r = 0.8; kappa_infl = 2; kappa_y = 0.0625;
 rho_a = 0.95; sigma_a = 0.0075;
 
 model;

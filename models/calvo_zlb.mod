@@ -2,7 +2,7 @@
 //
 // This is calvo.mod with a floor on the rate R, and a shock d to the demand for safe bonds that
 // drives it there. The calibration is ours: a lower real rate than in calvo.mod, and a firmer
-// response to inflation, without which a long spell at the floor can have no solution.
+// rule, without which a long spell at the floor can have no solution.
 // Perturbation cannot see the floor; the extended path solves the nonlinear model in each period.
 
 var c h i k y w rk q lambda mc x ptilde s infl R notional a d;

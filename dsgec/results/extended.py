@@ -13,6 +13,7 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import Error, Warn, error, ignore, warning
+from dsgec.diagnostics.errors import PathError
 from dsgec.progress import progress
 from dsgec.results.extended_guess import Forecast
 from dsgec.results.polynomial import Polynomial
@@ -23,6 +24,7 @@ from dsgec.solvers.policy import Policy
 from dsgec.solvers.system import Bound, Equations
 
 _FIRST_HORIZON = 31  # Horizons of the form 2^k - 1 and 3·2^k - 1 follow.
+_AMPLE_HORIZON = 500
 _LONGEST_HORIZON = 50_000
 _SETTLED = 1e-9  # How much the first period may change with a longer horizon, relative to its size.
 _TOGETHER = 1 << 17  # Numbers in the paths that are solved at once.
@@ -72,7 +74,7 @@ class ExtendedPath:
     def work(self) -> float:
         """The cost of one period of one path, in a matrix product's operations."""
         size = len(self.policy.variables)
-        return 10.0 * (self.horizon or 200) * size * (4 * size + 500)
+        return 20.0 * (self.horizon or 200) * size * (4 * size + 500)
 
     def state(self, levels: Array | None, /) -> Array:
         return np.append(
@@ -94,21 +96,28 @@ class ExtendedPath:
         policy, levels, plans = self.policy, states[:, :-2], None
         for t in range(shocks.shape[1]):
             w = np.hstack([(levels - policy.steady_state)[:, policy.states], shocks[:, t]])
-            impacts = policy.shock_steady_state + shocks[:, t]
             try:
-                if plans is None:
-                    guess = self._cold_start(levels, w, impacts, int(states[:, -1].max()))
-                else:
-                    guess = self._warm_start(plans, levels, shocks[:, t])
-                plans, distant = self._solver.solve(guess, impacts)
-                if self.horizon is None:
-                    plans = self._lengthened(plans, distant, impacts)
-            except Error as failure:
+                warm = None if plans is None else self._warm_start(plans, levels, shocks[:, t])
+                plans = self._plans(warm, levels, w, int(states[:, -1].max()))
+            except PathError as failure:
                 raise _in_period(failure, int(states[0, -2]) + 1) from None
             levels[:] = plans[:, 1] + self._risk(w.T).T if self._risk else plans[:, 1]
             paths[:, t], states[:, -1] = levels[:, self.rows], plans.shape[1] - 2
             states[:, -2] += 1
             advance(len(shocks))
+
+    def _plans(self, warm: Array | None, levels: Array, w: Array, horizon: int) -> Array:
+        """The perfect-foresight paths from `levels`."""
+        impacts = self.policy.shock_steady_state + w[:, len(self.policy.states) :]
+        guess = self._cold_start(levels, w, impacts, horizon) if warm is None else warm
+        try:
+            plans, distant = self._solver.solve(guess, impacts)
+            return plans if self.horizon else self._lengthened(plans, distant, impacts)
+        except PathError:
+            if self.horizon or horizon >= _AMPLE_HORIZON:
+                raise
+        # Terminal values that come too early can leave no solution, where later ones leave one.
+        return self._plans(None, levels, w, 4 * horizon + 3)
 
     def _lengthened(self, plans: Array, distant: Array, impacts: Array) -> Array:
         """The solved plans, at a horizon beyond which their first period no longer changes."""
@@ -212,10 +221,9 @@ def _resting(equations: Equations, steady_state: Array, calm: Array) -> Policy:
 
 
 def _in_period(failure: Error, period: int) -> Error:
-    if failure.code == "path-not-converged":
-        first = failure.diagnostics[0]
-        notes = ("periods of the foreseen path count from 1, which is the simulated period", *first.notes)
-        failure.args = (replace(first, cause=f"in simulated period {period}, {first.cause}", notes=notes),)
+    first = failure.diagnostics[0]
+    notes = ("periods of the foreseen path count from 1, which is the simulated period", *first.notes)
+    failure.args = (replace(first, cause=f"in simulated period {period}, {first.cause}", notes=notes),)
     return failure
 
 

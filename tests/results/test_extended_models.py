@@ -42,3 +42,11 @@ def test_countries_share_risk_and_keep_to_the_world_budget():
     output = np.exp(a) * 0.01 / (0.36 * 0.99)
     assert (c + i - 0.025 + (i - 0.025) ** 2 / 4).sum() == pytest.approx(output.sum(), rel=1e-9)
     assert i[0] > i[1] > i[2]
+
+
+def test_a_shock_with_no_solution_at_the_first_horizon_is_solved_at_a_longer_one():
+    model = dsgec.load(MODELS / "calvo.mod").with_parameters({"kappa_infl": 1.5, "kappa_y": 0.125})
+    path = model.solve(order=1).simulate(shocks={"e": [-8.0, 0.0]}, method="extended-path")
+    assert path["lambda"][0] == pytest.approx(
+        0.99 * path["R"][0] * path["lambda"][1] / path["infl"][1], rel=1e-8
+    )
