@@ -27,6 +27,7 @@ _FIRST_HORIZON = 31  # Horizons of the form 2^k - 1 and 3·2^k - 1 follow.
 _AMPLE_HORIZON = 500
 _LONGEST_HORIZON = 50_000
 _SETTLED = 1e-9  # How much the first period may change with a longer horizon, relative to its size.
+_FRAGILE = 1e50
 _TOGETHER = 1 << 17  # Numbers in the paths that are solved at once.
 
 
@@ -127,13 +128,22 @@ class ExtendedPath:
             changes = self._solver.effect_of_tail(longer, impacts, horizon - 1, distant)
             if not np.isfinite(changes).all():
                 changes = self._solver.solve(longer, impacts)[0][:, 1] - plans[:, 1]
-            changes = np.abs(changes) / np.maximum(self._solver.sizes(plans), 1e-4)
+            sizes = np.maximum(self._solver.sizes(plans), np.abs(plans[:, 1]))
+            changes = np.abs(changes) / np.maximum(sizes, 1e-4)
             if changes.max() <= _SETTLED:
                 return plans
-            if horizon > _LONGEST_HORIZON:
+            if horizon > _LONGEST_HORIZON or self._is_fragile(_following(horizon)):
                 raise self._unsettled(changes, horizon)
             plans, newly = self._solver.solve(longer, impacts)
             distant = distant | newly
+
+    def _is_fragile(self, horizon: int) -> bool:
+        """Whether the last period counts so much that its underflow would pass for convergence."""
+        if (factors := self._solver.factors(horizon)) is None:
+            return False
+        push = np.zeros((horizon, len(self.policy.variables)))
+        push[-1] = np.random.default_rng(0).uniform(0.5, 1.5, push.shape[1])
+        return not np.abs(factors.solve(push)[0]).max() < _FRAGILE
 
     def _tail(self, plans: Array, periods: int) -> Array:
         """A forecast to take the place of the plans' last period and terminal value.

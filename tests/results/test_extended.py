@@ -135,3 +135,12 @@ def test_the_horizon_outlasts_a_long_spell_in_which_the_future_matters_more():
     for dividend in 5 * 0.98 ** np.arange(200)[::-1]:
         price = (1 if dividend > 1 else 0.01) * price + dividend
     assert run(ExtendedPath(model, policy), [5.0])[0, 0] == pytest.approx(price, rel=1e-9)
+
+
+@pytest.mark.parametrize(("forward", "backward"), [(1.5, 0.9), (3, 0.5), (1.112, 0.9)])
+def test_a_present_value_that_diverges_does_not_settle_by_underflow(forward, backward):
+    def sides(lag, now, lead, e):
+        return [(now[0], forward * lead[0] + now[1]), (now[1], backward * lag[1] + e[0])]
+
+    with pytest.raises(Error, match="`p` still depends on the horizon"):
+        run(ExtendedPath(Model("p d", "e", sides), (np.zeros(2), np.zeros(1))), [1.0])
