@@ -144,19 +144,8 @@ def monte_carlo(
     scheduler: str | None = None,
 ) -> MonteCarlo:
     """The distribution of sample statistics over samples of `periods` periods, each after `drop` more."""
-    from dsgec.results.monte_carlo import replicate, summarise
+    from dsgec.execution.workers.replications import Replications
+    from dsgec.results.monte_carlo import summarise
 
-    solved = method.solved
-    samples = replicate(
-        method.simulator(solved.rows(variables)),
-        solved.policy.covariance,
-        range(replications),
-        periods=periods + drop,
-        drop=drop,
-        seed=seed,
-        rows=np.arange(len(variables)),
-        lags=solved.options["ar"],
-        filter=solved.filter,
-        start=solved.start(),
-    )
+    samples = Replications(method, variables, periods, drop, seed).run(replications, jobs, scheduler)
     return MonteCarlo(variables, summarise(samples), replications, periods, drop)

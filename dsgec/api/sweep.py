@@ -1,0 +1,186 @@
+"""Sweeps: in memory for Python, and streamed to a folder for the command line."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from dsgec import limits
+from dsgec.api import tasks
+from dsgec.api.guard import guarded
+from dsgec.api.named import Named
+from dsgec.diagnostics import Diagnostic, Error, Location, error, listing
+from dsgec.execution.request import Request
+from dsgec.execution.sweep.plan import Plan, changed
+from dsgec.execution.sweep.points import Points
+from dsgec.execution.sweep.rows import Tally
+from dsgec.output import documents, folder, sweep_journal
+from dsgec.output import sweep as sweep_tables
+from dsgec.output.sweep_journal import Journal
+from dsgec.output.tables import Table
+from dsgec.syntax.files import Files
+from dsgec.syntax.tables import read_table
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+    from dsgec.api.model import Model
+
+_TABLE, _NOTES, _RECORD = "sweep.csv", "sweep_notes.csv", "sweep.json"
+
+
+class Sweep(Named["NDArray[Any]"]):
+    """The columns of `sweep.csv`, each a NumPy array. A statistic that does not exist is NaN.
+
+    `causes` says, for each point, why it failed or lacks some statistics, and is empty where nothing did.
+    """
+
+    def __init__(self, _columns: Mapping[str, "NDArray[Any]"], _causes: Iterable[str]) -> None:
+        super().__init__(_columns)
+        self.causes = tuple(_causes)
+
+    def _table(self) -> Table:
+        numbers = {name: column for name, column in self._items.items() if name != "status"}
+        return Table.of_series(numbers, "status", self._items["status"].tolist())
+
+
+def sweep(
+    model: "Model",
+    grid: "Mapping[str, ArrayLike] | None" = None,
+    *,
+    points: "Mapping[str, ArrayLike] | str | os.PathLike[str] | None" = None,
+    statistics: Sequence[str] = (),
+    order: int | None = None,
+    pruning: bool | None = None,
+    solver: Literal["qz", "gensys"] = "qz",
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Sweep:
+    """Solves at each combination of the values in `grid`, or at each row of `points`: columns or a CSV file.
+
+    `statistics` are written as for `dsgec sweep --stat`, such as "std:y,c" or "irf:y:e:1-8".
+    """
+    with guarded():
+        request = Request(order, pruning, solver, jobs=jobs, scheduler=scheduler)
+        plan = prepare(model, request, grid, points, statistics)
+        names, count, tally = plan.points.names, plan.points.count, Tally(plan.points.names)
+        needed = 8.0 * count * (len(names) + len(plan.statistics) + 16)
+        limits.check_memory(
+            needed, "keeping the sweep's table", "use `dsgec sweep`, which streams it to disk"
+        )
+        numbers = np.empty((len(names) + len(plan.statistics), count))
+        statuses, causes = [], [""] * count
+        with closing(plan.rows()) as parts:
+            for rows in parts:
+                tally.add(rows)
+                numbers[:, rows.first : tally.done] = np.hstack([rows.points, rows.values]).T
+                statuses += rows.statuses
+                for note in rows.notes:
+                    causes[note.row] = note.cause if note.severity == "error" else causes[note.row]
+    for diagnostic in tally.warnings():
+        plan.session.warn(diagnostic)
+    found = dict(zip(plan.statistics, numbers[len(names) :]))
+    return Sweep({**dict(zip(names, numbers)), "status": np.array(statuses), **found}, causes)
+
+
+def prepare(model: "Model", request: Request, grid: Any, points: Any, statistics: Sequence[str]) -> Plan:
+    if (grid is None) == (points is None):
+        hint = "give one of them, as in `--grid beta=0.95:0.99:5` or `--points draws.csv`"
+        raise error("bad-argument", "a sweep needs either a grid or a table of points", hint=hint)
+    if isinstance(points, str | os.PathLike):
+        program = model._program
+        helpers = sorted(name for name in program.helper_names if not program.model.kind(name))
+        points = read_table(Path(points), Files(), [*program.model.parameters, *helpers]).columns
+    chosen = Points.of(points if grid is None else grid, is_grid=grid is not None)
+    model.with_parameters(dict.fromkeys(chosen.names, 0.0))  # It refuses a name that cannot be set.
+    return Plan(model._session(request), chosen, [statistics] if isinstance(statistics, str) else statistics)
+
+
+def write(plan: Plan, to: tasks.Destination, *, resume: bool) -> Tally:
+    """Earlier results stay as they are until the last row is on disk."""
+    _refuse_foreign_files(to.folder)
+    warn, tally = plan.session.warn, Tally(plan.points.names)
+    earlier = sweep_journal.unfinished(to.folder)
+    source = _to_resume(plan, to.folder, earlier, resume)
+    try:
+        with sweep_journal.new_journal(to.folder, plan.identity()) as journal:
+            if source:
+                _carry_over(plan, source, journal, tally)
+                warn(_note(f"resuming after {tally.done:,} of {plan.points.count:,} points", to.folder))
+            with closing(plan.rows(tally.done)) as parts:
+                for rows in parts:
+                    journal.add(rows, plan.inputs())
+                    tally.add(rows)
+            folder.publish(
+                to.folder, _files(plan, journal, tally, to), "sweep", tasks.inputs(plan.session), warn
+            )
+    except (Error, KeyboardInterrupt) as failure:
+        if tally.done and getattr(failure, "exit_status", 1) in (1, 7):
+            kept = f"{tally.done:,} of {plan.points.count:,} points are kept"
+            failure.add_note(f"dsgec: note: {kept}; to carry on, repeat the command with `--resume`")
+        raise
+    for path in (path for path, identity in earlier.items() if identity == plan.identity()):
+        sweep_journal.discard(path)
+    for diagnostic in tally.warnings():
+        warn(diagnostic)
+    return tally
+
+
+def _to_resume(plan: Plan, out: Path, earlier: Mapping[Path, Mapping[str, Any]], resume: bool) -> Path | None:
+    identity, warn = plan.identity(), plan.session.warn
+    same = next((path for path, other in earlier.items() if other == identity), None)
+    if resume and earlier and not same:
+        differences = ([w for w in identity if other.get(w) != identity[w]] for other in earlier.values())
+        raise changed(listing(min(differences, key=len)))
+    if resume and not same:
+        warn(_note("there is no unfinished sweep here, so this one starts at its first point", out))
+    elif same and not resume:
+        warn(_note(f"starting again; with `--resume`, this sweep would carry on from {same.name}", out))
+    elif earlier and not resume:
+        warn(_note(f"another unfinished sweep is kept in {listing(path.name for path in earlier)}", out))
+    return same if resume else None
+
+
+def _carry_over(plan: Plan, source: Path, journal: Journal, tally: Tally) -> None:
+    inputs = []
+    for record in sweep_journal.records(source):
+        inputs = record["inputs"]
+    plan.check_inputs(inputs)
+    for record in sweep_journal.records(source):
+        if record["first"] != tally.done:
+            break
+        journal.write(record)
+        tally.add(sweep_journal.rows_of(record))
+    sweep_journal.discard(source)
+
+
+def _files(plan: Plan, journal: Journal, tally: Tally, to: tasks.Destination) -> documents.Documents:
+    session, points = plan.session, plan.points
+    record = {"complete": True, "rows": tally.done, **points.describe(), "statistics": plan.statistics}
+    record |= {"order": plan.order, "pruning": session.request.pruning, "statuses": dict(tally.statuses)}
+    record |= {"notes": dict(sorted(tally.codes.items()))}
+    files: documents.Documents = {
+        _TABLE: sweep_tables.table(points.names, plan.statistics, journal),
+        _NOTES: sweep_tables.notes(journal),
+        _RECORD: documents.json_file(record, tasks.provenance(session, "sweep")),
+    }
+    if to.plots:
+        from dsgec.output.sweep_figures import figure_files
+
+        files |= figure_files(points, plan.statistics, journal, to.plot_formats, session.warn)
+    return files
+
+
+def _refuse_foreign_files(out: Path) -> None:
+    """`publish` would refuse them too, but only after all the work."""
+    ours = folder.read_manifest(out)
+    if foreign := [n for n in (_TABLE, _NOTES, _RECORD) if n not in ours and os.path.lexists(out / n)]:
+        cause = f"{listing(foreign)} would be overwritten, and dsgec did not write it"
+        raise error("foreign-file", cause, Location(str(out)), hint="move it, or choose another `--out`")
+
+
+def _note(cause: str, out: Path) -> Diagnostic:
+    return Diagnostic("note", "sweep-progress", cause, Location(str(out)))

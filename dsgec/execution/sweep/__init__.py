@@ -1,0 +1,1 @@
+"""A solve at each of many points in the space of parameters."""
