@@ -1,0 +1,89 @@
+"""What moved between two solves."""
+
+import math
+
+import numpy as np
+
+from dsgec.diagnostics import count, listing
+from dsgec.execution.outcomes import Numbers, StochasticOutcome, named
+from dsgec.output import tabulate
+from dsgec.output.terminal import Section
+
+_MOST_ROWS = 10
+_ROUNDING, _ZERO = 1e-9, 1e-12  # Relative and absolute changes that do not count.
+
+Summary = dict[str, Numbers]
+
+
+def summarise(outcome: StochasticOutcome) -> Summary:
+    """The numbers that are compared, by title."""
+    solved, moments, policy = outcome.solved, outcome.moments, outcome.solved.policy
+    deviations = np.sqrt(np.diag(policy.covariance)).tolist()
+    moduli = np.abs(solved.roots.eigenvalues)
+    responses = outcome.responses.paths if outcome.responses else {}
+    return {
+        "Parameters": named(solved.model.parameters, solved.resting.parameters),
+        "Shocks": {f"stderr {name}": deviations[column] for name, column in solved.shocks.items()}
+        | _correlations(policy.shocks, policy.covariance),
+        "Solution": {
+            "order": policy.order,
+            "largest stable root": float(moduli[moduli < solved.roots.criterium].max(initial=0)),
+        },
+        "Steady state": tabulate.steady_state(solved).by_column()["value"],
+        "Means": named(outcome.variables, moments.mean) if moments and policy.order > 1 else {},
+        "Standard deviations": named(outcome.variables, moments.std) if moments else {},
+        "Peak responses": {
+            f"{name} to {shock}": float(path[np.abs(path).argmax()])
+            for shock, paths in responses.items()
+            for name, path in paths.items()
+        },
+    }
+
+
+def sections(before: Summary, after: Summary) -> list[Section]:
+    found = [Section(title, _compared(before[title], after[title])) for title in after]
+    return [section for section in found if section.lines]
+
+
+def _correlations(shocks: tuple[str, ...], covariance: np.ndarray) -> Numbers:
+    return {
+        f"corr {shocks[i]}, {shocks[j]}": covariance[i, j] / math.sqrt(covariance[i, i] * covariance[j, j])
+        for i, j in np.argwhere(np.triu(covariance, 1)).tolist()
+        if covariance[i, i] * covariance[j, j] > 0
+    }
+
+
+def _compared(before: Numbers, after: Numbers) -> list[str]:
+    moved = [name for name in after if name in before and _differ(before[name], after[name])]
+    moved.sort(key=lambda name: -_distance(before[name], after[name]))
+    rows = [(name, *_cells(before[name], after[name])) for name in moved[:_MOST_ROWS]]
+    a, b, c, d = (max((len(row[column]) for row in rows), default=0) for column in range(4))
+    lines = [f"{name:<{a}}  {old:>{b}} -> {new:<{c}}  {step:>{d}}".rstrip() for name, old, new, step in rows]
+    if len(moved) > _MOST_ROWS:
+        lines.append(f"... and {count(len(moved) - _MOST_ROWS, 'smaller change')}")
+    if new_names := [f"{name} = {_shown(value)}" for name, value in after.items() if name not in before]:
+        lines.append(f"new: {listing(new_names, 4)}")
+    if gone := [name for name in before if name not in after]:
+        lines.append(f"gone: {listing(gone, 4)}")
+    return lines
+
+
+def _differ(old: float, new: float) -> bool:
+    both_missing = math.isnan(old) and math.isnan(new)
+    return not (both_missing or math.isclose(old, new, rel_tol=_ROUNDING, abs_tol=_ZERO))
+
+
+def _distance(old: float, new: float) -> float:
+    return abs(new - old) / max(abs(old), abs(new)) if math.isfinite(new - old) else math.inf
+
+
+def _cells(old: float, new: float) -> tuple[str, str, str]:
+    digits = next((n for n in range(6, 12) if _shown(old, n) != _shown(new, n)), 12)
+    has_percent = math.isfinite(new - old) and abs(old) > _ZERO
+    percent = 100 * (new - old) / abs(old) if has_percent else 0
+    step = f"{percent:+.3g}%" if abs(percent) < 999 else f"{percent:+,.0f}%"
+    return _shown(old, digits), _shown(new, digits), step * has_percent
+
+
+def _shown(value: float, digits: int = 6) -> str:
+    return "n/a" if math.isnan(value) else "0" if abs(value) < _ZERO else f"{value:.{digits}g}"
