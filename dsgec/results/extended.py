@@ -27,7 +27,7 @@ _FIRST_HORIZON = 31  # Horizons of the form 2^k - 1 and 3·2^k - 1 follow.
 _AMPLE_HORIZON = 500
 _LONGEST_HORIZON = 50_000
 _SETTLED = 1e-9  # How much the first period may change with a longer horizon, relative to its size.
-_FRAGILE = 1e50
+_FRAGILE = 1e6
 _TOGETHER = 1 << 17  # Numbers in the paths that are solved at once.
 
 
@@ -55,7 +55,7 @@ class ExtendedPath:
         self.policy = policy if isinstance(policy, Policy) else _resting(equations, *policy)
         self.horizon, everything = horizon, np.arange(len(self.policy.variables))
         self.rows = everything if rows is None else np.asarray(rows, dtype=np.intp)
-        self._forecast = Forecast(self.policy)
+        self._forecast, self._is_determinate = Forecast(self.policy), isinstance(policy, Policy)
         terms = {(j, s): term for (j, s), term in self.policy.terms.items() if s > 0 and risk}
         self._risk = Polynomial.of(replace(self.policy, terms=terms), everything) if terms else None
         steady_state, calm = self.policy.steady_state, self.policy.shock_steady_state
@@ -63,7 +63,7 @@ class ExtendedPath:
             self._solver = BatchSolver(Stack(equations, bounds), steady_state, calm)
             if self._risk and self._solver.stack.kinked:
                 _warn_of_kink(equations, bounds, warn)
-            if not isinstance(policy, Policy):
+            if not self._is_determinate:
                 # Without a policy, nothing has yet shown that the equations pin down a path.
                 length = horizon or _FIRST_HORIZON
                 resting, quiet = np.tile(steady_state, (length + 2, 1)), np.tile(calm, (length, 1))
@@ -115,7 +115,7 @@ class ExtendedPath:
             plans, distant = self._solver.solve(guess, impacts)
             return plans if self.horizon else self._lengthened(plans, distant, impacts)
         except PathError:
-            if self.horizon or horizon >= _AMPLE_HORIZON:
+            if self.horizon or horizon >= _AMPLE_HORIZON or self._is_fragile(4 * horizon + 3):
                 raise
         # Terminal values that come too early can leave no solution, where later ones leave one.
         return self._plans(None, levels, w, 4 * horizon + 3)
@@ -130,7 +130,7 @@ class ExtendedPath:
                 changes = self._solver.solve(longer, impacts)[0][:, 1] - plans[:, 1]
             sizes = np.maximum(self._solver.sizes(plans), np.abs(plans[:, 1]))
             changes = np.abs(changes) / np.maximum(sizes, 1e-4)
-            if changes.max() <= _SETTLED:
+            if changes.max() <= _SETTLED and not self._is_fragile(horizon):
                 return plans
             if horizon > _LONGEST_HORIZON or self._is_fragile(_following(horizon)):
                 raise self._unsettled(changes, horizon)
@@ -138,12 +138,16 @@ class ExtendedPath:
             distant = distant | newly
 
     def _is_fragile(self, horizon: int) -> bool:
-        """Whether the last period counts so much that its underflow would pass for convergence."""
-        if (factors := self._solver.factors(horizon)) is None:
+        """Whether errors at the end grow so much on their way back that rounding could pass for convergence.
+
+        That takes indeterminacy, which a policy rules out.
+        """
+        if self._is_determinate or (factors := self._solver.factors(horizon)) is None:
             return False
         push = np.zeros((horizon, len(self.policy.variables)))
         push[-1] = np.random.default_rng(0).uniform(0.5, 1.5, push.shape[1])
-        return not np.abs(factors.solve(push)[0]).max() < _FRAGILE
+        response = np.abs(factors.solve(push))
+        return not response[0].max() < _FRAGILE * response[-4:].max()
 
     def _tail(self, plans: Array, periods: int) -> Array:
         """A forecast to take the place of the plans' last period and terminal value.

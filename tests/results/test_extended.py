@@ -144,3 +144,11 @@ def test_a_present_value_that_diverges_does_not_settle_by_underflow(forward, bac
 
     with pytest.raises(Error, match="`p` still depends on the horizon"):
         run(ExtendedPath(Model("p d", "e", sides), (np.zeros(2), np.zeros(1))), [1.0])
+
+
+def test_a_present_value_that_converges_is_found_although_the_model_is_indeterminate():
+    def sides(lag, now, lead, e):
+        return [(now[0], 1.05 * lead[0] + now[1]), (now[1], 0.8 * lag[1] + e[0])]
+
+    path = run(ExtendedPath(Model("p d", "e", sides), (np.zeros(2), np.zeros(1))), SURPRISES)
+    np.testing.assert_allclose(path[:, 0], path[:, 1] / (1 - 1.05 * 0.8), rtol=1e-8)

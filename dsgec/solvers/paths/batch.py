@@ -97,12 +97,13 @@ class BatchSolver:
         for step in range(_CHORD_STEPS):
             residuals = self.stack.residuals(current, shocks)
             errors = (np.abs(residuals).max(axis=1) * weights).max(axis=1)
-            going = (errors > _TOLERANCE) & (errors < (_SLOW if step > 2 else 1) * before)
+            solved = (errors <= _TOLERANCE) & (step > 0)  # The first step also mends a tiny, far tail.
+            going = ~solved & (errors < (_SLOW if step > 2 else 1) * before)
             if not going.all():
-                slow[active] = errors > _BRISK * before
+                slow[active] = (errors > _BRISK * before) & (before > _TOLERANCE)
                 gained = errors < before
                 paths[active[gained]] = current[gained]
-                unsolved[active[errors <= _TOLERANCE]] = False
+                unsolved[active[solved]] = False
                 if not going.any():
                     break
                 active, current, shocks = active[going], current[going], shocks[going]
