@@ -74,9 +74,10 @@ method = click.option(
 )
 seed = _count("--seed", 0, "The seed of random draws. Default: the file's, or 0.")
 periods = _count("--periods", 1, "The number of periods to simulate.", "T")
+drop = _count("--drop", 0, "Periods to leave out at the start.")
 sampling = group(
     periods,
-    _count("--drop", 0, "Periods to leave out at the start."),
+    drop,
     seed,
     _count("--replications", 1, "Give each sample statistic's distribution over this many samples.", "R"),
 )
