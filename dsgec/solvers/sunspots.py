@@ -30,8 +30,9 @@ from dsgec.solvers.system import EquationLabel, Structure
 class Sunspots:
     """The forecast error of each variable in `deviations` is a new shock with that standard deviation.
 
-    `loadings[variable, shock]` adds a multiple of a fundamental shock. `continuity` adds the
-    loadings that continue the determinate solution, and needs no `deviations`.
+    `loadings[variable, shock]` adds a multiple of a fundamental shock, or of another variable's
+    sunspot. `continuity` adds the loadings that continue the determinate solution, and needs no
+    `deviations`.
     """
 
     deviations: Mapping[str, float] = field(default_factory=dict)
@@ -75,11 +76,10 @@ def solve_with_sunspots(
         raise _refusal("the model is determinate, so no sunspot can move it", "solve it without sunspots")
     carriers = _carriers(linear, roots, sunspots)
     names = [structure.variables[i] for i in carriers]
-    loadings = np.array(
-        [[sunspots.loadings.get((v, u), 0.0) for u in structure.shocks] for v in names], float
-    )
+    shocks = [*structure.shocks, *(f"sunspot_{name}" for name in names)]
+    loadings = np.array([[sunspots.loadings.get((v, u), 0.0) for u in shocks] for v in names], float)
     if sunspots.continuity:
-        loadings += _continuous_impact(linear, roots)[carriers]
+        loadings[:, : len(structure.shocks)] += _continuous_impact(linear, roots)[carriers]
     extended = _extend(linear, carriers, loadings)
     first = solve_first_order(extended, solver=solver, criterium=criterium, warn=warn)
     deviations = np.array([sunspots.deviations.get(name, 0.0) for name in names], float)
@@ -103,7 +103,8 @@ def _check_arguments(structure: Structure, sunspots: Sunspots) -> None:
     for (name, shock), loading in sunspots.loadings.items():
         if name not in sunspots.deviations:
             raise _refusal(f"`{name}` has a loading but no sunspot", f"add `--sunspot {name}=0`")
-        if shock not in structure.shocks:
+        others = (f"sunspot_{other}" for other in sunspots.deviations if other != name)
+        if shock not in (*structure.shocks, *others):
             raise _refusal(f"`{shock}` is not a shock of the model", did_you_mean(shock, structure.shocks))
         if not math.isfinite(loading):
             raise _refusal(f"the loading of `{name}` on `{shock}` must be a finite number, not {loading}")
@@ -143,7 +144,7 @@ def _extend(linear: Linearisation, carriers: list[int], loadings: Array) -> Line
         np.pad(part, (0, extra)) for part in (linear.lag, linear.current, linear.lead, linear.shock)
     )
     current[added, carriers], lag[added, added] = 1, -1
-    shock[n:, :m], shock[n:, m:] = -loadings, -np.eye(extra)
+    shock[n:] = -loadings - np.eye(extra, m + extra, m)
     extended = replace(
         structure,
         variables=(*structure.variables, *(f"E[{dated(name, 1)}]" for name in names)),

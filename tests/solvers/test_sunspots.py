@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import dsgec
 from dsgec.diagnostics import Error
 from dsgec.solvers.perturbation import solve_perturbation
 from dsgec.solvers.sunspots import Sunspots
@@ -95,3 +96,10 @@ def test_refusals(model, sunspots, text):
 def test_higher_orders_are_refused():
     with pytest.raises(Error, match="--order 1"):
         solve(SCALAR, Sunspots({"y": 1}), order=2)
+
+
+def test_two_forecast_errors_can_be_correlated():
+    model = dsgec.loads("var p q; model; p = 2 * p(+1); q = 4 * q(+1); end;")
+    solution = model.solve(sunspots={"p": 2, "q": 1}, sunspot_loadings={("q", "sunspot_p"): 0.5})
+    assert solution.irfs(2)["sunspot_p"]["q"] == pytest.approx([1, 0.25])
+    assert solution.moments().covariance["p"]["q"] == pytest.approx(2 / (1 - 0.5 * 0.25))
