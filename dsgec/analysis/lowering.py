@@ -68,12 +68,21 @@ class Lowering:
 
     def _chain(self, operators: tuple[str, ...], operands: list[Node]) -> Node:
         if operators[0] in _SIGNS:
-            combine = self.graph.sum if operators[0] in "+-" else self.graph.product
+            combine = self._sum if operators[0] in "+-" else self.graph.product
             return combine(operands, [1, *map(_SIGNS.__getitem__, operators)])
         result = operands[0]
         for operator, operand in zip(operators, operands[1:]):
             result = self.graph.call(operator, result, operand)
         return result
+
+    def _sum(self, terms: list[Node], signs: list[int]) -> Node:
+        """log(a) - log(b) becomes log(a / b): in MATLAB it is real also where both are negative."""
+        graph = self.graph
+        logs = [index for index, term in enumerate(terms) if term.op == "log"]
+        for above, below in zip(*([index for index in logs if signs[index] == sign] for sign in (1, -1))):
+            ratio = graph.product([*terms[above].args, *terms[below].args], [1, -1])
+            terms[above], terms[below] = graph.call("log", ratio), graph.zero
+        return graph.sum(terms, signs)
 
     def _call(self, node: tree.Call) -> Node:
         name, is_declared = node.name.lower(), node.name in self.symbols or node.name in self.locals
@@ -91,7 +100,7 @@ class Lowering:
         if name == "steady_state":
             return self.steady(args[0])
         if name == "diff":
-            return self.graph.difference(args[0], self.graph.shift(args[0], -1))
+            return self._sum([args[0], self.graph.shift(args[0], -1)], [1, -1])
         if "norm" in name or name.startswith("logn"):
             return self._normal(name, *args)
         return self.graph.call("log" if name == "ln" else name, *args)

@@ -127,6 +127,7 @@ class Model:
             session = self._session(Request(order, pruning, solver, sunspots_for(sunspots, sunspot_loadings)))
             command = jobs.advance(session, jobs.STOCH_SIMUL)
             with session.at_command():
+                session.listed(command)
                 return Solution(session, command, session.solve(session.options(command)))
 
     def simulate(

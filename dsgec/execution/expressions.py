@@ -123,7 +123,8 @@ class Evaluator:
         name = node.name.lower()
         is_declared = node.name in self.model.index
         if is_declared and name not in FUNCTIONS:
-            if len(node.arguments) == 1 and integer(node.arguments[0]) is not None:
+            is_dated = len(node.arguments) == 1 and integer(node.arguments[0]) is not None
+            if is_dated and self.model.kind(node.name) != "parameters":
                 return self._name(node)
             cause, hint = f"`{node.name}` is not a function", f"to multiply, write `{node.name}*(...)`"
             raise error("missing-operator", cause, self._place(node), hint=hint)

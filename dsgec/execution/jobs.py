@@ -98,7 +98,16 @@ def random_path(
     if not request.replications:
         return outcome
     variables = session.listed(command)
-    summary = simulation.monte_carlo(method, variables, request.replications, periods, drop, solved.seed)
+    summary = simulation.monte_carlo(
+        method,
+        variables,
+        request.replications,
+        periods,
+        drop,
+        solved.seed,
+        jobs=request.jobs,
+        scheduler=request.scheduler,
+    )
     return outcome._replace(monte_carlo=summary)
 
 

@@ -94,6 +94,7 @@ class Program:
 
 
 def read(origin: Origin, warn: Warn) -> Program:
+    failures: list[Error] = []
     source = macro.expand(
         origin.file,
         folder=origin.folder,
@@ -101,8 +102,14 @@ def read(origin: Origin, warn: Warn) -> Program:
         defines=origin.defines,
         include_dirs=origin.include_dirs,
         warn=warn,
+        failures=failures,
     )
     statements = parse(source)
+    for failure in failures:  # Past the first solve, a macro's mistake counts only in a whole run.
+        solve = next((i for i, s in enumerate(statements) if getattr(s, "keyword", "") in SOLVERS), None)
+        if solve is None or failure.code == "macro-error":
+            raise failure
+        statements = (*statements[: solve + 1], tree.Broken(len(source.text), "", failure.diagnostics))
     _refuse_mistakes(statements, source, SOLVERS)
     try:
         return Program(origin, source, statements, analyse(statements, source, warn))

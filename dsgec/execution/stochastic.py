@@ -236,7 +236,16 @@ def _simulated(method: Method, variables: tuple[str, ...], request: Request) -> 
             start=solved.start(),
         )
     if replications > 1:
-        found["monte_carlo"] = monte_carlo(method, variables, replications, periods - drop, drop, solved.seed)
+        found["monte_carlo"] = monte_carlo(
+            method,
+            variables,
+            replications,
+            periods - drop,
+            drop,
+            solved.seed,
+            jobs=request.jobs,
+            scheduler=request.scheduler,
+        )
     return found
 
 

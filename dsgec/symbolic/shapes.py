@@ -28,7 +28,7 @@ def group_terms(graph: Graph, residuals: Sequence[Node]) -> dict[Node, list[Term
         weights: dict[Node, list[Node]] = {}
         for weight, core in _split(graph, residual):
             weights.setdefault(core, []).append(weight)
-        totals = [(graph.sum(parts), core) for core, parts in weights.items() if core is not graph.one]
+        totals = [(_total(graph, parts), core) for core, parts in weights.items() if core is not graph.one]
         # Constant terms stay apart, so that their sizes show what a small residual is.
         totals += [(weight, graph.one) for weight in weights.get(graph.one, ())]
         for weight, core in [pair for pair in totals if pair[0] is not graph.zero] or [
@@ -37,6 +37,15 @@ def group_terms(graph: Graph, residuals: Sequence[Node]) -> dict[Node, list[Term
             shape, inputs, constants = _abstract(graph, core)
             groups.setdefault(shape, []).append(Term(row, weight, inputs, constants))
     return groups
+
+
+def _total(graph: Graph, weights: list[Node]) -> Node:
+    """Weights such as 1 - 0.3 - 0.7 make a unit root, which must not depend on how they round."""
+    total = graph.sum(weights)
+    if len(weights) < 3:
+        return total
+    noise = graph.product([graph.number(1e-15), graph.sum(graph.call("abs", weight) for weight in weights)])
+    return graph.product([total, graph.call(">", graph.call("abs", total), noise)])
 
 
 def _split(graph: Graph, residual: Node) -> Iterator[tuple[Node, Node]]:

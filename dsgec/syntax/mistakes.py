@@ -65,8 +65,10 @@ def next_statement(chunk: Chunk, start: str, offset: int) -> int | None:
     line_start = text.rfind("\n", 0, offset) + 1
     before, rest = text[:line_start].rstrip(), text[line_start:].lstrip()
     word = re.match(r"\w*", text[offset:])
-    if start == "shock_item" and offset and word and word[0].lower() in BLOCK_WORDS:
-        return offset
+    if word and text[:offset].strip() and text[offset - 1].isspace():
+        starts_line = word[0].lower() in (BLOCK_WORDS if start == "shock_item" else ("end",))
+        if starts_line or (start == "assignment" and re.match(r"[^\W\d]\w*\s*=(?!=)", text[offset:])):
+            return offset
     resume = len(text) - len(rest)
     if not line_start or not rest or _unbalanced(before) is not None or before[-1:] in tuple("+-*/^=,]"):
         return None
@@ -90,6 +92,8 @@ def explain(source: Source, chunk: Chunk, start: str, offset: int) -> Diagnostic
 
     if start == "model_item" and text.startswith("#") and not re.match(r"#\s*\w+\s*=", text):
         return report("hash-comment", "`#` starts a local variable, not a comment", "write `//`", 0, 1, "//")
+    if text.startswith("@#", offset):
+        return report("syntax", "a macro directive must start its line", "move it to a new line", offset, 2)
     for pattern, code, cause, mend in _HABITS:
         for at in range(max(0, offset - 1), offset + 1):
             if (habit := re.compile(pattern).match(text, at)) and habit.end() > offset:

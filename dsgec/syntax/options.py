@@ -90,15 +90,17 @@ OPTIONS: dict[str, Spec] = {
     "solver_periods": Spec("count", 0, "The horizon of each solve in the extended path."),
     "write_equation_tags": _flag("Writes each equation's tags too."),
     **_all(
-        """use_dll block bytecode cutoff mfs static_mfs no_static parallel_local_files balanced_growth_test_tol
-        k_order_solver aim_solver solve_algo qz_zero_threshold sylvester sylvester_fixed_point_tol dr
-        dr_algo simul_algo dr_cycle_reduction_tol dr_cycle_reduction_maxiter dr_logarithmic_reduction_tol
-        dr_logarithmic_reduction_maxiter lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol
-        lyapunov_complex_threshold maxit tolx markowitz fsolve_options homotopy_force_continue
-        robust_lin_solve minimal_solving_periods endogenous_terminal_period homotopy_initial_step_size
-        homotopy_min_step_size homotopy_step_size_increase_success_count homotopy_linearization_fallback
-        homotopy_marginal_linearization_fallback steady_solve_algo steady_maxit steady_tolf
-        steady_tolx steady_markowitz stack_solve_algo nargs first_deriv_provided second_deriv_provided""",
+        """use_dll block bytecode cutoff mfs static_mfs no_static parallel_local_files
+        balanced_growth_test_tol k_order_solver aim_solver solve_algo qz_zero_threshold
+        sylvester sylvester_fixed_point_tol dr dr_logarithmic_reduction_tol dr_algo simul_algo
+        dr_cycle_reduction_tol dr_cycle_reduction_maxiter dr_logarithmic_reduction_maxiter
+        lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol lyapunov_complex_threshold maxit
+        tolx markowitz fsolve_options homotopy_force_continue robust_lin_solve
+        minimal_solving_periods endogenous_terminal_period homotopy_initial_step_size
+        homotopy_min_step_size homotopy_step_size_increase_success_count
+        homotopy_linearization_fallback homotopy_marginal_linearization_fallback
+        steady_solve_algo steady_maxit steady_tolf steady_tolx steady_markowitz stack_solve_algo
+        nargs first_deriv_provided second_deriv_provided""",
         Spec("any", None, "Picks or tunes one of Dynare's algorithms.", "accepted"),
     ),
     **_all(

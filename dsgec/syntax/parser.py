@@ -27,6 +27,7 @@ _ITEM_RULES = {
 _TAG_KINDS = {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
 _MATLAB_ONLY = re.compile(r"[\[{':~&|]|\.[*/^(]|\)\s*\.")
 _ONLY_TAGS = re.compile(r"(\[(?:'[^']*'|[^\]'])*\]\s*)+")
+_AFTER_OPTIONS = re.compile(r"""\s*+(?:\((?:'[^']*'|\([^()]*\)|[^()'])*+\)|(?!\())\s*""")
 _PARENTHESIS = re.compile(r"[()]")
 
 
@@ -107,7 +108,7 @@ class _Parser:
         if keyword == "periods":
             length = tree.Option(at, "periods", head._replace(text=head.text.replace("=", " ")))
             return tree.Command(at, keyword, self._options("simul", [length]))
-        head = self._cut_at_keyword(head)
+        head = self._cut_at_keyword(head) if spec.form != "block" else self._cut_after_options(head)
         given, names = self._build(head, "declaration" if spec.form == "declaration" else "command") or (
             [],
             (),
@@ -119,8 +120,6 @@ class _Parser:
             return tree.Declaration(at, keyword, chosen, names)
         if spec.form == "command":
             return tree.Command(at, keyword, chosen, names)
-        if names and not self.errors:
-            self._end_early(head, names[0].at - head.at)
         return tree.Block(at, keyword, chosen, tuple(self._items(at, keyword)))
 
     def _cut_at_keyword(self, head: Chunk) -> Chunk:
@@ -134,6 +133,11 @@ class _Parser:
             if is_clear and before.count("(") == before.count(")") and line[2] not in (",", "$"):
                 return self._end_early(head, line.start(1))
         return head
+
+    def _cut_after_options(self, head: Chunk) -> Chunk:
+        """Nothing follows a block's keyword and options, so anything there is its first line."""
+        rest = _AFTER_OPTIONS.match(head.text)
+        return self._end_early(head, rest.end()) if rest and rest.end() < len(head.text) else head
 
     def _end_early(self, chunk: Chunk, resume: int) -> Chunk:
         self.errors.append(mistakes.missing_semicolon(self.source, chunk, resume))

@@ -10,6 +10,7 @@ from dsgec.solvers.system import Derivative
 
 PRECISE = 1e-11  # The largest relative residual of a solution. Polishing then gains the last digits.
 _SMALL_VALUE = 1e-3  # A variable nearer to zero than this is judged as if it had this size.
+_FAR = 10.0
 
 
 class StaticEquations(Protocol):
@@ -61,21 +62,39 @@ class Problem:
         y = self.whole(x)
         residuals = np.abs(self.equations.residuals(y))
         if residuals[self.rows].any():
-            rows, columns, values = self.equations.jacobian(y)
-            sensitivity = np.abs(values) * (np.abs(y) + _SMALL_VALUE)[columns[:, 0]]
-            scale = np.bincount(rows, np.where(np.isfinite(sensitivity), sensitivity, 0), len(y))
-            residuals = residuals / (scale + self.equations.magnitudes(y) + 1e-300)
+            residuals = residuals / self._scales(y)[0]
         return np.where(np.isfinite(residuals), residuals, np.inf)[self.rows]
 
     def error(self, x: Array) -> float:
         return float(self.relative_residuals(x).max()) if np.isfinite(x).all() else np.inf
 
     def is_solved_by(self, x: Array) -> bool:
-        if self.error(x) > PRECISE:
-            return False
-        # Far enough out, rounding hides a residual of any size.
-        has_run_off = np.abs(x).max() > 1e9 * max(1.0, np.abs(self.base).max())
-        return not has_run_off or bool(np.abs(self.residuals(x)).max() < 1e-6)
+        return self.error(x) <= PRECISE and not self.has_run_off(x)
+
+    def has_run_off(self, x: Array) -> bool:
+        """Whether a variable has gone so far that rounding hides the residual, or the variable itself.
+
+        The second is the fate of x in exp(x) = b, where b is zero but for rounding.
+        """
+        if (
+            np.abs(x).max() > 1e9 * max(1.0, np.abs(self.base).max())
+            and np.abs(self.residuals(x)).max() > 1e-6
+        ):
+            return True
+        has_travelled = np.abs(x - self.start) > _FAR * np.maximum(1, np.abs(self.start))
+        return bool(
+            has_travelled.any() and self._scales(self.whole(x))[1][self.columns][has_travelled].min() < 1e-7
+        )
+
+    def _scales(self, y: Array) -> tuple[Array, Array]:
+        """Each equation's scale, and each variable's largest share in one of them."""
+        rows, columns, values = self.equations.jacobian(y)
+        sensitivity = np.abs(values) * (np.abs(y) + _SMALL_VALUE)[columns[:, 0]]
+        sensitivity[~np.isfinite(sensitivity)] = 0
+        scales = np.bincount(rows, sensitivity, len(y)) + self.equations.magnitudes(y) + 1e-300
+        shares = np.zeros(len(y))
+        np.maximum.at(shares, columns[:, 0], sensitivity / scales[rows])
+        return scales, shares
 
     @cached_property
     def _places(self) -> Indices:

@@ -47,7 +47,7 @@ def find_steady_state(equations: StaticEquations, guess: Array, tolerance: float
         if whole.is_solved_by(point):
             return _nearest(whole, point, nothing)
         tried.append(point)
-    best = min(tried, key=whole.error)
+    best = min((point for point in tried if not whole.has_run_off(point)), key=whole.error)
     if whole.error(best) < 1e-4 and np.abs(whole.residuals(best)).max() < tolerance:
         return Steady(best, nothing, nothing, rough=True)
     return _nearest(whole, *_by_blocks(whole, blocks, _with_restarts))

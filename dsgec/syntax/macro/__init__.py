@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from dsgec.diagnostics import Warn
+from dsgec.diagnostics import Error, Warn
 from dsgec.syntax.files import Files
 from dsgec.syntax.source import Source, TextFile
 
@@ -18,13 +18,17 @@ def expand(
     defines: Mapping[str, object],
     include_dirs: Sequence[Path],
     warn: Warn,
+    failures: list[Error] | None = None,
 ) -> Source:
-    """The text with its directives carried out. Includes are sought in `folder`, then `include_dirs`."""
+    """The text with its directives carried out. Includes are sought in `folder`, then `include_dirs`.
+
+    Given `failures`, a mistake is added to it, and the text up to there is returned.
+    """
     if not defines and "@#" not in file.text and "@{" not in file.text:
         return Source.plain(file)
     from dsgec.syntax.macro.expander import Expander
 
-    return Expander(folder, files, defines, include_dirs, warn).expand(file)
+    return Expander(folder, files, defines, include_dirs, warn).expand(file, failures)
 
 
 def parse_define(text: str) -> tuple[str, object]:

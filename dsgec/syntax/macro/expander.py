@@ -40,10 +40,15 @@ class Expander:
         self._pieces: list[Piece] = []
         self._size = 0
 
-    def expand(self, file: TextFile) -> Source:
+    def expand(self, file: TextFile, failures: list[Error] | None = None) -> Source:
         self._open_files.append(file.name)
-        self._run(self._reader.read(file))
-        self._warn_of_unused_defines(file)
+        try:
+            self._run(self._reader.read(file))
+            self._warn_of_unused_defines(file)
+        except Error as failure:
+            if failures is None or failure.exit_status != 3:
+                raise
+            failures.append(failure)
         # A last, empty piece puts the end of the text at the end of the user's file.
         end = Piece(self._size, file, len(file.text), True)
         return Source("".join(self._texts), (*self._pieces, end))

@@ -1,0 +1,97 @@
+"""The search for a steady state, against closed forms."""
+
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+import dsgec
+from tests.helpers import failure
+
+GROWTH = """var c k y r; parameters A alpha delta beta;
+A = 1; alpha = 0.33; delta = 0.025; beta = 0.99;
+model;
+  c^(-2) = beta * c(+1)^(-2) * (1 + r(+1));
+  r = alpha * y / k(-1) - delta;
+  y = A * k(-1)^alpha;
+  k = y - c + (1 - delta) * k(-1);
+end;
+"""
+
+pytestmark = pytest.mark.filterwarnings("ignore::dsgec.ModelWarning")
+
+
+def capital(productivity=1.0):
+    return (0.33 * productivity / (1 / 0.99 - 1 + 0.025)) ** (1 / 0.67)
+
+
+def steady(text):
+    return dict(dsgec.loads(text).steady_state())
+
+
+@given(st.lists(st.floats(0.01, 100), min_size=3, max_size=3))
+def test_any_positive_guess_leads_to_machine_precision(guess):
+    text = GROWTH + "initval; c = {}; k = {}; y = {}; end;".format(*guess)
+    assert steady(text)["k"] == approx(capital(), rel=1e-13)
+
+
+def test_no_guess_at_all():
+    assert steady(GROWTH)["k"] == approx(capital(), rel=1e-13)
+
+
+def test_levels_in_the_billions():
+    text = GROWTH + "A = 1e6; initval; c = 1e9; k = 1e10; y = 1e9; end;"
+    assert steady(text)["k"] == approx(capital(1e6), rel=1e-13)
+
+
+def test_the_solution_beside_the_guess_is_chosen():
+    text = "var x; model; (x - 1) * (x - 2) * (x - 3) = 0; end; initval; x = {}; end;"
+    assert [steady(text.format(guess))["x"] for guess in (0.5, 2.2, 4)] == approx([1, 2, 3])
+
+
+def test_a_full_newton_step_would_leave_the_domain_or_diverge():
+    assert steady("var x; model; log(x) = -5; end; initval; x = 10; end;")["x"] == approx(math.exp(-5))
+    assert steady("var x; model; atan(x - 1) = 0; end; initval; x = 30; end;")["x"] == approx(1)
+
+
+def test_a_double_root():
+    assert steady("var x; model; (x - 1)^2 = 0; end; initval; x = 3; end;")["x"] == approx(1, abs=1e-7)
+
+
+def test_a_unit_root_keeps_the_point_nearest_initval():
+    line = "var a b; model; a = a(-1); b = 2 * a; end; initval; a = 5; b = 0; end;"
+    circle = "var a b; model; a = a(-1); a^2 + b^2 = 25; end; initval; a = 3.3; b = 4.4; end;"
+    assert (steady(line), steady(circle)) == (approx({"a": 1, "b": 2}), approx({"a": 3, "b": 4}))
+
+
+@pytest.mark.parametrize(
+    "equation", ["1 / x = 0", "x = x(-1) + 0.01", "sqrt(x) = -1", "x^2 + 1e-4 = 0", "x = nan"]
+)
+def test_what_has_no_solution_is_never_called_solved(equation):
+    assert failure(f"var x; model; {equation}; end; initval; x = 1; end;").exit_status == 4
+
+
+def test_a_variable_that_runs_off_until_only_rounding_is_left_has_no_steady_state():
+    text = "var b x; model; b = 0.1 + 0.2 * b(-1) / 0.7 - 0.1 + 1e-17; exp(x) = b; end; initval; b = 3; end;"
+    assert "1 equation in x" in str(failure(text))
+
+
+def test_a_unit_root_does_not_depend_on_rounding():
+    text = """var p; parameters a b c; a = 0.1; b = 0.7; c = 0.2;
+    model; p = a * p(-1) + b * p(-2) + c * p(-3); end; initval; p = 5; end;"""
+    assert 1 - 0.1 - 0.7 - 0.2 != 0
+    assert steady(text) == {"p": 5}
+
+
+def test_a_difference_of_logs_is_real_where_both_arguments_are_negative():
+    text = "var d gap; parameters usual; usual = -2; model; d = -6; gap = log(d) - log(usual); end;"
+    assert steady(text)["gap"] == approx(math.log(3))
+
+
+def test_homotopy_setup_follows_a_branch():
+    text = """var x; parameters p; model; sin(x - p) = 0; end;
+    homotopy_setup; p, 0, 10; end; steady(homotopy_mode = 1, homotopy_steps = 20);"""
+    model = dsgec.loads(text)
+    assert (model.steady_state()["x"], model.parameters["p"]) == approx((10, 10))
