@@ -1,5 +1,6 @@
-// The growth model in logs, with the second-order solution of Schmitt-Grohe and Uribe (2004).
+// The growth model in logs: how risk enters a second-order solution.
 //
+// This is the example of Schmitt-Grohe and Uribe (2004), and it gives their coefficients.
 // Capital lasts one period and technology has no memory. The shock is huge, so that the effect
 // of risk is easy to see: the constant of consumption falls by 0.096, and saving rises.
 
