@@ -134,7 +134,8 @@ def _to_resume(plan: Plan, out: Path, earlier: Mapping[Path, Mapping[str, Any]],
     same = next((path for path, other in earlier.items() if other == identity), None)
     if resume and earlier and not same:
         differences = ([w for w in identity if other.get(w) != identity[w]] for other in earlier.values())
-        raise changed(listing(min(differences, key=len)))
+        nearest = min(differences, key=len)
+        raise changed(listing(nearest))
     if resume and not same:
         warn(_note("there is no unfinished sweep here, so this one starts at its first point", out))
     elif same and not resume:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import Diagnostic, count
+from dsgec.diagnostics import Diagnostic
 
 STATUSES = ("unique", "indeterminate", "no-stable-solution", "no-steady-state")
 
@@ -49,7 +49,7 @@ class Tally:
 
     def warnings(self) -> Iterator[Diagnostic]:
         for code, (point, first) in self._examples.items():
-            share = f"{self.codes[code]:,} of {count(self.done, 'point')}"
+            share = f"{self.codes[code]:,} of {self.done:,} points" if self.done > 1 else "the only point"
             notes = (*first.notes, f"at {share}; this is the first, {point}")
             if first.severity == "note":
                 yield first

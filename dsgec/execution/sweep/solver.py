@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -105,15 +106,14 @@ class PointSolver:
 
     def _solve(self, point: Mapping[str, float], values: Array, warn: Warn) -> str:
         """Fills `values` as far as it can, and returns the status. A failure goes to `warn`."""
-        session, status = Session(self._program, {**self._pinned, **point}, self._request, warn), ""
+        status = ""
         try:
-            options = session.options(jobs.advance(session, jobs.STOCH_SIMUL))
-            with session.at_command():
-                resting = session.rest(options["order"])
-                self.statistics.fill_steady_state(values, resting, in_logs=options["loglinear"])
+            session, options, resting = self._rest(self._program, point, values, warn)
         except Error as failure:
             _record(failure, warn)
-            return "no-steady-state"
+            return (
+                self._calm_verdict(point, values) if failure.code == "bad-covariance" else "no-steady-state"
+            )
         try:
             with session.at_command():
                 solved = solve(session.state, resting, options, self._request, session.warn)
@@ -124,6 +124,32 @@ class PointSolver:
             _record(failure, warn)
             return status or _VERDICTS.get(failure.code) or _verdict(resting, options, self._request)
         return status
+
+    def _rest(
+        self, program: Program, point: Mapping[str, float], values: Array, warn: Warn
+    ) -> tuple[Session, dict[str, Any], Resting]:
+        session = Session(program, {**self._pinned, **point}, self._request, warn)
+        options = session.options(jobs.advance(session, jobs.STOCH_SIMUL))
+        with session.at_command():
+            resting = session.rest(options["order"])
+            self.statistics.fill_steady_state(values, resting, in_logs=options["loglinear"])
+        return session, options, resting
+
+    def _calm_verdict(self, point: Mapping[str, float], values: Array) -> str:
+        """An impossible variance stops the file early, yet has no part in the steady state or the roots."""
+        try:
+            _, options, resting = self._rest(self._without_shocks, point, values, ignore)
+        except Error as failure:
+            _record(failure, ignore)
+            return "no-steady-state"
+        return _verdict(resting, options, self._request)
+
+    @cached_property
+    def _without_shocks(self) -> Program:
+        statements = [s for s in self._program.statements if getattr(s, "keyword", "") != "shocks"]
+        program = replace(self._program, statements=statements)
+        vars(program)["compiled"] = self._program.compiled
+        return program
 
 
 def _record(failure: Error, warn: Warn) -> None:

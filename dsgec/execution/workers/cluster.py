@@ -43,15 +43,13 @@ class Cluster:
             return self._client.submit(pickle.loads, pickle.dumps(_Call(self.job, task)), pure=False)
 
     def result(self, ticket: Any, /) -> tuple[float, Any]:
-        from distributed import wait
-
+        patience = _SECONDS_BETWEEN_COUNTS
         with self._explained():
             while True:
                 self._count_workers()
                 with suppress(TimeoutError):
-                    wait(ticket, timeout=_SECONDS_BETWEEN_COUNTS)
-                    # The wait is short here too: a result that is lost with its worker must be redone.
-                    return ticket.result(timeout=_SECONDS_BETWEEN_COUNTS)
+                    return ticket.result(timeout=patience)
+                patience *= 2 if ticket.done() else 1  # A large result takes time to arrive.
 
     def _count_workers(self) -> None:
         now = time.monotonic()
