@@ -14,6 +14,6 @@ def command() -> None:
     Example, for Neovim:
       vim.lsp.start({ name = "dsgec", cmd = { "dsgec", "lsp" } })
     """
-    from dsgec.editor.server import serve
+    from dsgec.editor.handlers import serve
 
     serve()

@@ -1,0 +1,143 @@
+"""The places that a rename must change, or why it would not be safe."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from dsgec.diagnostics import Error, Location, error
+from dsgec.editor.desk import Desk
+from dsgec.editor.flattening import MADE, key
+from dsgec.editor.reading import Name, Reading
+from dsgec.editor.vocabulary import MACRO_FUNCTIONS, MACRO_WORDS, RESERVED
+from dsgec.editor.words import MATLAB, Word
+from dsgec.syntax.decoding import tidy
+
+_TEXT_ENDINGS = ("", ".m", ".csv", ".txt", ".dat")
+_READERS = (
+    "load_params_and_steady_state",
+    "initval_file",
+    "histval_file",
+    "perfect_foresight_setup",
+    "simul",
+)
+
+
+def renamable(reading: Reading, word: Word | None) -> Name:
+    if word and MADE in word.text:
+        raise _refusal("this name is made by `@{...}`", reading.place(word))
+    names = reading.names_at(word) if word else []
+    if not names:
+        raise _refusal("only a name that the model declares or assigns can be renamed")
+    return names[0]
+
+
+def places_to_rename(desk: Desk, reading: Reading, name: Name, new: str) -> list[Location]:
+    """In this model, and in every other that includes a file which changes."""
+    _check_spelling(name, new)
+    places: dict[tuple[str, int, int], Location] = {}
+    pending, roots, paths = [reading], {reading.root}, set()
+    while pending:
+        model = pending.pop()
+        if name not in model.uses:
+            raise _refusal(
+                f"{Path(model.root).name} shares a file, and `{name.text}` means something else there"
+            )
+        _check_safe(model, name, new)
+        for at in map(model.place, model.uses[name]):
+            places[key(at.file), at.line, at.column] = at
+        for path in {path for path, _, _ in places} - paths:
+            paths.add(path)
+            others = [root for root in desk.includers(path) if root not in roots]
+            roots.update(others)
+            pending += map(desk.reading, others)
+    return list(places.values())
+
+
+def _check_spelling(name: Name, new: str) -> None:
+    if not re.fullmatch(r"[^\W\d]\w*", new) or tidy(new) != new:
+        raise _refusal(f"`{new}` is not a name: use letters, digits and `_`, and start with no digit")
+    if new.lower() in ((*MACRO_WORDS, *MACRO_FUNCTIONS) if name.scope == "macro" else RESERVED):
+        raise _refusal(f"`{new}` is a keyword or a built-in function")
+
+
+def _check_safe(reading: Reading, name: Name, new: str) -> None:
+    if not reading.expanded:
+        raise _refusal(f"the macros of {Path(reading.root).name} have a mistake: mend it first")
+    is_macro, old = name.scope == "macro", name.text
+    if is_macro and old in reading.inputs.defines:
+        raise _refusal(f"`{old}` is also given a value in the editor's settings")
+    for word in (*reading.typed_words, *reading.made_words):
+        if word.text == new != old and word.role == ("macro" if is_macro else "name"):
+            raise _refusal(f"`{new}` is already in use", reading.place(word))
+    for cause, word in () if is_macro else _hidden_uses(reading, name):
+        raise _refusal(f"`{old}` {cause}", reading.place(word))
+    for path in _files_that_name(reading, old) if name.scope in ("declared", MATLAB) else ():
+        raise _refusal(f"`{old}` also appears in {path.name}, which the model may read")
+
+
+def _hidden_uses(reading: Reading, name: Name) -> Iterator[tuple[str, Word]]:
+    """Where the name is meant, or may be, without being spelt out as one."""
+    old, typed = name.text, reading.typed_words
+    for word in reading.made_words:
+        if word.text == old and word.role == "name":
+            yield "is made by `@{...}`", word
+    in_macro_string = any(w.text == old and w.role == "quoted" and w.context.startswith("@#") for w in typed)
+    for word in typed:
+        if MADE in word.text and word.role == "name" and not reading.made_from(word):
+            fits = re.fullmatch(re.sub(f"{MADE}+", r"\\w*", word.text), old)
+            if fits and (word.text.strip(MADE) or in_macro_string):
+                yield "may be made by `@{...}` in a branch that is now off", word
+    if name.scope not in ("declared", MATLAB):
+        return
+    derived = {f"LOG_{old}"} | {pair for n in reading.declared for pair in (f"{old}_{n}", f"{n}_{old}")}
+    loads = any(word.text == "load" and word.context == MATLAB for word in typed)
+    for word in typed:
+        if (
+            word.text in derived
+            and word.role in ("name", "field")
+            and reading.name_of(word) not in reading.uses
+        ):
+            yield f"is a part of `{word.text}`", word
+        elif word.text == old and word.role == "quoted" and not word.context.startswith("@#"):
+            yield "may be meant by a string", word
+        elif (
+            word.text == old and word.role == "field" and re.search(r"\boo_\.[\w.]*$", _before(reading, word))
+        ):
+            yield "is the name of a result", word
+        elif word.text == old and word.role == "name" and word.context == MATLAB and loads:
+            yield "may come from a file through `load`", word
+        elif word.text == old and word.role == "name" and _is_matlab_call(word):
+            yield "is also a MATLAB function", word
+
+
+def _before(reading: Reading, word: Word) -> str:
+    at = reading.place(word)
+    return at.text[: at.column - 1]
+
+
+def _is_matlab_call(word: Word) -> bool:
+    if word.context != MATLAB or not word.source.text.startswith("(", word.at + len(word.text)):
+        return False
+    from dsgec.matlab import functions
+
+    return functions.find(word.text) is not None
+
+
+def _files_that_name(reading: Reading, text: str) -> Iterator[Path]:
+    """Scripts and data files beside the model, which a rename does not edit."""
+    root, source = Path(reading.root), reading.flat.source.text
+    statements = (source[s.start : s.end] for s in reading.spans if s.context in (MATLAB, *_READERS))
+    stems = {stem for statement in statements for stem in re.findall(r"\w[\w./-]*", statement)}
+    for stem in sorted({f"{root.stem}_steadystate", *stems}):
+        for path in (root.parent / (stem + ending) for ending in _TEXT_ENDINGS):
+            with suppress(Error):
+                is_other = os.path.isfile(path) and key(path) not in reading.flat.files
+                if is_other and re.search(rf"\b{text}\b", reading.disk.text(path).text):
+                    yield path
+
+
+def _refusal(cause: str, at: Location | None = None) -> Error:
+    where = f" ({Path(at.file).name}, line {at.line})" if at else ""
+    return error("unsafe-rename", f"cannot rename: {cause}{where}")

@@ -1,0 +1,129 @@
+"""The language server: keeps the buffers, has them checked, and publishes what is found."""
+
+import asyncio
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import quote
+
+from lsprotocol import types
+from pygls import uris
+from pygls.lsp.server import LanguageServer
+
+from dsgec.diagnostics import Diagnostic, Location
+from dsgec.editor.desk import Desk
+from dsgec.editor.findings import Findings, Job
+from dsgec.editor.flattening import key
+from dsgec.editor.hovering import Known
+from dsgec.editor.positions import widened
+from dsgec.editor.worker import Worker
+from dsgec.version import __version__
+
+_PAUSE = 0.2  # Seconds without a keystroke before a check starts.
+_SEVERITIES = {
+    "error": types.DiagnosticSeverity.Error,
+    "warning": types.DiagnosticSeverity.Warning,
+    "note": types.DiagnosticSeverity.Information,
+}
+
+
+class Server(LanguageServer):
+    def __init__(self) -> None:
+        # Whole texts, since pygls would take a form feed in a file for a line end when it applies an edit.
+        super().__init__("dsgec", __version__, text_document_sync_kind=types.TextDocumentSyncKind.Full)
+        self.desk = Desk()
+        self.workers = {solves: Worker() for solves in (False, True)}
+        self._uris: dict[str, str] = {}  # As the client spells them.
+        self._checks: dict[str, asyncio.Task[None]] = {}  # This and the next three are by model.
+        self._found: dict[str, Findings] = {}
+        self._known: dict[str, Known] = {}
+        self._stale: set[str] = set()
+
+    def path_of(self, uri: str) -> str:
+        """A buffer that has never been saved counts as a file in the current folder."""
+        path = key((uris.to_fs_path(uri) if uri.startswith("file:") else None) or quote(uri, safe=""))
+        self._uris[path] = uri
+        return path
+
+    def locate(self, at: Location) -> types.Location:
+        path = key(at.file)
+        uri = self._uris.get(path) or uris.from_fs_path(path) or path
+        return types.Location(uri, self.desk.lines(path).range(at))
+
+    def known(self, root: str) -> Known:
+        return self._known.get(root) or Known(Findings(), Findings())
+
+    def configure(self, settings: object) -> None:
+        given = settings if isinstance(settings, dict) else {}
+        defines, folders = given.get("defines"), given.get("includeDirs")
+        base = next(iter(self.desk.folders), Path.cwd())
+        self.desk.inputs = replace(
+            self.desk.inputs,
+            defines=defines if isinstance(defines, dict) else {},
+            include_dirs=tuple(base / str(name) for name in folders) if isinstance(folders, list) else (),
+        )
+
+    def touch(self, path: str, *, solves: bool) -> None:
+        """Checks again each model that may rest on this file, and forgets those that are no longer open."""
+        roots = {self.desk.root_of(name) for name in self.desk.texts}
+        for root in self._checks.keys() - roots:
+            self._checks.pop(root).cancel()
+            self._known.pop(root, None)
+            self._publish(root, None)
+        for root in roots:
+            is_new, found = root not in self._checks, self._found.get(root)
+            # A model with an error may not have got as far as this file.
+            has_error = found and any(each.severity == "error" for each in found.diagnostics)
+            is_read = not found or path in found.files or root == self.desk.root_of(path)
+            if is_new or is_read or (solves and has_error):
+                if not is_new:
+                    self._checks[root].cancel()
+                self._stale.add(root)
+                self._checks[root] = asyncio.ensure_future(self._check(root, solves or is_new))
+
+    def diagnostics(self, path: str, *, only_fresh: bool = False) -> Iterator[Diagnostic]:
+        unique: dict[object, Diagnostic] = {}
+        for root, found in self._found.items():
+            for each in () if only_fresh and root in self._stale else found.diagnostics:
+                at = each.location or Location(root)
+                if key(at.file) == path and each.code != "skipped":
+                    unique.setdefault((at.line, at.column, each.cause), replace(each, location=at))
+        return iter(unique.values())
+
+    def converted(self, found: Diagnostic) -> types.Diagnostic:
+        lines = [found.cause, *found.notes, *([f"help: {found.hint}"] if found.hint else [])]
+        place = self.locate(widened(found.location or Location(""))).range
+        return types.Diagnostic(
+            place, "\n".join(lines), severity=_SEVERITIES[found.severity], code=found.code, source="dsgec"
+        )
+
+    async def _check(self, root: str, solves: bool) -> None:
+        await asyncio.sleep(0 if solves else _PAUSE)
+        found = await self.workers[False].check(Job(root, self.desk.inputs, False))
+        before = self.known(root)
+        # While the file cannot be read, the last timing is the best there is. Values are not kept.
+        latest = found if found.timing else replace(found, timing=before.latest.timing)
+        self._known[root] = Known(latest, before.solved)
+        self._publish(root, found)
+        if solves and found.timing:
+            solved = await self.workers[True].check(Job(root, self.desk.inputs, True))
+            self._known[root] = Known(solved, solved) if solved.verdict else Known(latest, solved)
+            for diagnostic in found.diagnostics:
+                solved.add(diagnostic)
+            solved.files |= found.files
+            self._publish(root, solved)
+        elif solves:
+            self._known[root] = Known(latest, Findings())
+
+    def _publish(self, root: str, found: Findings | None) -> None:
+        before = self._found.pop(root, Findings())
+        self._stale.discard(root)
+        if found:
+            self._found[root] = found
+        told = (*before.diagnostics, *(found.diagnostics if found else ()))
+        paths = {root, *(key(each.location.file) for each in told if each.location)}
+        for path in sorted(paths | (found.files & self.desk.texts.keys() if found else set())):
+            uri = self.locate(Location(path)).uri
+            version = self.workspace.get_text_document(uri).version if path in self.desk.texts else None
+            listed = list(map(self.converted, self.diagnostics(path)))
+            self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, listed, version))
