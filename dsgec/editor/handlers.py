@@ -22,7 +22,7 @@ from dsgec.editor.words import Word
 def initialize(ls: Server, params: types.InitializeParams) -> None:
     encoding = ls.workspace.position_encoding
     ls.desk.encoding = getattr(encoding, "value", encoding) or "utf-16"
-    folders = [folder.uri for folder in params.workspace_folders or ()] or [params.root_uri]
+    folders = [folder.uri for folder in params.workspace_folders or ()] or [params.root_uri or ""]
     ls.desk.folders = [Path(ls.path_of(uri)) for uri in folders if uri]
     ls.configure(params.initialization_options)
 

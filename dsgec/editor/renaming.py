@@ -37,7 +37,8 @@ def places_to_rename(desk: Desk, reading: Reading, name: Name, new: str) -> list
     """In this model, and in every other that includes a file which changes."""
     _check_spelling(name, new)
     places: dict[tuple[str, int, int], Location] = {}
-    pending, roots, paths = [reading], {reading.root}, set()
+    paths: set[str] = set()
+    pending, roots = [reading], {reading.root}
     while pending:
         model = pending.pop()
         if name not in model.uses:
