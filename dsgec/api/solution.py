@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dsgec.api.guard import guarded
-from dsgec.api.named import Grid, Named, Responses, Series, Values
+from dsgec.api.named import Grid, Named, Responses, Series, Tabular, Values
 from dsgec.arrays import Array
 from dsgec.diagnostics import error
+from dsgec.execution import outcomes
 from dsgec.execution.outcomes import named
 from dsgec.execution.request import METHODS, check_choice, check_count
 from dsgec.execution.session import Session
@@ -22,13 +23,15 @@ from dsgec.output.tables import Table
 from dsgec.syntax.tree import Command
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
     from dsgec.execution.simulation import Method
+    from dsgec.output.figures.series import About
     from dsgec.results import moments as engine
 
 
-class Solution:
+class Solution(Tabular):
     """A steady state and a policy function, from `Model.solve`. The rest is computed when asked for.
 
     Arguments left as None follow the file's `stoch_simul`. Results cover every declared variable.
@@ -40,6 +43,22 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<dsgec.Solution of order {self.order}, in {len(self._variables)} variables>"
+
+    def _repr_html_(self) -> str:
+        from dsgec.output.report.tables import html_table
+
+        title = f"<p>Policy function of order {self.order}, in deviations from the steady state</p>"
+        return title + str(html_table(self._table(), decimals=6))
+
+    def _table(self) -> Table:
+        return tabulate.policy(self._solved, self._variables, most_rows=1_000_000)
+
+    def plot(
+        self, names: Sequence[str] = (), *, shocks: Sequence[str] = (), units: str = "level"
+    ) -> "Figure":
+        """The impulse responses of these variables, or of those that the file lists."""
+        listed = self._session.listed(self._command) if self._command and self._command.names else ()
+        return self.irfs(shocks=shocks).plot(names or listed, units=units)
 
     @property
     def order(self) -> int:
@@ -61,7 +80,7 @@ class Solution:
     @cached_property
     def policy(self) -> Grid:
         """Taylor coefficients by variable and term, as in `policy["c"]["k(-1)*e"]`."""
-        table = tabulate.policy(self._solved, self._variables, most_rows=1_000_000)
+        table = self._table()
         return Grid(Table("variable", table.columns, table.rows, table.values.T))
 
     def decision_rule(self) -> dict[str, Array]:
@@ -105,7 +124,7 @@ class Solution:
             found = stochastic.responses(
                 chosen, self._variables, length, shocks=listed, origin=origin, size=size
             )
-        return Responses(found.paths, found.definition)
+        return Responses(found.paths, found.definition, _about=_about(self._solved))
 
     def moments(self, lags: int | None = None) -> "Moments":
         """Theoretical moments, filtered as the file says."""
@@ -127,7 +146,12 @@ class Solution:
             frequencies, density = spectral_density(
                 solved.policy, solved.rows(self._variables), solved.filter
             )
-        return Series(dict(zip(self._variables, density)), "frequency", frequencies)
+        return Series(
+            dict(zip(self._variables, density)),
+            "frequency",
+            frequencies,
+            _about=_about(solved, is_filtered=True),
+        )
 
     def simulate(
         self,
@@ -149,9 +173,8 @@ class Solution:
         with guarded():
             chosen = self._method(method, seed)
             given = None if shocks is None else simulation.innovations(self._solved.policy.shocks, shocks)
-            return Series(
-                simulation.simulate(chosen, "simulate", length, drop, chosen.solved.seed, given).paths
-            )
+            found = simulation.simulate(chosen, "simulate", length, drop, chosen.solved.seed, given)
+        return Series(found.paths, _about=_about(self._solved))
 
     def monte_carlo(
         self,
@@ -161,22 +184,35 @@ class Solution:
         drop: int = 0,
         seed: int | None = None,
         method: str = "perturbation",
-    ) -> Mapping[str, Grid]:
-        """Each sample statistic's distribution, as in `result["y"]["std"]["mean"]` or `["q95"]`."""
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> "MonteCarlo":
+        """Each sample statistic's distribution, as in `result["y"]["std"]["mean"]` or `["q95"]`.
+
+        The numbers are the same for any number of local `jobs`, and on the Dask cluster at `scheduler`.
+        """
         from dsgec.execution import simulation
 
         for name, value, least in (
             ("replications", replications, 1),
             ("periods", periods, 1),
             ("drop", drop, 0),
+            ("jobs", jobs, 1),
         ):
             check_count(name, value, least)
         with guarded():
             chosen = self._method(method, seed)
             found = simulation.monte_carlo(
-                chosen, self._variables, replications, periods, drop, chosen.solved.seed
+                chosen,
+                self._variables,
+                replications,
+                periods,
+                drop,
+                chosen.solved.seed,
+                jobs=jobs,
+                scheduler=scheduler,
             )
-        return MonteCarlo(tabulate.monte_carlo(found))
+        return MonteCarlo(found, chosen)
 
     def save(self, out: str | os.PathLike[str]) -> None:
         """Writes the files of `dsgec solve` to the folder `out`."""
@@ -211,7 +247,8 @@ class Solution:
 class MonteCarlo(Named[Grid]):
     """By variable, then by sample statistic, then by feature of its distribution."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, _found: outcomes.MonteCarlo, _method: "Method") -> None:
+        self._found, self._method, table = _found, _method, tabulate.monte_carlo(_found)
         rows: dict[str, list[int]] = {}
         for index, (name, _) in enumerate(table.rows):
             rows.setdefault(name, []).append(index)
@@ -222,22 +259,44 @@ class MonteCarlo(Named[Grid]):
         super().__init__({name: Grid(part) for name, part in parts.items()})
         self._whole = table
 
+    def plot(self, names: Sequence[str] = ()) -> "Figure":
+        """Quantile bands of the paths or, for a slow method, the ranges of sample deviations."""
+        from dsgec.api import plotting
+        from dsgec.output.figures import charts, sampling
+
+        found, solved = self._found, self._method.solved
+        listed, about = plotting.chosen(names, found.variables, "variable"), _about(solved)
+        listed = listed[: plotting.at_most(len(listed))]
+        with guarded():
+            if not self._method.is_extended and (
+                bands := sampling.path_bands(found._replace(variables=tuple(listed)), solved, about)
+            ):
+                return plotting.figure(bands)
+        ranges = sampling.deviation_ranges(found, about)
+        return plotting.figure(
+            ranges._replace(table=charts.some_rows(ranges.table, solved.rows(listed).tolist()))
+        )
+
     def _table(self) -> Table:
         return self._whole
 
 
-class Moments:
+class Moments(Tabular):
     """Theoretical moments by name, from `Solution.moments`. One that does not exist is NaN."""
 
     def __init__(self, _solved: Solved, _found: "engine.Moments") -> None:
         self._solved, self._found, self._names = _solved, _found, _solved.model.variables
+        self._about = _about(_solved, is_filtered=True)
         self.mean = Values(named(self._names, _found.mean))
         self.variance = Values(named(self._names, _found.variance))
         self.std = Values(named(self._names, _found.std))
-        self.autocorrelation = Series(dict(zip(self._names, _found.autocorrelation)), "lag")
+        self.autocorrelation = Series(
+            dict(zip(self._names, _found.autocorrelation)), "lag", _about=self._about
+        )
 
-    def __repr__(self) -> str:
-        return "\n".join(self._table().text(100))
+    def plot(self, names: Sequence[str] = ()) -> "Figure":
+        """The autocorrelations of these variables, or of all."""
+        return self.autocorrelation.plot(names)
 
     @cached_property
     def covariance(self) -> Grid:
@@ -253,13 +312,22 @@ class Moments:
         shares = self._found.decomposition
         if shares is None:
             shares = np.full((len(self._names), len(self._solved.policy.shocks)), np.nan)
-        return Grid(tabulate.decomposition(self._solved, self._names, shares))
+        table = tabulate.decomposition(self._solved, self._names, shares)
+        return Grid(table, _about=self._about, _drawn_as="shares")
 
     def cross_correlation(self, variable: str) -> Series:
         """The correlation of `variable` at t with each variable at t + k, for k in `index`."""
         row, lagged = self._solved.row(variable), self._found.cross_correlation
         values = np.vstack([lagged[::-1, row], self._found.correlation[row], lagged[:, :, row]])
-        return Series(dict(zip(self._names, values.T)), "lead", np.arange(-len(lagged), len(lagged) + 1))
+        note = f"of {variable} at t with each variable at t + lead. {self._about.definition}".strip()
+        leads, about = np.arange(-len(lagged), len(lagged) + 1), self._about._replace(definition=note)
+        return Series(dict(zip(self._names, values.T)), "lead", leads, _about=about)
 
     def _table(self) -> Table:
         return tabulate.moments(self._found, self._names)
+
+
+def _about(solved: Solved, *, is_filtered: bool = False) -> "About":
+    from dsgec.output.figures.series import about_solution, filter_note
+
+    return about_solution(solved)._replace(definition=filter_note(solved) if is_filtered else "")

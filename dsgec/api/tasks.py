@@ -1,11 +1,11 @@
 """The work of each command: run the job, show its outcomes, and write its files."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dsgec.diagnostics import Error, warning
 from dsgec.execution import commands, inspection, jobs, outcomes
@@ -31,6 +31,15 @@ class Destination:
     plots: bool | None = False  # None follows the file.
     plot_formats: tuple[str, ...] = ()
     units: str = "level"
+
+
+class Done(NamedTuple):
+    """An outcome, with the folder for its own files, its command's line, and the options then in force."""
+
+    prefix: str
+    line: int
+    outcome: Outcome
+    options: Mapping[str, Any]
 
 
 def solve(session: Session, to: Destination, show: Show) -> outcomes.StochasticOutcome:
@@ -94,20 +103,18 @@ def check(session: Session, show: Show) -> None:
 
 def run(session: Session, to: Destination, show: Show) -> None:
     """Each command's files get their own folder. A run that fails leaves what it has in `incomplete/`."""
-    done: list[tuple[str, int, Outcome]] = []
+    done: list[Done] = []
     try:
         for command, outcome in jobs.run(session):
             line = session.program.source.locate(command.at).line
-            done.append((f"{len(done) + 1:02d}_{command.keyword}/", line, outcome))
+            done.append(Done(f"{len(done) + 1:02d}_{command.keyword}/", line, outcome, session.options(None)))
             _save_values(session, [outcome])
             show(outcome)
     except Error:
-        if any(
-            isinstance(outcome, outcomes.StochasticOutcome | outcomes.PathOutcome) for _, _, outcome in done
-        ):
+        if any(isinstance(each.outcome, outcomes.StochasticOutcome | outcomes.PathOutcome) for each in done):
             files = {
                 f"{INCOMPLETE}/{name}": content
-                for name, content in _run_files(session, done, to, False).items()
+                for name, content in _run_files(session, done, replace(to, plots=False), False).items()
             }
             folder.publish(to.folder, files, INCOMPLETE, "", session.warn, beside=True)
             cause = f"the run did not finish; the results up to here are in {to.folder / INCOMPLETE}"
@@ -118,7 +125,8 @@ def run(session: Session, to: Destination, show: Show) -> None:
 
 def deliver(session: Session, command: str, found: Sequence[Outcome], to: Destination, show: Show) -> None:
     """Files come first, so that a closed pipe cannot cost them."""
-    files, stamp = _extras(session, [("", outcome) for outcome in found], to), provenance(session, command)
+    stamp, options = provenance(session, command), session.options(None)
+    files = _extras(session, [Done("", 0, outcome, options) for outcome in found], to, stamp)
     for outcome in found:
         files |= documents.documents(outcome, stamp)
     _save_values(session, found)
@@ -161,12 +169,10 @@ def inputs(session: Session) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
 
 
-def _run_files(
-    session: Session, done: list[tuple[str, int, Outcome]], to: Destination, complete: bool
-) -> Documents:
+def _run_files(session: Session, done: list[Done], to: Destination, complete: bool) -> Documents:
     stamp, index = provenance(session, "run"), []
-    files = _extras(session, [(prefix, outcome) for prefix, _, outcome in done], to)
-    for prefix, line, outcome in done:
+    files = _extras(session, done, to, stamp)
+    for prefix, line, outcome, _ in done:
         files |= {prefix + name: content for name, content in documents.documents(outcome, stamp).items()}
         index.append(
             {"command": outcome.keyword, "line": line, "files": [n for n in files if n.startswith(prefix)]}
@@ -174,13 +180,23 @@ def _run_files(
     return files | {"run.json": documents.json_file({"complete": complete, "commands": index}, stamp)}
 
 
-def _extras(session: Session, found: Sequence[tuple[str, Outcome]], to: Destination) -> Documents:
-    """The files that only some runs want. Each outcome comes with the folder for its own files."""
+def _extras(session: Session, done: Sequence[Done], to: Destination, stamp: Mapping[str, Any]) -> Documents:
+    """The files that only some runs want."""
     files: Documents = {}
     if to.mat:
         from dsgec.output.matfile import mat_file
 
-        files["results.mat"] = mat_file(session.program, [outcome for _, outcome in found])
+        files["results.mat"] = mat_file(session.program, [each.outcome for each in done])
+    for prefix, _, outcome, _ in done:
+        if isinstance(outcome, outcomes.LatexOutcome):
+            from dsgec.output.latex.files import latex_files
+
+            own = latex_files(session.model, outcome)
+            files |= {(prefix or "latex/") + name: content for name, content in own.items()}
+    if to.plots is not False:
+        from dsgec.api.illustrations import illustrations
+
+        files |= illustrations(session, done, to, stamp)
     return files
 
 

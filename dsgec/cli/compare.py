@@ -1,0 +1,105 @@
+"""`dsgec compare`."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from dsgec.cli import flags
+from dsgec.cli.console import Console, echo
+from dsgec.diagnostics import error
+
+
+class _Case(NamedTuple):
+    label: str
+    given: flags.Given
+
+
+@click.command("compare")
+@click.argument("sources", nargs=-1, required=True, type=flags.PATH, metavar="FILE_OR_DIR...")
+@click.option("--vary", metavar="NAME=VALUE,...", help="Solve each file at each value of a parameter.")
+@click.option(
+    "--order",
+    "orders",
+    multiple=True,
+    type=click.IntRange(1),
+    metavar="K",
+    help="Solve at this order. May repeat.",
+)
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter in each file.")
+@click.option("-D", "defines", multiple=True, metavar="NAME=VALUE", help="Define a macro value.")
+@click.option("-I", "include_dirs", multiple=True, type=flags.PATH, metavar="DIR", help="An include folder.")
+@click.option("--variable", multiple=True, metavar="NAME", help="Draw this variable. May repeat.")
+@click.option("--shock", multiple=True, metavar="NAME", help="Draw responses to this shock. May repeat.")
+@click.option("--label", multiple=True, metavar="TEXT", help="The name of each line in turn.")
+@click.option("--paths", is_flag=True, help="Draw simulated paths, in place of impulse responses.")
+@click.option("--irf", type=click.IntRange(1), metavar="T", help="The length of impulse responses.")
+@flags.group(flags.pruning, flags.periods, flags.seed)
+@click.option(
+    "--units", type=click.Choice(["level", "percent"]), default="level", help="Of impulse responses."
+)
+@click.option(
+    "--plot-format", multiple=True, type=click.Choice(["pdf", "svg", "png"]), help="Default: pdf. May repeat."
+)
+@click.option("--out", type=flags.PATH, default="comparison", metavar="DIR", help="Default: comparison.")
+@flags.quiet
+def command(**given: Any) -> None:
+    """Draw several models, calibrations or orders in the same figures.
+
+    Each source is a model file, which is solved, or a folder of results, which is read.
+
+    \b
+    Example:
+      dsgec compare rbc.mod --vary rho=0.5,0.95 --units percent
+      dsgec compare before_results after_results --variable y --variable c
+    """
+    from dsgec.api import comparison, tasks
+
+    console, cases = Console(quiet=given["quiet"]), list(_cases(given))
+    results = {}
+    for label, (_, own) in zip(_labels(cases, given["label"]), cases):
+        if os.path.isdir(own["file"]):
+            results[label] = comparison.stored(own["file"], paths=given["paths"])
+        else:
+            session = flags.open_session(own, console.warn)
+            results[label] = comparison.computed(session, paths=given["paths"], variables=given["variable"])
+    to = tasks.Destination(given["out"], plots=True, plot_formats=given["plot_format"], units=given["units"])
+    for name in comparison.write(results, given["variable"], given["shock"], to, console.warn):
+        if not given["quiet"]:
+            echo(str(to.folder / name))
+
+
+def _cases(given: flags.Given) -> Iterator[_Case]:
+    name, _, values = (given["vary"] or "").partition("=")
+    settings = [f"{name}={value.strip()}" for value in values.split(",")] if given["vary"] else []
+    flags.numbers(settings, "--vary")
+    sources: Sequence[Path] = given["sources"]
+    are_distinct = len({source.stem for source in sources}) == len(sources)
+    solving = ("vary", "orders", "settings", "defines", "irf", "periods", "seed", "pruning")
+    if all(map(os.path.isdir, sources)) and any(given[flag] not in (None, ()) for flag in solving):
+        cause = "a folder of results is drawn as it is, so flags that change a solution have no effect"
+        raise error("bad-argument", cause, hint="give the model file")
+    for source in sources:
+        title = source.stem.removesuffix("_results") if are_distinct and source.stem else str(source)
+        is_stored = os.path.isdir(source)
+        for setting in [""] if is_stored or not settings else settings:
+            for order in [None] if is_stored or not given["orders"] else given["orders"]:
+                parts = [title * (len(sources) > 1), setting.replace("=", " = ")]
+                parts += [f"order {order}"] * bool(order and len(given["orders"]) > 1)
+                own = {
+                    "file": source,
+                    "order": order,
+                    "settings": [*given["settings"], *filter(None, [setting])],
+                }
+                yield _Case(", ".join(filter(None, parts)), {**given, **own})
+
+
+def _labels(cases: Sequence[_Case], chosen: Sequence[str]) -> Sequence[str]:
+    labels = chosen or [case.label for case in cases]
+    if not chosen and len(set(labels)) < len(labels):
+        labels = [f"{label} ({number})" for number, label in enumerate(labels, 1)]
+    if len(set(labels)) != len(labels) or len(labels) != len(cases):
+        raise error("bad-argument", f"`--label` must give {len(cases)} different names, one for each line")
+    return labels

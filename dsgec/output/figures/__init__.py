@@ -1,0 +1,1 @@
+"""Figures. `charts` says what one shows, and only `drawing` imports Matplotlib."""

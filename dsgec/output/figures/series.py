@@ -1,0 +1,154 @@
+"""Responses and paths as panels, with units that say what is drawn."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dsgec.analysis.symbols import Symbols
+from dsgec.arrays import Array
+from dsgec.execution import outcomes
+from dsgec.execution.solved import Solved
+from dsgec.output.figures.charts import Curve, Panel, Panels
+
+UNITS = ("level", "percent")
+_LEAST_STEADY_STATE = 1e-6  # A smaller one may be a zero that a solver missed.
+
+
+class About(NamedTuple):
+    """What a figure needs to know beside the numbers."""
+
+    long_names: Mapping[str, str] = {}
+    steady_state: Mapping[str, float] = {}
+    in_logs: bool | None = None  # Whether the variables that have a steady state are. None if unknown.
+    definition: str = ""
+    shock: str = ""  # Of impulse responses.
+
+    @classmethod
+    def of(cls, symbols: Symbols, steady_state: Mapping[str, float], in_logs: bool) -> "About":
+        """A long name that several share is followed by the short one."""
+        uses = Counter(symbol.long_name for symbol in symbols.values())
+        names = {
+            name: symbol.long_name if uses[symbol.long_name] == 1 else f"{symbol.long_name} ({name})"
+            for name, symbol in symbols.items()
+            if symbol.long_name.strip()
+        }
+        return cls(names, steady_state, in_logs)
+
+    def title(self, name: str) -> str:
+        return self.long_names.get(name, name)
+
+    def unit(self, name: str) -> str:
+        if self.in_logs is None:
+            return ""
+        return "log" if self.in_logs and name in self.steady_state else "level"
+
+    def has_percent(self, name: str) -> bool:
+        return bool(self.in_logs) or self.steady_state.get(name, 0.0) > _LEAST_STEADY_STATE
+
+
+def about_solution(solved: Solved) -> About:
+    steady_state = outcomes.named(solved.model.variables, solved.policy.steady_state)
+    return About.of(solved.model.symbols, steady_state, bool(solved.options["loglinear"]))
+
+
+def about_path(outcome: outcomes.PathOutcome, symbols: Symbols, options: Mapping[str, Any]) -> About:
+    in_logs = bool(options["loglinear"]) and outcome.method != "perfect-foresight"
+    return About.of(symbols, outcome.steady_state, in_logs)
+
+
+def filter_note(solved: Solved) -> str:
+    chosen = solved.filter
+    if chosen.band:
+        return "Filtered to cycles of {:g} to {:g} periods.".format(*chosen.band)
+    if chosen.one_sided_hp:
+        return f"After the one-sided HP filter, with lambda {chosen.one_sided_hp:g}."
+    return f"After the HP filter, with lambda {chosen.hp:g}." if chosen.hp else ""
+
+
+class Source(NamedTuple):
+    """The series of one result. Several share a figure."""
+
+    label: str
+    about: About
+    series: Mapping[str, Array]
+    index: Array | None = None  # By default, periods from 1.
+
+    def curve(self, name: str, scale: float = 1.0) -> Curve:
+        values = np.asarray(self.series[name], dtype=float)
+        index = np.arange(1, len(values) + 1) if self.index is None else self.index
+        with np.errstate(over="ignore"):
+            return Curve(self.label, index, scale * values)
+
+
+def names_in(sources: Iterable[Source]) -> list[str]:
+    """Those that most sources have come first."""
+    return [name for name, _ in Counter(name for source in sources for name in source.series).most_common()]
+
+
+def title(sources: Iterable[Source], name: str) -> str:
+    return next((s.about.long_names[name] for s in sources if name in s.about.long_names), name)
+
+
+def moving(sources: Sequence[Source], threshold: float) -> list[str]:
+    """The names whose response reaches `threshold` in some source."""
+    return [
+        name
+        for name in names_in(sources)
+        if any(np.any(np.abs(s.series[name]) >= threshold) for s in sources if name in s.series)
+    ]
+
+
+def responses(sources: Sequence[Source], shock: str, names: Sequence[str], units: str) -> Panels:
+    panels = [_response([s for s in sources if name in s.series], name, units) for name in names]
+    heading = f"Responses to {title(sources, shock)}"
+    return Panels(heading, definitions(sources), "period", panels)
+
+
+def definitions(sources: Sequence[Source]) -> str:
+    labels: dict[str, list[str]] = {}
+    for source in sources:
+        labels.setdefault(source.about.definition, []).append(source.label)
+    if len(labels) == 1:
+        return "".join(text[:1].upper() + text[1:].removesuffix(".") + "." for text in labels if text)
+    return " ".join(f"{', '.join(dict.fromkeys(own))}: {text}." for text, own in labels.items())
+
+
+def _response(sources: Sequence[Source], name: str, units: str) -> Panel:
+    """Percent needs a positive steady state in every source. Without one, the panel stays in levels."""
+    in_percent = units == "percent" and all(source.about.has_percent(name) for source in sources)
+    logs = {bool(source.about.in_logs) for source in sources}
+
+    def scale(about: About) -> float:
+        if in_percent:
+            return 100.0 if about.in_logs else 100.0 / about.steady_state[name]
+        # Beside levels, a log deviation is turned into a level's, to first order.
+        return float(np.exp(about.steady_state[name])) if about.in_logs and len(logs) > 1 else 1.0
+
+    if logs == {True}:
+        unit = "100 × log deviation" if in_percent else "log deviation"
+    else:
+        unit = "% of steady state" if in_percent else "level deviation"
+    return Panel(title(sources, name), unit, [s.curve(name, scale(s.about)) for s in sources], 0.0)
+
+
+def paths(sources: Sequence[Source], names: Sequence[str], heading: str, note: str = "") -> Panels:
+    panels = [_path([source for source in sources if name in source.series], name) for name in names]
+    if any(panel.baseline is not None for panel in panels):
+        note = f"{note} The thin line is the steady state.".strip()
+    return Panels(heading, note, "period", panels)
+
+
+def _path(sources: Sequence[Source], name: str) -> Panel:
+    units = {source.about.unit(name) for source in sources}
+    rests = {source.about.steady_state.get(name) for source in sources}
+    curves = [source.curve(name) for source in sources]
+    if {"log", "level"} <= units:
+        units.remove("log")
+        curves = [
+            curve._replace(y=np.exp(curve.y)) if source.about.unit(name) == "log" else curve
+            for source, curve in zip(sources, curves)
+        ]
+    baseline = rests.pop() if len(rests) == 1 else None
+    return Panel(title(sources, name), units.pop() if len(units) == 1 else "", curves, baseline)
