@@ -24,6 +24,7 @@ class Section(NamedTuple):
     lines: list[str]
 
 
+@np.errstate(all="ignore")
 def sections(outcome: Outcome, width: int, *, whole: bool = False) -> list[Section]:
     """`whole` is for `dsgec solve`, which shows what separate commands show in a run."""
     found: Iterator[Section] = iter(())
