@@ -44,6 +44,8 @@ LAG = Limit("lag", 1_000, "periods")
 ORDER = Limit("order", 12, "")
 HORIZON = Limit("horizon", 10_000_000, "periods")
 REPLICATIONS = Limit("replications", 10_000_000, "")
+MOMENTS_TIME = Limit("moments time", 20, "seconds")
+RESPONSES_TIME = Limit("responses time", 60, "seconds")
 
 ALL = tuple(value for value in list(globals().values()) if isinstance(value, Limit))
 MEMORY_VARIABLE = "DSGEC_LIMIT_MEMORY"

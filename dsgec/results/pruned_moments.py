@@ -32,8 +32,6 @@ from dsgec.results.filters import Filter
 from dsgec.results.stationary import Stationary
 from dsgec.solvers.policy import Policy
 
-MOMENTS_TIME = limits.Limit("moments time", 20, "seconds")
-
 
 @dataclass(frozen=True, eq=False)
 class _Part:
@@ -211,4 +209,4 @@ def _check_cost(policy: Policy, system: Stationary, rows: int, lags: int) -> Non
     products = tensor * (3 * order * entries + outputs) + doublings * float(size) ** (order + 2)
     each_lag = rows * float(size) ** order * ((order + 1) * size + outputs) + 1e6 * order
     seconds = (products + lags * each_lag) / 1e10
-    MOMENTS_TIME.check(seconds, f"{what}, at about {seconds:,.0f} seconds,")
+    limits.MOMENTS_TIME.check(seconds, f"{what}, at about {seconds:,.0f} seconds,")

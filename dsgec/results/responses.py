@@ -20,7 +20,6 @@ from dsgec.solvers.policy import Policy
 
 Origin = Literal["ergodic", "ergodic-mean", "stochastic-steady-state"] | Array
 
-RESPONSES_TIME = limits.Limit("responses time", 60, "seconds")
 _BATCH_ENTRIES = 1 << 24
 _WORK_WORTH_SAVING = 20_000
 
@@ -64,7 +63,7 @@ def responses(
     steps = replications * (drop + periods * (1 + np.count_nonzero(impulses.any(axis=0))))
     seconds = steps * simulator.work * (policy.order if pruning else 1) / 2e10
     what = f"averaging impulse responses over {count(replications, 'replication')}"
-    RESPONSES_TIME.check(seconds, f"{what}, at about {seconds:,.0f} seconds,")
+    limits.RESPONSES_TIME.check(seconds, f"{what}, at about {seconds:,.0f} seconds,")
     start = _start(policy, simulator, origin, pruning)
     if not np.isfinite(start).all():
         cause = "there is no stochastic steady state to start from, so the impulse responses are null"
