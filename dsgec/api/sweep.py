@@ -13,10 +13,11 @@ from dsgec.api import tasks
 from dsgec.api.guard import guarded
 from dsgec.api.named import Named
 from dsgec.diagnostics import Diagnostic, Error, Location, error, listing
-from dsgec.execution.request import Request
+from dsgec.execution.outcomes import TextOutcome
+from dsgec.execution.request import Request, check_choice
 from dsgec.execution.sweep.plan import Plan, changed
 from dsgec.execution.sweep.points import Points
-from dsgec.execution.sweep.rows import Tally
+from dsgec.execution.sweep.rows import Rows, Tally
 from dsgec.output import documents, folder, sweep_journal
 from dsgec.output import sweep as sweep_tables
 from dsgec.output.sweep_journal import Journal
@@ -25,6 +26,7 @@ from dsgec.syntax.files import Files
 from dsgec.syntax.tables import read_table
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from numpy.typing import ArrayLike, NDArray
 
     from dsgec.api.model import Model
@@ -38,9 +40,26 @@ class Sweep(Named["NDArray[Any]"]):
     `causes` says, for each point, why it failed or lacks some statistics, and is empty where nothing did.
     """
 
-    def __init__(self, _columns: Mapping[str, "NDArray[Any]"], _causes: Iterable[str]) -> None:
+    def __init__(
+        self, _points: Points, _columns: Mapping[str, "NDArray[Any]"], _causes: Iterable[str]
+    ) -> None:
         super().__init__(_columns)
-        self.causes = tuple(_causes)
+        self._points, self.causes = _points, tuple(_causes)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with these columns, and a row for each point."""
+        return super().to_frame().reset_index()[list(self)]
+
+    def plot(self, names: Sequence[str] = ()) -> "Figure":
+        """These statistics over the one or two parameters that vary. Without names, the determinacy map."""
+        from dsgec.output.sweep_figures import draw_one, gather
+
+        names, swept = [names] if isinstance(names, str) else names, self._points.names
+        for name in names:
+            check_choice("statistic", name, tuple(self)[len(swept) + 1 :])
+        table = np.column_stack([self[name] for name in (*swept, *names)])
+        rows = Rows(0, table[:, : len(swept)], self["status"].tolist(), table[:, len(swept) :], [], {})
+        return draw_one(gather(self._points, names, [rows]))
 
     def _table(self) -> Table:
         numbers = {name: column for name, column in self._items.items() if name != "status"}
@@ -83,7 +102,7 @@ def sweep(
     for diagnostic in tally.warnings():
         plan.session.warn(diagnostic)
     found = dict(zip(plan.statistics, numbers[len(names) :]))
-    return Sweep({**dict(zip(names, numbers)), "status": np.array(statuses), **found}, causes)
+    return Sweep(plan.points, {**dict(zip(names, numbers)), "status": np.array(statuses), **found}, causes)
 
 
 def prepare(model: "Model", request: Request, grid: Any, points: Any, statistics: Sequence[str]) -> Plan:
@@ -104,6 +123,7 @@ def write(plan: Plan, to: tasks.Destination, *, resume: bool) -> Tally:
     _refuse_foreign_files(to.folder)
     warn, tally = plan.session.warn, Tally(plan.points.names)
     earlier = sweep_journal.unfinished(to.folder)
+    sizes = {path: sweep_journal.size_of(path) for path in earlier}
     source = _to_resume(plan, to.folder, earlier, resume)
     try:
         with sweep_journal.new_journal(to.folder, plan.identity()) as journal:
@@ -122,8 +142,9 @@ def write(plan: Plan, to: tasks.Destination, *, resume: bool) -> Tally:
             kept = f"{tally.done:,} of {plan.points.count:,} points are kept"
             failure.add_note(f"dsgec: note: {kept}; to carry on, repeat the command with `--resume`")
         raise
-    for path in (path for path, identity in earlier.items() if identity == plan.identity()):
-        sweep_journal.discard(path)
+    for path, size in sizes.items():
+        if sweep_journal.size_of(path) == size:  # One that has grown belongs to a run that is under way.
+            sweep_journal.discard(path)
     for diagnostic in tally.warnings():
         warn(diagnostic)
     return tally
@@ -141,7 +162,7 @@ def _to_resume(plan: Plan, out: Path, earlier: Mapping[Path, Mapping[str, Any]],
     elif same and not resume:
         warn(_note(f"starting again; with `--resume`, this sweep would carry on from {same.name}", out))
     elif earlier and not resume:
-        warn(_note(f"another unfinished sweep is kept in {listing(path.name for path in earlier)}", out))
+        warn(_note("another sweep here is unfinished, and is removed when this one finishes", out))
     return same if resume else None
 
 
@@ -168,11 +189,21 @@ def _files(plan: Plan, journal: Journal, tally: Tally, to: tasks.Destination) ->
         _NOTES: sweep_tables.notes(journal),
         _RECORD: documents.json_file(record, tasks.provenance(session, "sweep")),
     }
-    if to.plots:
-        from dsgec.output.sweep_figures import figure_files
+    return files | _figures_and_report(plan, journal, tally, to) if to.plots else files
 
-        files |= figure_files(points, plan.statistics, journal, to.plot_formats, session.warn)
-    return files
+
+def _figures_and_report(
+    plan: Plan, journal: Journal, tally: Tally, to: tasks.Destination
+) -> documents.Documents:
+    from dsgec.output.report.page import Entry, report
+    from dsgec.output.sweep_figures import draw_all
+
+    session = plan.session
+    files, pictures = draw_all(
+        plan.points, plan.statistics, journal, to.plot_formats or ("pdf",), session.warn
+    )
+    entry = Entry("", TextOutcome("sweep", "Points", sweep_tables.summary(tally)), pictures)
+    return files | {"report.html": [report(session.model, [entry], tasks.provenance(session, "sweep"), "")]}
 
 
 def _refuse_foreign_files(out: Path) -> None:

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 @click.option("--stat", "statistics", multiple=True, metavar="KIND:...", help="See above. May repeat.")
 @click.option("--resume", is_flag=True, help="Carry on with an interrupted sweep.")
 @flags.group(flags.model_file, flags.order, flags.pruning, flags.solver, flags.workers, flags.out)
-@click.option("--plots/--no-plots", default=None, help="Draw a map, or the statistics against a parameter.")
+@click.option(
+    "--plots/--no-plots", default=None, help="Draw a determinacy map and the statistics, or do not."
+)
 @click.option(
     "--plot-format",
     multiple=True,
@@ -48,6 +50,7 @@ def command(**given: Any) -> None:
       dsgec sweep rbc.mod --grid rho=0.5:0.95:10 --stat std:y,c --stat irf:y:e:1,4 --plots
     """
     from dsgec.api import sweep
+    from dsgec.output.sweep import summary
 
     console, to = Console(quiet=given["quiet"]), flags.destination(given)
     grid, request = _grid(given["grid"]), flags.request(given)
@@ -59,9 +62,7 @@ def command(**given: Any) -> None:
                 raise error("bad-argument", f"`{name}` is both swept and set", hint="leave out its `--set`")
         tally = sweep.write(plan, to, resume=given["resume"])
         if not given["quiet"]:
-            counts = ((status, number) for status, number in tally.statuses.items() if number)
-            lines = (f"{status:<20}{number:>10,}{number / tally.done:>9.1%}" for status, number in counts)
-            section(f"Sweep ({tally.done:,} point{'s' * (tally.done > 1)})", lines)
+            section(f"Sweep ({tally.done:,} point{'s' * (tally.done > 1)})", summary(tally))
 
 
 def _grid(texts: Sequence[str]) -> "dict[str, Span]":

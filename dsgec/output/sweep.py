@@ -1,4 +1,4 @@
-"""A sweep's tables as CSV, a stretch of rows at a time."""
+"""A sweep's tables as CSV, a stretch of rows at a time, and its summary."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 import orjson
 
 from dsgec.arrays import Array
-from dsgec.execution.sweep.rows import Rows
+from dsgec.execution.sweep.rows import Rows, Tally
 from dsgec.output.tables import csv_cell
 
 
@@ -24,6 +24,11 @@ def notes(parts: Iterable[Rows]) -> Iterator[bytes]:
     yield _line(["row", "severity", "code", "cause"])
     for rows in parts:
         yield b"".join(_line([str(row + 1), *words]) for row, *words in rows.notes)
+
+
+def summary(tally: Tally) -> list[str]:
+    counts = ((status, number) for status, number in tally.statuses.items() if number)
+    return [f"{status:<20}{number:>10,}{number / tally.done:>9.1%}" for status, number in counts]
 
 
 def _line(cells: Iterable[object]) -> bytes:

@@ -1,6 +1,6 @@
 """A sweep's figures: a determinacy map, and the statistics over the one or two parameters that vary."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import Warn, warning
+from dsgec.diagnostics import Warn, count, error, warning
 from dsgec.execution.sweep.points import Points, Span
 from dsgec.execution.sweep.rows import STATUSES, Rows
 from dsgec.output.documents import Documents
 from dsgec.output.figures.charts import PANELS_A_PAGE, Curve, Panel, Panels
-from dsgec.output.figures.drawing import _drawable, _saved, _Sheet, _styled, _ticks, render
+from dsgec.output.figures.drawing import _drawable, _saved, _Sheet, _styled, _ticks, draw
+from dsgec.output.figures.gallery import Picture
 
 # They differ in lightness too, for print in grey.
 _STATUS_COLOURS = ("#0072b2", "#f0b64a", "#882255", "#dddddd")
@@ -30,26 +31,37 @@ class Swept(NamedTuple):
     statistics: dict[str, Array]
 
 
-def figure_files(
+def draw_all(
     points: Points, statistics: Sequence[str], parts: Iterable[Rows], formats: Sequence[str], warn: Warn
-) -> Documents:
+) -> tuple[Documents, list[Picture]]:
+    """The figures as files, and for the report."""
     swept = gather(points, statistics[:PANELS_A_PAGE], parts)
     if not 1 <= len(swept.parameters) <= 2:
-        cause = f"no figure is drawn: it needs one or two parameters that vary, not {len(swept.parameters)}"
-        warn(warning("sweep-not-drawn", cause, hint="fix the others with `--set`"))
-        return {}
+        warn(warning("sweep-not-drawn", _cannot_draw(swept), hint="fix the others with `--set`"))
+        return {}, []
     if len(statistics) > PANELS_A_PAGE:
         cause = f"only the first {PANELS_A_PAGE} of {len(statistics):,} statistics are drawn"
         warn(warning("sweep-not-drawn", cause, hint="put the ones to draw first"))
-    formats, figures = formats or ("pdf",), {"determinacy": determinacy_map(swept)}
     files: Documents = {}
-    if len(swept.parameters) == 2:
-        for number, name in enumerate(swept.statistics, 1):  # Names may differ only in case.
-            figures[f"{number}_{name.partition(':')[0]}"] = _surface(swept, name)
-    elif swept.statistics:
-        curves = render(_curves(swept), formats, warn)
-        files = {f"sweep_statistics.{form}": [content] for form, content in curves.items()}
-    return files | {f"sweep_{n}.{form}": [_saved(f, form)] for n, f in figures.items() for form in formats}
+    pictures = []
+    for name, title, figure in _figures(swept):
+        contents = {form: _saved(figure, form) for form in {*formats, "svg"}}
+        own = {f"sweep_{name}.{form}": [contents[form]] for form in formats}
+        files |= own
+        pictures.append(Picture(title, contents["svg"], list(own)))
+    return files, pictures
+
+
+def draw_one(swept: Swept) -> Figure:
+    """Its statistics, or the determinacy map if it has none."""
+    if not 1 <= len(swept.parameters) <= 2:
+        raise error("bad-argument", _cannot_draw(swept), hint="draw from its columns, or from `to_frame()`")
+    most = PANELS_A_PAGE if len(swept.parameters) == 1 else 1
+    if len(swept.statistics) > most:
+        raise error("bad-argument", f"a figure of this sweep holds {count(most, 'statistic')} at most")
+    if not swept.statistics:
+        return determinacy_map(swept)
+    return draw(_curves(swept)) if len(swept.parameters) == 1 else _surface(swept, *swept.statistics)
 
 
 def gather(points: Points, statistics: Sequence[str], parts: Iterable[Rows]) -> Swept:
@@ -61,8 +73,26 @@ def gather(points: Points, statistics: Sequence[str], parts: Iterable[Rows]) -> 
         table[:, rows.first : rows.first + len(block)] = block.T
     varying = {name: values for name, values in zip(points.names, table) if values.min() < values.max()}
     shape = tuple(points.values[name].size for name in varying)
-    is_even = all(isinstance(v, Span) for v in points.values.values()) and np.prod(shape) == points.count
+    is_even = points.is_grid and np.prod(shape) == points.count and all(map(_is_even, points.values.values()))
     return Swept(varying, shape if is_even else None, table[size], dict(zip(statistics, table[size + 1 :])))
+
+
+def _is_even(values: Span | Array) -> bool:
+    return isinstance(values, Span) or np.allclose(np.diff(values), np.diff(values[:2]), rtol=1e-6, atol=0)
+
+
+def _cannot_draw(swept: Swept) -> str:
+    return f"no figure is drawn: it needs one or two parameters that vary, not {len(swept.parameters)}"
+
+
+def _figures(swept: Swept) -> Iterator[tuple[str, str, Figure]]:
+    """Each with the name of its file, and its title."""
+    yield "determinacy", "Determinacy", determinacy_map(swept)
+    if len(swept.parameters) == 2:
+        for number, name in enumerate(swept.statistics, 1):  # Names may differ only in case.
+            yield f"{number}_{name.partition(':')[0]}", name, _surface(swept, name)
+    elif swept.statistics:
+        yield "statistics", "Statistics", draw(_curves(swept))
 
 
 def determinacy_map(swept: Swept) -> Figure:
@@ -126,6 +156,6 @@ def _paint(axes: Axes, swept: Swept, values: Array, **colouring: Any) -> Any:
     return image
 
 
-def _edges(values: Array, count: int) -> tuple[float, float]:
-    half = (values[-1] - values[0]) / (count - 1) / 2 if count > 1 else 0.5
+def _edges(values: Array, size: int) -> tuple[float, float]:
+    half = (values[-1] - values[0]) / (size - 1) / 2 if size > 1 else 0.5
     return values[0] - half, values[-1] + half

@@ -71,7 +71,7 @@ def unfinished(folder: Path) -> dict[Path, Record]:
         with suppress(OSError), path.open("rb") as file:
             heading = next(_records(file), {})
             if heading.get("kind") == _KIND and isinstance(heading.get("identity"), dict):
-                found.append((-path.stat().st_size, path, heading["identity"]))
+                found.append((-size_of(path), path, heading["identity"]))
     return {path: identity for _, path, identity in sorted(found)}
 
 
@@ -79,6 +79,12 @@ def records(path: Path) -> Iterator[Record]:
     """Those below the heading, up to the first that is damaged."""
     with suppress(OSError), path.open("rb") as file:
         yield from (record for record in _records(file) if "first" in record)
+
+
+def size_of(path: Path) -> int:
+    with suppress(OSError):
+        return path.stat().st_size
+    return 0
 
 
 def discard(path: Path) -> None:

@@ -47,6 +47,8 @@ def test_statistics_match_their_closed_forms():
     for name, values in expected.items():
         np.testing.assert_allclose(found[name], values, rtol=1e-12, atol=1e-15, err_msg=name)
     assert "unique" in repr(found) and "variance:y" in repr(found)
+    frame = found.to_frame()
+    assert list(frame) == list(found) and frame["status"].tolist() == ["unique"] * 6
 
 
 @pytest.mark.parametrize("solver", ["qz", "gensys"])

@@ -131,6 +131,12 @@ def test_forgetting_resume_loses_nothing(out):
     assert not list(out.glob("*.partial"))
 
 
+def test_a_stale_journal_does_not_sit_among_new_results(out):
+    watched(*GRID, stop_at=3)
+    assert "removed when this one finishes" in sweep("--grid", "rho=0:0.5:2").stderr
+    assert not list(out.glob("*.partial"))
+
+
 def test_an_unfinished_sweep_leaves_earlier_results_and_foreign_files(out):
     assert "starts at its first point" in sweep("--grid", "rho=0:0.5:2", "--resume").stderr
     (out / "sweep-mine.partial").write_bytes(b"mine")
