@@ -80,37 +80,52 @@ def _check_safe(reading: Reading, name: Name, new: str) -> None:
 
 def _hidden_uses(reading: Reading, name: Name) -> Iterator[tuple[str, Word]]:
     """Where the name is meant, or may be, without being spelt out as one."""
-    old, typed = name.text, reading.typed_words
+    yield from _in_macros(reading, name.text)
+    if name.scope in ("declared", MATLAB):
+        yield from _in_matlab(reading, name.text)
+        yield from _in_other_names(reading, name.text)
+
+
+def _in_macros(reading: Reading, old: str) -> Iterator[tuple[str, Word]]:
     for word in reading.made_words:
         if word.text == old and word.role == "name":
             yield "is made by `@{...}`", word
-    in_macro_string = any(w.text == old and w.role == "quoted" and w.context.startswith("@#") for w in typed)
-    for word in typed:
+    in_a_string = any(word.text == old and word.context.startswith("@#") for word in reading.typed_words)
+    for word in reading.typed_words:
         if MADE in word.text and word.role == "name" and not reading.made_from(word):
             fits = re.fullmatch(re.sub(f"{MADE}+", r"\\w*", word.text), old)
-            if fits and (word.text.strip(MADE) or in_macro_string):
+            if fits and (word.text.strip(MADE) or in_a_string):
                 yield "may be made by `@{...}` in a branch that is now off", word
-    if name.scope not in ("declared", MATLAB):
-        return
-    derived = {f"LOG_{old}"} | {pair for n in reading.declared for pair in (f"{old}_{n}", f"{n}_{old}")}
-    loads = any(word.text == "load" and word.context == MATLAB for word in typed)
-    for word in typed:
-        if (
-            word.text in derived
-            and word.role in ("name", "field")
-            and reading.name_of(word) not in reading.uses
-        ):
-            yield f"is a part of `{word.text}`", word
-        elif word.text == old and word.role == "quoted" and not word.context.startswith("@#"):
+
+
+def _in_matlab(reading: Reading, old: str) -> Iterator[tuple[str, Word]]:
+    code = {word.text: word for word in reading.typed_words if word.context == MATLAB}
+    by_list = "param_names" in code and _kind(reading, old) == "parameters"
+    if "load" in code and (old in code or by_list):
+        yield "may come from a file through `load`", code["load"]
+    for word in (word for word in reading.typed_words if word.text == old):
+        if word.role == "quoted" and not word.context.startswith("@#"):
             yield "may be meant by a string", word
-        elif (
-            word.text == old and word.role == "field" and re.search(r"\boo_\.[\w.]*$", _before(reading, word))
-        ):
+        elif word.role == "field" and re.search(r"\boo_\.[\w.]*$", _before(reading, word)):
             yield "is the name of a result", word
-        elif word.text == old and word.role == "name" and word.context == MATLAB and loads:
-            yield "may come from a file through `load`", word
-        elif word.text == old and word.role == "name" and _is_matlab_call(word):
+        elif word.role == "name" and _is_matlab_call(word):
             yield "is also a MATLAB function", word
+
+
+def _in_other_names(reading: Reading, old: str) -> Iterator[tuple[str, Word]]:
+    """`var(log) y` declares `LOG_y`, and `stoch_simul` leaves the response of y to e in `y_e`."""
+    derived, kind = {f"LOG_{old}"}, _kind(reading, old)
+    for other in reading.declared:
+        if {kind, _kind(reading, other)} == {"var", "varexo"}:
+            derived.add(f"{old}_{other}" if kind == "var" else f"{other}_{old}")
+    for word in (word for word in reading.typed_words if word.text in derived):
+        is_own = word.role == "name" and reading.name_of(word) in reading.uses
+        if word.role in ("name", "field", "quoted") and not is_own:
+            yield f"is a part of `{word.text}`", word
+
+
+def _kind(reading: Reading, text: str) -> str:
+    return reading.declared[text].kind if text in reading.declared else ""
 
 
 def _before(reading: Reading, word: Word) -> str:

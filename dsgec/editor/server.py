@@ -74,12 +74,13 @@ class Server(LanguageServer):
             is_new, found = root not in self._checks, self._found.get(root)
             # A model with an error may not have got as far as this file.
             has_error = found and any(each.severity == "error" for each in found.diagnostics)
-            is_read = not found or path in found.files or root == self.desk.root_of(path)
-            if is_new or is_read or (solves and has_error):
+            is_own = root == self.desk.root_of(path)
+            if is_own or not found or path in found.files or (solves and has_error):
+                is_opening = is_new or not (found or is_own)
                 if not is_new:
                     self._checks[root].cancel()
                 self._stale.add(root)
-                self._checks[root] = asyncio.ensure_future(self._check(root, solves or is_new))
+                self._checks[root] = asyncio.ensure_future(self._check(root, solves or is_opening))
 
     def diagnostics(self, path: str, *, only_fresh: bool = False) -> Iterator[Diagnostic]:
         unique: dict[object, Diagnostic] = {}

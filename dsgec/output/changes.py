@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
+from dsgec.arrays import Array
 from dsgec.diagnostics import count, listing
 from dsgec.execution.outcomes import Numbers, StochasticOutcome, named
 from dsgec.output import tabulate
 from dsgec.output.terminal import Section
 
 _MOST_ROWS = 10
-_ROUNDING, _ZERO = 1e-9, 1e-12  # Relative and absolute changes that do not count.
+_ROUNDING = 1e-9  # A smaller relative change does not count.
+_NOISE = 1e-10  # A smaller result is zero, or its wanderings would head the list.
 
 Summary = dict[str, Numbers]
 
@@ -21,10 +23,12 @@ def summarise(outcome: StochasticOutcome) -> Summary:
     deviations = np.sqrt(np.diag(policy.covariance)).tolist()
     moduli = np.abs(solved.roots.eigenvalues)
     responses = outcome.responses.paths if outcome.responses else {}
-    return {
+    given = {
         "Parameters": named(solved.model.parameters, solved.resting.parameters),
         "Shocks": {f"stderr {name}": deviations[column] for name, column in solved.shocks.items()}
         | _correlations(policy.shocks, policy.covariance),
+    }
+    results: Summary = {
         "Solution": {
             "order": policy.order,
             "largest stable root": float(moduli[moduli < solved.roots.criterium].max(initial=0)),
@@ -38,6 +42,10 @@ def summarise(outcome: StochasticOutcome) -> Summary:
             for name, path in paths.items()
         },
     }
+    return given | {
+        title: {name: 0.0 if abs(value) < _NOISE else value for name, value in numbers.items()}
+        for title, numbers in results.items()
+    }
 
 
 def sections(before: Summary, after: Summary) -> list[Section]:
@@ -45,7 +53,7 @@ def sections(before: Summary, after: Summary) -> list[Section]:
     return [section for section in found if section.lines]
 
 
-def _correlations(shocks: tuple[str, ...], covariance: np.ndarray) -> Numbers:
+def _correlations(shocks: tuple[str, ...], covariance: Array) -> Numbers:
     return {
         f"corr {shocks[i]}, {shocks[j]}": covariance[i, j] / math.sqrt(covariance[i, i] * covariance[j, j])
         for i, j in np.argwhere(np.triu(covariance, 1)).tolist()
@@ -70,7 +78,7 @@ def _compared(before: Numbers, after: Numbers) -> list[str]:
 
 def _differ(old: float, new: float) -> bool:
     both_missing = math.isnan(old) and math.isnan(new)
-    return not (both_missing or math.isclose(old, new, rel_tol=_ROUNDING, abs_tol=_ZERO))
+    return not (both_missing or math.isclose(old, new, rel_tol=_ROUNDING))
 
 
 def _distance(old: float, new: float) -> float:
@@ -79,11 +87,11 @@ def _distance(old: float, new: float) -> float:
 
 def _cells(old: float, new: float) -> tuple[str, str, str]:
     digits = next((n for n in range(6, 12) if _shown(old, n) != _shown(new, n)), 12)
-    has_percent = math.isfinite(new - old) and abs(old) > _ZERO
+    has_percent = math.isfinite(new - old) and old != 0
     percent = 100 * (new - old) / abs(old) if has_percent else 0
     step = f"{percent:+.3g}%" if abs(percent) < 999 else f"{percent:+,.0f}%"
     return _shown(old, digits), _shown(new, digits), step * has_percent
 
 
 def _shown(value: float, digits: int = 6) -> str:
-    return "n/a" if math.isnan(value) else "0" if abs(value) < _ZERO else f"{value:.{digits}g}"
+    return "n/a" if math.isnan(value) else f"{value:.{digits}g}"

@@ -94,6 +94,11 @@ def test_it_names_what_is_new_or_gone_and_keeps_the_flags(watch):
     assert read_json("o/results.json")["steady_state"] == pytest.approx({"x": 2, "zz": 4})
 
 
+def test_with_plots_the_report_follows_the_last_save(watch):
+    watch(SMALL, save("m.mod", edited(SMALL, "0.9", "0.8765")), flags=["--plots"])
+    assert "0.8765" in Path("m_results/report.html").read_text("utf-8")
+
+
 def test_slow_figures_hold_up_no_answer_and_only_the_latest_are_drawn(watch, monkeypatch):
     drawn, started, may_end = [], threading.Event(), threading.Event()
 

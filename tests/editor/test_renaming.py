@@ -72,6 +72,7 @@ def test_rename_follows_includes_into_every_model_that_shares_them(open_model, f
         ("m = oo_.forecast.Mean.y;", "var x |y", "z", "is the name of a result"),
         ("eval('beta = 1');", "|beta *", "b", "may be meant by a string"),
         ("load p\nset_param_value('beta', beta)", "|beta *", "b", "through `load`"),
+        ("load p\neval(['v = ' M_.param_names{1}]);", "|beta *", "b", "through `load`"),
         ("parameters gamma; h = gamma(3);", "s |gamma", "g", "is also a MATLAB function"),
         ("load_params_and_steady_state('v.txt');", "|beta *", "b", "also appears in v.txt"),
     ],
