@@ -36,4 +36,4 @@ shocks;
   var e; stderr sigma;
 end;
 
-stoch_simul(order = 2, pruning, irf = 10);
+stoch_simul(order = 2, irf = 10);

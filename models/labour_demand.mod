@@ -1,4 +1,4 @@
-// Labour demand with adjustment costs: where a hump-shaped response comes from.
+// Labour demand with adjustment costs: the source of a hump-shaped response.
 //
 // A firm makes f0 * n - f1 / 2 * n^2, pays the wage w, and loses phi / 2 * (n - n(-1))^2 when it
 // changes its workforce. In deviations from the steady state it chooses

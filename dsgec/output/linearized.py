@@ -216,6 +216,9 @@ def _command(linear: Linearized) -> str:
     options = linear.options
     kept = ["order = 1"]
     kept += [f"{name} = {options[name]}" for name in _KEPT_OPTIONS if options[name] != OPTIONS[name].default]
+    kept += [
+        f"{name} = {options[name]}" for name in ("periods", "drop") if options["periods"] > options["drop"]
+    ]
     kept += ["relative_irf"] if options["relative_irf"] else []
     kept += ["bandpass_filter = [{:g} {:g}]".format(*band)] if (band := options["bandpass_filter"]) else []
     listed = () if linear.listed == linear.model.variables else linear.listed
