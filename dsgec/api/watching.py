@@ -1,6 +1,7 @@
 """The parts of `dsgec watch`: noticing a save, solving, and writing files while the next save is awaited."""
 
 import os
+import signal
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -64,8 +65,8 @@ def solve(session: Session, files: WatchedFiles) -> tuple[list[Outcome], Stochas
 
 
 @contextmanager
-def in_background() -> Iterator[Callable[[Callable[[], None]], None]]:
-    """Yields a function that queues work, in place of any that has not started yet."""
+def in_background(before_waiting: Callable[[], None]) -> Iterator[Callable[[Callable[[], None]], None]]:
+    """Yields a function that queues work, in place of any not yet started. Waits for it at the end."""
     waiting: list[Future[None]] = []
 
     def queue(work: Callable[[], None]) -> None:
@@ -75,6 +76,12 @@ def in_background() -> Iterator[Callable[[Callable[[], None]], None]]:
 
     with ThreadPoolExecutor(1) as pool:
         yield queue
+        if waiting and not waiting[0].done():
+            # A thread cannot be interrupted, so Ctrl-C now ends the process. Result files survive that.
+            before = signal.signal(signal.SIGINT, signal.SIG_DFL)
+            before_waiting()
+            pool.shutdown()
+            signal.signal(signal.SIGINT, before)
 
 
 def _stamp(path: Path) -> Stamp:

@@ -34,7 +34,8 @@ def command(**given: Any) -> None:
     """
     from dsgec.api.watching import WatchedFiles, in_background
 
-    with in_background() as queue, suppress(KeyboardInterrupt):
+    farewell = partial(echo, "Writing the last results. Ctrl-C again stops at once.", err=True)
+    with in_background(farewell) as queue, suppress(KeyboardInterrupt):
         rounds, files = _Rounds(given, queue), WatchedFiles()
         rounds.say(f"Watching {given['file']}. Ctrl-C stops.\n")
         status = _status_of(partial(rounds.solve, files))
