@@ -25,7 +25,7 @@ Result = Responses | Series
 
 
 def computed(session: Session, *, paths: bool, variables: Sequence[str]) -> Result:
-    """The responses of `dsgec solve`, or the path of `dsgec simulate` if that is all that the file asks for."""
+    """The responses of `dsgec solve`, or the path of `dsgec simulate` if the file asks only for that."""
     solvers = {s.keyword for s in session.program.statements if isinstance(s, Command)} & SOLVERS
     if paths or (solvers and "stoch_simul" not in solvers):
         outcome = jobs.simulate(session, None)
@@ -56,7 +56,7 @@ def stored(place: Path, *, paths: bool) -> Result:
             }
             return Responses(irfs, str(record["irf_definition"]), _about=about)
         table = place / "simulation.csv"
-        header, *rows = files.read(table).decode().splitlines() if files.exists(table) else ()
+        header, *rows = files.read(table).decode().splitlines() if files.exists(table) else [""]
         values = np.array([[cell or "nan" for cell in row.split(",")] for row in rows], dtype=float)
         return Series(dict(zip(header.split(",")[1:], values[:, 1:].T, strict=True)), _about=about)
     except (ValueError, KeyError, TypeError, AttributeError, IndexError):

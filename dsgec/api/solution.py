@@ -328,6 +328,7 @@ class Moments(Tabular):
 
 
 def _about(solved: Solved, *, is_filtered: bool = False) -> "About":
-    from dsgec.output.figures.series import about_solution, filter_note
+    from dsgec.output.figures.series import about_solution
 
-    return about_solution(solved)._replace(definition=filter_note(solved) if is_filtered else "")
+    about = about_solution(solved)
+    return about._replace(definition=about.filtered) if is_filtered else about

@@ -11,12 +11,14 @@ from dsgec.execution.outcomes import Outcome, StochasticOutcome
 from dsgec.output import tabulate
 from dsgec.output.figures import series
 from dsgec.output.figures.charts import Chart, Curve, Panel, Panels, Shares, UnitCircle, some_rows
-from dsgec.output.figures.series import About, Source, filter_note
+from dsgec.output.figures.series import About, Source
 from dsgec.output.tables import Table
 from dsgec.output.terminal import verdict
 from dsgec.solvers.roots import Roots
 
 NamedCharts = Iterator[tuple[str, Chart]]
+
+_MOST_SHARES, _MOST_LINES = 9, 8
 
 
 def is_asked_for(outcome: Outcome) -> bool:
@@ -58,10 +60,16 @@ def file_names(shocks: Mapping[str, object]) -> dict[str, str]:
 
 
 def shares(title: str, note: str, table: Table, about: About) -> Shares:
-    """Without the variables that have no variance."""
+    """Without the variables that have no variance, and with the least shocks as one."""
     table = some_rows(table, np.flatnonzero(np.nansum(np.abs(table.values), axis=1) > 0).tolist())
     rows, columns = (list(map(about.title, names)) for names in (table.rows, table.columns))
-    return Shares(title, note, table._replace(rows=rows, columns=columns))
+    values = np.nan_to_num(table.values)
+    if len(columns) > _MOST_SHARES:
+        largest = np.sort(np.argsort(-values.sum(axis=0), kind="stable")[: _MOST_SHARES - 1])
+        rest = np.delete(values, largest, axis=1)
+        values = np.column_stack([values[:, largest], rest.sum(axis=1)])
+        columns = [*(columns[column] for column in largest), f"{rest.shape[1]} other shocks"]
+    return Shares(title, note, Table(table.corner, rows, columns, values))
 
 
 def _stochastic(outcome: StochasticOutcome, about: About, units: str) -> NamedCharts:
@@ -71,7 +79,7 @@ def _stochastic(outcome: StochasticOutcome, about: About, units: str) -> NamedCh
             sources = [Source("", about._replace(definition=found.definition), found.paths[shock])]
             moving = series.moving(sources, solved.options["irf_plot_threshold"])
             yield name, series.responses(sources, shock, moving, units)
-    filtered = filter_note(solved)
+    filtered = about.filtered
     if np.count_nonzero(np.diag(solved.policy.covariance)) > 1:
         theoretical = outcome.moments.decomposition if outcome.moments else None
         for prefix, values in (("", theoretical), ("simulated_", outcome.simulated_decomposition)):
@@ -133,7 +141,7 @@ def _forecast(outcome: outcomes.ForecastOutcome, about: About) -> Panels:
 
 def _together(paths: Mapping[str, Array], about: About) -> Panels:
     """In one panel, as in Dynare, while the eye can tell the lines apart."""
-    if not 1 < len(paths) <= 8:
+    if not 1 < len(paths) <= _MOST_LINES:
         return series.paths([Source("", about, paths)], list(paths), "Simulated paths")
     curves = [Source(about.title(name), about, paths).curve(name) for name in paths]
     unit = " or ".join(sorted({about.unit(name) for name in paths}))

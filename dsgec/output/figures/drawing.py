@@ -22,7 +22,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import Warn, count, warning
+from dsgec.diagnostics import Warn, warning
 from dsgec.diagnostics.message import printable
 from dsgec.output.figures.charts import Cells, Chart, Curve, Dots, Panel, Panels, Shares, UnitCircle
 
@@ -55,6 +55,10 @@ _STYLE: Any = {
 
 class NotebookFigure(Figure):
     """A figure that a notebook shows even if pyplot was never imported."""
+
+    def savefig(self, *args: Any, **options: Any) -> None:
+        with _styled():
+            super().savefig(*args, **options)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return _saved(self, "png"), {"width": round(100 * self.get_figwidth())}
@@ -94,8 +98,7 @@ def _styled() -> Iterator[None]:
 
 def _saved(figure: Figure, form: str) -> bytes:
     buffer = io.BytesIO()
-    with _styled():
-        figure.savefig(buffer, format=form, dpi=200, metadata=_METADATA.get(form))
+    figure.savefig(buffer, format=form, dpi=200, metadata=_METADATA.get(form))
     content = buffer.getvalue()
     return re.sub(rb"%%CreationDate:.*\n", b"", content, count=1) if form == "eps" else content
 
@@ -180,8 +183,9 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
         colour = _COLOURS[look % len(_COLOURS)]
         if curve.band:  # Opaque, as EPS has no transparency.
             pale = tuple(0.78 + 0.22 * part for part in to_rgb(colour))
-            axes.fill_between(curve.x, *map(_drawable, curve.band), color=pale, linewidth=4 * (len(x) == 1))
-        dashes, weight = _DASHES[look % len(_DASHES)], 1.3 if len(x) < 150 else 0.9
+            lower, upper = map(_drawable, curve.band)
+            axes.fill_between(curve.x, lower, upper, color=pale, linewidth=4 * (len(x) == 1))
+        dashes, weight = (_DASHES[look % len(_DASHES)], 1.3) if len(x) < 400 else ("-", 0.6)
         (handles[curve.label],) = axes.plot(
             x, y, color=colour, linestyle=dashes, linewidth=weight,
             marker="o" if len(x) <= 8 else "", markersize=2.5, clip_on=len(x) > 8,
@@ -189,14 +193,18 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
     if panel.baseline is not None and abs(panel.baseline) < 1e150:
         axes.axhline(panel.baseline, color=_GREY, linewidth=0.5, zorder=1.5)
     low, high = axes.dataLim.intervaly
-    if high - low <= 1e-10 * abs(high):  # Rounding errors must not look like movement.
+    if 0 <= high - low <= 1e-10 * abs(high):  # Rounding errors must not look like movement.
         axes.set_ylim(high - 0.05 * (abs(high) or 1), high + 0.05 * (abs(high) or 1))
     axes.margins(x=0, y=0.06)
-    _ticks(axes.yaxis, 4)
+    _ticks(axes.yaxis, 5)
     if over == "frequency":
         axes.set_xticks([0, math.pi / 2, math.pi], ["0", "π/2", "π"])
     else:
-        _ticks(axes.xaxis, 5, integer=all(np.all(curve.x == np.round(curve.x)) for curve in panel.curves))
+        _ticks(
+            axes.xaxis,
+            5 if axes.dataLim.x1 < 1000 else 3,
+            integer=all(np.all(curve.x == np.round(curve.x)) for curve in panel.curves),
+        )
     return handles
 
 
@@ -207,9 +215,9 @@ def _ticks(axis: Axis, most: int, *, integer: bool = False) -> None:
     axis.set_major_formatter(_tick_label)
 
 
-def _tick_label(value: float, _position: int | None = None) -> str:
+def _tick_label(value: float, _position: float) -> str:
     text = f"{value:.12g}"
-    if abs(value) >= 1e6 or 0 < abs(value) < 1e-3:
+    if abs(value) >= 1e6 or 0 < abs(value) < 0.99e-4:
         digits, _, exponent = f"{value:.9e}".partition("e")
         text = min(text, f"{digits.rstrip('0').rstrip('.')}e{int(exponent)}", key=len)
     return text.replace("-", "−")
@@ -245,19 +253,12 @@ def _rows(chart: Shares | Dots, labels: Sequence[str] = ()) -> tuple[_Sheet, Axe
 
 
 def _shares(chart: Shares) -> Figure:
-    values, labels = np.nan_to_num(chart.table.values), list(chart.table.columns)
-    colours = list(_COLOURS)
-    if len(labels) > len(colours):
-        largest = np.sort(np.argsort(-values.sum(axis=0), kind="stable")[: len(colours) - 1])
-        rest = np.delete(values, largest, axis=1)
-        values = np.column_stack([values[:, largest], rest.sum(axis=1)])
-        labels = [*(labels[column] for column in largest), count(rest.shape[1], "other shock")]
-        colours[-1] = "#bbbbbb"
-    sheet, axes = _rows(chart, labels)
+    values = chart.table.values
+    sheet, axes = _rows(chart, chart.table.columns)
     starts, rows = np.cumsum(values, axis=1) - values, np.arange(len(values))
     bars = [
         axes.barh(rows, share, 0.72, start, color=colour, linewidth=0)[0]
-        for share, start, colour in zip(values.T, starts.T, colours)
+        for share, start, colour in zip(values.T, starts.T, (*_COLOURS[:-1], "#bbbbbb"))
     ]
     axes.set_xlim(0, max(100.0, values.sum(axis=1).max()))
     axes.set_xlabel("% of variance", size=7, color=_GREY)
@@ -291,7 +292,7 @@ def _cells(chart: Cells) -> Figure:
     for axis, names in ((axes.yaxis, rows), (axes.xaxis, columns)):
         step = math.ceil(len(names) / 40)
         axis.set_ticks(range(0, len(names), step), names[::step])
-    axes.tick_params(axis="x", labelrotation=90)
+    axes.tick_params(axis="x", labelrotation=90 * (max(map(len, columns)) > 2))
     _ticks(sheet.figure.colorbar(image, sheet.axes(left + wide + 0.15, below, 0.12, tall)).ax.yaxis, 5)
     return sheet.figure
 

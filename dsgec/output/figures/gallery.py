@@ -10,7 +10,6 @@ from dsgec.output.figures.charts import PANELS_A_PAGE, Chart, Panels, pages
 
 FORMATS = ("pdf", "svg", "png", "eps")
 _MOST_PAGES, _MOST_PAGES_IN_ALL = 30, 90  # For one command, and for a run.
-_MOST_PAGES_A_CHART = 5
 
 
 class Picture(NamedTuple):
@@ -55,7 +54,7 @@ class Gallery:
         cause = f"drew {self.drawn} of {count(self.drawn + self.left_out, 'figure')}, to save time"
         hint = "list fewer variables, or pick some with `dsgec compare --variable NAME --shock NAME`"
         self.warn(replace(warning("figures-left-out", cause, hint=hint), severity="note"))
-        return f"dsgec {cause}. For the others, {hint}."
+        return f"dsgec {cause}. For the others, {hint}.".replace("`", "")
 
 
 def formats_for(asked: Sequence[str], in_file: Sequence[str], warn: Warn) -> tuple[str, ...]:
@@ -75,7 +74,7 @@ def _within(paged: Mapping[str, Sequence[Chart]], budget: int) -> dict[str, int]
     kept, left = dict.fromkeys(paged, 0), float(budget)
     # Charts without panels come first: they are few, and many shocks must not crowd them out.
     names = sorted(paged, key=lambda name: any(isinstance(page, Panels) for page in paged[name]))
-    for depth in range(_MOST_PAGES_A_CHART):
+    for depth in range(max(map(len, paged.values()), default=0)):
         for name in names:
             if depth < len(paged[name]) and left > 0:
                 page = paged[name][depth]

@@ -35,6 +35,7 @@ def path_bands(found: MonteCarlo, solved: Solved, about: About) -> Panels | None
     ]
     note = f"The median, and the band from 5% to 95%, of {number:,} paths"
     note += f" after {found.drop} periods dropped." if found.drop else "."
+    note += f" Only the first {len(names)} variables are drawn." * (len(names) < len(found.variables))
     return Panels("Monte Carlo paths", note, "period", panels)
 
 
@@ -47,7 +48,7 @@ def autocorrelation_bands(found: MonteCarlo, about: About) -> Panels:
         for i, name in enumerate(found.variables)
         if np.isfinite(median[i]).any()
     ]
-    return Panels("Sample autocorrelations", _note(found), "lag", panels)
+    return Panels("Sample autocorrelations", _note(found, about), "lag", panels)
 
 
 def deviation_ranges(found: MonteCarlo, about: About) -> Dots:
@@ -55,12 +56,12 @@ def deviation_ranges(found: MonteCarlo, about: About) -> Dots:
     values = quantiles[[0, len(quantiles) // 2, -1]].T
     table = Table("variable", list(map(about.title, found.variables)), ["low", "median", "high"], values)
     unit = f"standard deviation of the {'log' if about.in_logs else 'level'}"
-    return Dots("Sample standard deviations", _note(found), table, unit)
+    return Dots("Sample standard deviations", _note(found, about), table, unit)
 
 
-def _note(found: MonteCarlo) -> str:
+def _note(found: MonteCarlo, about: About) -> str:
     low, *_, high = found.summary.probabilities
     return (
         f"The median, and the range from {100 * low:g}% to {100 * high:g}%, "
-        f"over {found.replications:,} samples of {found.periods:,} periods."
+        f"over {found.replications:,} samples of {found.periods:,} periods. {about.filtered}"
     )

@@ -23,6 +23,7 @@ class About(NamedTuple):
     steady_state: Mapping[str, float] = {}
     in_logs: bool | None = None  # Whether the variables that have a steady state are. None if unknown.
     definition: str = ""
+    filtered: str = ""  # What was done before second moments were taken.
     shock: str = ""  # Of impulse responses.
 
     @classmethod
@@ -50,21 +51,22 @@ class About(NamedTuple):
 
 def about_solution(solved: Solved) -> About:
     steady_state = outcomes.named(solved.model.variables, solved.policy.steady_state)
-    return About.of(solved.model.symbols, steady_state, bool(solved.options["loglinear"]))
+    return About.of(solved.model.symbols, steady_state, bool(solved.options["loglinear"]))._replace(
+        filtered=filter_note(solved.options)
+    )
 
 
 def about_path(outcome: outcomes.PathOutcome, symbols: Symbols, options: Mapping[str, Any]) -> About:
     in_logs = bool(options["loglinear"]) and outcome.method != "perfect-foresight"
-    return About.of(symbols, outcome.steady_state, in_logs)
+    return About.of(symbols, outcome.steady_state, in_logs)._replace(filtered=filter_note(options))
 
 
-def filter_note(solved: Solved) -> str:
-    chosen = solved.filter
-    if chosen.band:
-        return "Filtered to cycles of {:g} to {:g} periods.".format(*chosen.band)
-    if chosen.one_sided_hp:
-        return f"After the one-sided HP filter, with lambda {chosen.one_sided_hp:g}."
-    return f"After the HP filter, with lambda {chosen.hp:g}." if chosen.hp else ""
+def filter_note(options: Mapping[str, Any]) -> str:
+    if band := options["bandpass_filter"]:
+        return "Filtered to cycles of {:g} to {:g} periods.".format(*band)
+    if weight := options["one_sided_hp_filter"]:
+        return f"After the one-sided HP filter, with lambda {weight:g}."
+    return f"After the HP filter, with lambda {options['hp_filter']:g}." if options["hp_filter"] else ""
 
 
 class Source(NamedTuple):
@@ -73,11 +75,11 @@ class Source(NamedTuple):
     label: str
     about: About
     series: Mapping[str, Array]
-    index: Array | None = None  # By default, periods from 1.
+    over: Array | None = None  # By default, periods from 1.
 
     def curve(self, name: str, scale: float = 1.0) -> Curve:
         values = np.asarray(self.series[name], dtype=float)
-        index = np.arange(1, len(values) + 1) if self.index is None else self.index
+        index = np.arange(1, len(values) + 1) if self.over is None else self.over
         with np.errstate(over="ignore"):
             return Curve(self.label, index, scale * values)
 

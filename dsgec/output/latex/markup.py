@@ -45,9 +45,9 @@ def escape(text: str) -> str:
 def _escaped(character: str) -> str:
     if character in _IN_TEXT or " " <= character <= "~":
         return _IN_TEXT.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
-    if letter.isascii() and len(marks) == 1 and marks[0] in _TEXT_ACCENTS:
-        return f"\\{_TEXT_ACCENTS[marks[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", character)
+    if parts[0].isascii() and parts[0].isalpha() and parts[1:] in _TEXT_ACCENTS:
+        return f"\\{_TEXT_ACCENTS[parts[1:]]}{{{parts[0]}}}"
     return f"(U+{ord(character):04X})"
 
 

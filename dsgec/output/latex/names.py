@@ -1,5 +1,8 @@
 """How a name is typeset: its declared TeX if that is safe, and otherwise a guess from its spelling."""
 
+import re
+from collections.abc import Container
+
 from dsgec.output.latex.commands import GREEK, OPERATORS
 from dsgec.output.latex.markup import EMPTY, Part, attach, letter, members, parse
 
@@ -7,14 +10,14 @@ _LONGEST = 400  # Characters of declared TeX.
 _COMMA, _TIME = letter(","), letter("t")
 
 
-def typeset(name: str, tex: str = "") -> Part:
+def typeset(name: str, tex: str = "", others: Container[str] = ()) -> Part:
     """One part, which can take a subscript and stand in a product."""
     try:
         parts = members(parse(tex)) if len(tex) <= _LONGEST else ()
     except ValueError:
         parts = ()
     if not parts:
-        return _spelt(name)
+        return _spelt(name, others)
     if any(part.text in (*"+-*/=<>", *OPERATORS) for part in parts):
         parts = (letter("("), *parts, letter(")"))
     return parts[0] if len(parts) == 1 else Part("row", "", parts)
@@ -47,13 +50,15 @@ def accented(name: Part, accent: str) -> Part:
     return Part("command", wide if is_wide else accent, (name,))
 
 
-def _spelt(name: str) -> Part:
-    """`rho_a` is a rho with the subscript a. A last `_t` is no date, so it is left in the word."""
-    head, *rest = name.split("_")
-    if not head or not all(rest) or rest[-1:] == ["t"]:
+def _spelt(name: str, others: Container[str]) -> Part:
+    """`rho_a` and `phi2` are letters with subscripts. `EA_R`, and `x_t`, whose t is no date, are words."""
+    numbered = re.fullmatch(r"([A-Za-z]+)([0-9]+)", name)
+    has_twin = numbered and f"{numbered[1]}_{numbered[2]}" in others
+    head, *rest = numbered.groups() if numbered and not has_twin else name.split("_")
+    if not (len(head) == 1 or head in GREEK) or not rest or not all(rest) or rest[-1] == "t":
         return _word(name)
     below = [part for word in rest for part in (_COMMA, _word(word))][1:]
-    return Part("scripts", "", (_word(head), Part("row", "", tuple(below)), EMPTY)) if rest else _word(head)
+    return Part("scripts", "", (_word(head), Part("row", "", tuple(below)), EMPTY))
 
 
 def _word(word: str) -> Part:

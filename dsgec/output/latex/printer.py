@@ -6,6 +6,7 @@ Brackets are never `\\left` and `\\right`, inside which TeX cannot break a line.
 import math
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from dsgec.analysis.graph import Node
 from dsgec.analysis.lowering import integer
@@ -38,7 +39,7 @@ class LatexPrinter(Printer):
         key = name, lead, accent
         if key not in self._written:
             symbol = self.symbols.get(name)
-            part = names.typeset(name, symbol.tex if symbol else "")
+            part = names.typeset(name, symbol.tex if symbol else "", self.symbols)
             part = names.undated(part) if self._is_dated(name) else part
             part = names.accented(part, accent) if accent else part
             part = part if lead is None or self.static else names.dated(part, lead)
@@ -100,7 +101,9 @@ class LatexPrinter(Printer):
         if operators[0] in ("+", "-"):
             return self.sum(args, signs)
         if operators[0] in ("*", "/"):
-            return self.product(args, signs)
+            # As typed, `a / b * c` is a fraction and then a factor.
+            starts = [0, *(i for i in range(1, len(args)) if signs[i] > signs[i - 1]), len(args)]
+            return self._factors([self.product(args[a:b], signs[a:b]) for a, b in pairwise(starts)])
         result = args[0]
         for operator, arg in zip(operators, args[1:]):
             result = self.comparison(operator, result, arg)

@@ -88,12 +88,11 @@ def _chapters(entries: Sequence[Entry]) -> list[Chapter]:
     found: list[Chapter] = []
     calibration = ""
     for entry in entries:
-        sections = []
+        sections = [Section("Figures", pictures=entry.pictures)] * bool(entry.pictures)
         for section in _sections(entry.outcome, entry.prefix) if len(found) <= _MOST_CHAPTERS else ():
             # A run shows its calibration again only when it has changed.
             if section.title != "Calibration" or calibration != (calibration := repr(section.values)):
                 sections.append(section)
-        sections += [Section("Figures", pictures=entry.pictures)] * bool(entry.pictures)
         if sections or len(found) > _MOST_CHAPTERS:
             found.append(
                 Chapter(entry.prefix.strip("/").replace("_", " ", 1) or entry.outcome.keyword, sections)
@@ -182,7 +181,7 @@ def _moments(outcome: StochasticOutcome, prefix: str) -> Iterator[Section]:
     ):
         if found is None:
             continue
-        notes = [note] if (note := filter_note(solved)) else []
+        notes = [note] if (note := filter_note(options)) else []
         if kind == "Simulated":
             notes.append(f"Over {options['periods'] - options['drop']:,} periods, with seed {solved.seed}.")
         elif solved.policy.order > 1:
