@@ -46,6 +46,10 @@ HORIZON = Limit("horizon", 10_000_000, "periods")
 REPLICATIONS = Limit("replications", 10_000_000, "")
 MOMENTS_TIME = Limit("moments time", 20, "seconds")
 RESPONSES_TIME = Limit("responses time", 60, "seconds")
+SWEEP_POINTS = Limit("sweep points", 10_000_000, "")
+SWEEP_COLUMNS = Limit("sweep columns", 100_000, "")
+JOBS = Limit("jobs", 512, "processes")
+CLUSTER_WAIT = Limit("cluster wait", 120, "seconds without a worker")
 
 ALL = tuple(value for value in list(globals().values()) if isinstance(value, Limit))
 MEMORY_VARIABLE = "DSGEC_LIMIT_MEMORY"

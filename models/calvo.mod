@@ -1,4 +1,4 @@
-// A New Keynesian model with Calvo prices and capital: how accurate is each method?
+// Calvo prices and capital: how accurate is each method?
 //
 // The model is that of Andreasen and Kronborg (2021), online appendix, section 4. The appendix
 // gives no calibration: this standard quarterly one is ours. Inflation cannot pass

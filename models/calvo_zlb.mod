@@ -1,4 +1,4 @@
-// The Calvo model with a zero lower bound on the interest rate, by the extended path.
+// The Calvo model at the zero lower bound, by the extended path.
 //
 // This is calvo.mod with a floor on the rate R, and a shock d to the demand for safe bonds that
 // drives it there. The calibration is ours: a lower real rate than in calvo.mod, and a firmer

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -22,6 +22,9 @@ from dsgec.syntax.source import TextFile
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+    from dsgec.api.linearize import LinearModel
+    from dsgec.api.sweep import Sweep
 
 PathLike = str | os.PathLike[str]
 
@@ -172,6 +175,34 @@ class Model:
             order_for(self._program.compiled, asked)
             calibration = named(session.model.parameters, session.state.parameters)
             return render(self._program.compiled.system, asked, calibration)
+
+    def linearize(self, *, log: bool = False) -> "LinearModel":
+        """The linearised or log-linearised equations, as text, LaTeX, a model file or matrices."""
+        from dsgec.api.linearize import linearize
+
+        return linearize(self, log=log)
+
+    def sweep(
+        self,
+        grid: "Mapping[str, ArrayLike] | None" = None,
+        *,
+        points: "Mapping[str, ArrayLike] | PathLike | None" = None,
+        statistics: Sequence[str] = (),
+        order: int | None = None,
+        pruning: bool | None = None,
+        solver: Literal["qz", "gensys"] = "qz",
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> "Sweep":
+        """Solves at each combination of the values in `grid`, or at each row of `points`: columns or a CSV.
+
+        `statistics` are written as for `dsgec sweep --stat`, such as "std:y,c" or "irf:y:e:1-8".
+        """
+        from dsgec.api.sweep import sweep
+
+        return sweep(
+            self, Request(order, pruning, solver, jobs=jobs, scheduler=scheduler), grid, points, statistics
+        )
 
     def _session(self, request: Request) -> Session:
         return Session(self._program, self._pinned, request, self._warn)

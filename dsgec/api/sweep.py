@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,7 +27,7 @@ from dsgec.syntax.tables import read_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-    from numpy.typing import ArrayLike, NDArray
+    from numpy.typing import NDArray
 
     from dsgec.api.model import Model
 
@@ -66,24 +66,9 @@ class Sweep(Named["NDArray[Any]"]):
         return Table.of_series(numbers, "status", self._items["status"].tolist())
 
 
-def sweep(
-    model: "Model",
-    grid: "Mapping[str, ArrayLike] | None" = None,
-    *,
-    points: "Mapping[str, ArrayLike] | str | os.PathLike[str] | None" = None,
-    statistics: Sequence[str] = (),
-    order: int | None = None,
-    pruning: bool | None = None,
-    solver: Literal["qz", "gensys"] = "qz",
-    jobs: int = 1,
-    scheduler: str | None = None,
-) -> Sweep:
-    """Solves at each combination of the values in `grid`, or at each row of `points`: columns or a CSV file.
-
-    `statistics` are written as for `dsgec sweep --stat`, such as "std:y,c" or "irf:y:e:1-8".
-    """
+def sweep(model: "Model", request: Request, grid: Any, points: Any, statistics: Sequence[str]) -> Sweep:
+    """The work of `Model.sweep`."""
     with guarded():
-        request = Request(order, pruning, solver, jobs=jobs, scheduler=scheduler)
         plan = prepare(model, request, grid, points, statistics)
         names, count, tally = plan.points.names, plan.points.count, Tally(plan.points.names)
         needed = 8.0 * count * (len(names) + len(plan.statistics) + 16)

@@ -4,7 +4,7 @@ from dsgec.syntax.functions import CONSTANTS, FUNCTIONS, OPERATORS
 from dsgec.syntax.keywords import ALIASES, BLOCK_WORDS, KEYWORDS
 from dsgec.syntax.macro import functions, template, tree
 
-DIRECTIVES = tuple(word for word in template._WORDS if word != "line")
+DIRECTIVES = tuple(word for word in template.WORDS if word != "line")
 MACRO_FUNCTIONS = (*sorted(functions.NAMES), "defined")
 MACRO_WORDS = ("in", "for", "when", "bool", "real", "string", "tuple", "array", *tree.CONSTANTS)
 TAGS = ("name", "mcp", "static", "dynamic", "endogenous", "exogenous", "parameter")

@@ -92,6 +92,7 @@ def write_file(path: Path, content: bytes) -> None:
 
 def cannot_write(path: Path, failure: OSError) -> Error:
     hint = "free some space, close programs that hold these files, or choose another place"
+    hint = "make its folder first" if isinstance(failure, FileNotFoundError) else hint
     return error(
         "cannot-write", f"cannot write here: {failure.strerror or failure}", Location(str(path)), hint=hint
     )

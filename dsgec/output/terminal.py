@@ -115,14 +115,14 @@ def _stochastic(outcome: StochasticOutcome, width: int, whole: bool) -> Iterator
     if outcome.stochastic_steady_state is not None and not options["nomoments"]:
         values = outcome.stochastic_steady_state[solved.rows(variables)]
         yield Section("Stochastic steady state", _in_columns(dict(zip(variables, values.tolist())), width))
-    if not options["nomoments"]:
+    if not options["nomoments"] and solved.policy.covariance.any():
         yield from _moments(outcome, width)
     for horizon, table in tabulate.conditional_decompositions(outcome).items():
         title = f"Conditional variance decomposition, period {horizon} (percent)"
         yield Section(title, table.text(width, decimals=2, file="conditional_variance_decomposition.csv"))
     if outcome.monte_carlo:
         yield _monte_carlo(outcome.monte_carlo, width)
-    if whole and outcome.responses and outcome.responses.paths:
+    if outcome.responses and outcome.responses.paths:
         yield _responses(outcome.responses, width)
 
 

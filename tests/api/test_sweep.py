@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dsgec
-from dsgec.api.sweep import sweep
 from dsgec.execution import compiled
 from dsgec.execution.sweep.points import Points, Span
 from tests.helpers import SMALL, bundled, edited, warned
@@ -25,7 +24,7 @@ stoch_simul(order = 1) x y;
 def test_statistics_match_their_closed_forms():
     asked = ["variance:y", "std:x", "mean:y", "autocorrelation:x:1,3", "correlation", "irf:y::2-3"]
     grid = {"rho": [0.2, 0.9], "size": [0.1, 0.3, 0.0]}
-    found = sweep(dsgec.loads(TWO_SHOCKS), grid, statistics=[*asked, "variance_decomposition:y:u"])
+    found = dsgec.loads(TWO_SHOCKS).sweep(grid, statistics=[*asked, "variance_decomposition:y:u"])
     rho, size = np.repeat(grid["rho"], 3), np.tile(grid["size"], 2)
     own, moves = size**2 / (1 - rho**2), np.where(size > 0, 1, np.nan)
     expected = {
@@ -54,7 +53,7 @@ def test_statistics_match_their_closed_forms():
 @pytest.mark.parametrize("solver", ["qz", "gensys"])
 def test_statuses_follow_the_taylor_principle(solver):
     grid = {"gamma_pi": np.linspace(0.01, 1.51, 7), "gamma_y": np.linspace(0, 8, 5)}
-    found = sweep(dsgec.load(bundled("new_keynesian")), grid, solver=solver)
+    found = dsgec.load(bundled("new_keynesian")).sweep(grid, solver=solver)
     is_active = found["gamma_pi"] + (1 - 0.9) * found["gamma_y"] / 1 > 1
     assert found["status"].tolist() == np.where(is_active, "unique", "indeterminate").tolist()
 
@@ -64,7 +63,7 @@ def test_a_point_is_with_parameters_and_the_model_compiles_once(monkeypatch):
     monkeypatch.setattr(compiled, "load_module", lambda *given: loads.append(given) or real(*given))
     model = dsgec.load(bundled("growth")).with_parameters({"rho": 0.5})
     points = {"alpha": [0.25, 0.4], "delta": [0.5, 0.1]}
-    found = sweep(model, points=points, statistics=["steady_state:k", "mean:c", "std:c", "irf:c:e:3"])
+    found = model.sweep(points=points, statistics=["steady_state:k", "mean:c", "std:c", "irf:c:e:3"])
     assert len(loads) == 1
     for row in range(2):
         alone = model.with_parameters({name: values[row] for name, values in points.items()}).solve()
@@ -77,7 +76,7 @@ def test_each_failure_is_a_row_with_its_cause():
     text = edited(SMALL, "beta = 0.9;", "beta = sqrt(square);", "rho = 0.5;", "rho = 0.5;\nsquare = 0.81;")
     points = {"rho": [0.5, 0.5, 1.5, 0.5, 0.5], "square": [0.25, 4, 0.25, 1, -1]}
     with warned() as told:
-        found = sweep(dsgec.loads(text), points=points, statistics=["steady_state:y", "std:x"])
+        found = dsgec.loads(text).sweep(points=points, statistics=["steady_state:y", "std:x"])
     assert found["status"].tolist() == [
         "unique",
         "indeterminate",
@@ -93,7 +92,7 @@ def test_each_failure_is_a_row_with_its_cause():
 
 def test_an_impossible_covariance_keeps_the_verdict_of_the_roots():
     with warned() as told:
-        found = sweep(dsgec.loads(TWO_SHOCKS), {"share": [2, 0.5], "rho": [0.5, 2]}, statistics="std:y")
+        found = dsgec.loads(TWO_SHOCKS).sweep({"share": [2, 0.5], "rho": [0.5, 2]}, statistics="std:y")
     assert found["status"].tolist() == ["unique", "no-stable-solution"] * 2
     assert np.isnan(found["std:y"]).tolist() == [True, True, False, True]
     assert "correlation" in found.causes[0] or "covariances" in found.causes[0]
@@ -102,21 +101,21 @@ def test_an_impossible_covariance_keeps_the_verdict_of_the_roots():
 
 def test_a_warning_is_told_once():
     with warned() as told:
-        sweep(dsgec.loads(TWO_SHOCKS), {"rho": [0.5, 1], "size": [0.1, 0.2, 0.3]})
+        dsgec.loads(TWO_SHOCKS).sweep({"rho": [0.5, 1], "size": [0.1, 0.2, 0.3]})
     (unit_root,) = (each for each in told if each.code == "unit-root")
     assert unit_root.notes[-1] == "at 3 of 6 points; this is the first, rho=1.0, size=0.1"
 
 
 def test_a_pruned_system_has_no_decomposition():
     with warned() as told:
-        found = sweep(dsgec.load(bundled("growth")), {"rho": [0.5]}, statistics="variance_decomposition:c")
+        found = dsgec.load(bundled("growth")).sweep({"rho": [0.5]}, statistics="variance_decomposition:c")
     assert np.isnan(found["variance_decomposition:c:e"]).all()
     assert [each.code for each in told] == ["left-out"]
 
 
 def test_the_steady_state_is_logged_under_loglinear():
     model = dsgec.loads(edited(SMALL, "irf = 8", "loglinear"))
-    found = sweep(model, {"beta": [0.5]}, statistics=["steady_state:y"])
+    found = model.sweep({"beta": [0.5]}, statistics=["steady_state:y"])
     assert found["steady_state:y"] == pytest.approx([np.log(4)])
 
 
@@ -132,12 +131,12 @@ def test_the_steady_state_is_logged_under_loglinear():
 )
 def test_a_mistake_of_every_point_ends_the_sweep(old, new, code):
     with pytest.raises(dsgec.InputError) as caught:
-        sweep(dsgec.loads(edited(SMALL, old, new)), {"rho": np.linspace(0, 0.9, 1_000_000)})
+        dsgec.loads(edited(SMALL, old, new)).sweep({"rho": np.linspace(0, 0.9, 1_000_000)})
     assert caught.value.code == code
 
 
 def test_the_file_need_not_give_a_swept_parameter_a_value():
-    found = sweep(dsgec.loads(edited(SMALL, "beta = 0.9;", "")), {"beta": [0.5]})
+    found = dsgec.loads(edited(SMALL, "beta = 0.9;", "")).sweep({"beta": [0.5]})
     assert found["status"].tolist() == ["unique"]
 
 
@@ -164,7 +163,7 @@ def test_the_file_need_not_give_a_swept_parameter_a_value():
 )
 def test_wrong_arguments(arguments, text):
     with pytest.raises(dsgec.UsageError) as caught:
-        sweep(dsgec.loads(SMALL), **arguments)
+        dsgec.loads(SMALL).sweep(**arguments)
     assert text in str(caught.value)
 
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dsgec
-from dsgec.api.sweep import prepare, sweep
+from dsgec.api.sweep import prepare
 from dsgec.execution import workers
 from dsgec.execution.request import Request
 from dsgec.execution.sweep import plan
@@ -79,19 +79,18 @@ def test_a_file_that_only_some_points_ask_about_reaches_the_workers(tmp_path, mo
     (tmp_path / "model.mod").write_text(text, encoding="utf-8")
     monkeypatch.setattr(plan, "open_pool", lambda work, *how: Pretend(work))
     model, grid = dsgec.load(tmp_path / "model.mod"), {"rho": [0.1, 0.2, 0.5, 0.6, 0.8, 0.9]}
-    found = sweep(model, grid, statistics="irf:x", jobs=2)
+    found = model.sweep(grid, statistics="irf:x", jobs=2)
     assert found["irf:x:e:1"] == pytest.approx([0.1, 0.1, 0.3, 0.3, 0.7, 0.7])
 
 
 SCRIPT = """
 import dsgec
-from dsgec.api.sweep import sweep
 from dsgec.execution.simulation import monte_carlo
 
 print("started")
 model = dsgec.load({path!r})
 grid, asked = {{"alpha": [0.2, 0.3, 1.4], "rho": [0.5, 0.9, 1.1]}}, ["mean", "std", "irf:c:e:4"]
-tables = [sweep(model, grid, statistics=asked, jobs=jobs).values() for jobs in (1, 2)]
+tables = [model.sweep( grid, statistics=asked, jobs=jobs).values() for jobs in (1, 2)]
 print(all(a.tobytes() == b.tobytes() for a, b in zip(*tables)))
 method = model.solve()._method("perturbation", None)
 a, b = (monte_carlo(method, ("c",), 150, 20, 5, 1, jobs=jobs).summary for jobs in (1, 2))

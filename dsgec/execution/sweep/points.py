@@ -13,8 +13,6 @@ from dsgec import limits
 from dsgec.arrays import Array
 from dsgec.diagnostics import error
 
-POINTS = limits.Limit("sweep points", 10_000_000, "")
-
 
 @dataclass(frozen=True)
 class Span:
@@ -44,7 +42,7 @@ class Points:
             raise error("bad-argument", "the columns of `points` must all have one length")
         if "status" in self.values:
             raise error("bad-argument", "`status` is the name of a sweep's own column", hint="rename it")
-        POINTS.check(self.count, f"a sweep of {self.count:,} points")
+        limits.SWEEP_POINTS.check(self.count, f"a sweep of {self.count:,} points")
 
     @classmethod
     def of(cls, given: Any, *, is_grid: bool) -> "Points":

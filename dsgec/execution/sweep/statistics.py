@@ -18,7 +18,6 @@ from dsgec.execution.request import check_choice
 from dsgec.execution.simulation import Method
 from dsgec.execution.solved import Resting, Solved
 
-COLUMNS = limits.Limit("sweep columns", 100_000, "")
 FIELDS = {
     "steady_state": ("VARIABLES",),
     "mean": ("VARIABLES",),
@@ -40,7 +39,7 @@ class Statistics:
         found = (column for request in requests for column in _columns(str(request), model, listed))
         self._columns = list(dict.fromkeys(found))
         self.names = [":".join(map(str, column)) for column in self._columns]
-        COLUMNS.check(len(self.names), f"a table of {len(self.names):,} statistics")
+        limits.SWEEP_COLUMNS.check(len(self.names), f"a table of {len(self.names):,} statistics")
         self._steady = self._of("steady_state")
         self._responses = self._of("irf")
         self._moments = self._of(*(FIELDS.keys() - {"steady_state", "irf"}))
@@ -106,7 +105,7 @@ def _columns(request: str, model: Specification, listed: Sequence[str]) -> list[
             fields.append(_counts(text or "1", field.lower()))
     if not (size := math.prod(map(len, fields))):
         raise error("bad-argument", f"the statistic `{request}` needs a shock, and the model has none")
-    COLUMNS.check(size, f"`{request}`, with {size:,} columns,")
+    limits.SWEEP_COLUMNS.check(size, f"`{request}`, with {size:,} columns,")
     if kind == "correlation" and fields[0] == fields[1] and len(fields[0]) > 1:
         return [(kind, *pair) for pair in itertools.combinations(fields[0], 2)]
     return [(kind, *items) for items in itertools.product(*fields)]
@@ -130,6 +129,6 @@ def _counts(text: str, what: str) -> list[int]:
             hint = "they count from 1; write a list such as 1,4,8 or a range such as 1-8"
             raise error("bad-argument", f"cannot read the {what} `{text}`", hint=hint)
         limits.HORIZON.check(last, f"a span of {last:,} {what}")
-        COLUMNS.check(len(found) + last - first + 1, f"a column for each of the {what} {text}")
+        limits.SWEEP_COLUMNS.check(len(found) + last - first + 1, f"a column for each of the {what} {text}")
         found += range(first, last + 1)
     return found

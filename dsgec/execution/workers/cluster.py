@@ -12,7 +12,6 @@ from dsgec import limits
 from dsgec.diagnostics import error
 from dsgec.execution.workers.pool import edition, serve
 
-WAIT = limits.Limit("cluster wait", 120, "seconds")
 _SECONDS_TO_CONNECT = 10
 _SECONDS_BETWEEN_COUNTS = 1.0
 
@@ -58,9 +57,11 @@ class Cluster:
                 raise ConnectionError
             self._workers, self._counted = len(self._client.nthreads()), now
             self._staffed = now if self._workers else self._staffed
-            if now - self._staffed > WAIT.value:
-                cause = f"the cluster has had no worker for the {WAIT.name} limit of {WAIT.value} seconds"
-                hint = f"run `dask worker {self._address}`; to wait longer, set {WAIT.variable}"
+            if now - self._staffed > limits.CLUSTER_WAIT.value:
+                cause = f"the cluster has had no worker for the {limits.CLUSTER_WAIT.name} limit of {limits.CLUSTER_WAIT.value} seconds"
+                hint = (
+                    f"run `dask worker {self._address}`; to wait longer, set {limits.CLUSTER_WAIT.variable}"
+                )
                 raise error("cluster-idle", cause, hint=hint)
 
     @contextmanager
@@ -92,7 +93,9 @@ def connect(address: str, job: bytes) -> Iterator[Cluster]:
         raise error("cluster-missing", "a scheduler needs Dask, which is not installed", hint=hint) from None
     with _without_logs():
         try:
-            client = Client(address, timeout=min(_SECONDS_TO_CONNECT, WAIT.value), set_as_default=False)
+            client = Client(
+                address, timeout=min(_SECONDS_TO_CONNECT, limits.CLUSTER_WAIT.value), set_as_default=False
+            )
         except OSError:
             hint = "start one with `dask scheduler`, and give the address that it prints"
             raise error("cluster-unreachable", f"no Dask scheduler answers at {address}", hint=hint) from None

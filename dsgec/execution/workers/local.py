@@ -18,7 +18,6 @@ from dsgec import limits
 from dsgec.diagnostics import error
 from dsgec.execution.workers.pool import edition, serve
 
-JOBS = limits.Limit("jobs", 60 if os.name == "nt" else 512, "processes")
 _BYTES_A_PROCESS = 60e6
 _THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -38,7 +37,9 @@ class Processes:
 
 @contextmanager
 def start(count: int, job: bytes) -> Iterator[Processes]:
-    JOBS.check(count, f"a pool of {count:,} processes")
+    limits.JOBS.check(count, f"a pool of {count:,} processes")
+    if os.name == "nt" and count > 60:
+        raise error("bad-argument", "Windows can wait on no more than 60 processes", hint="lower `--jobs`")
     limits.check_memory(count * (_BYTES_A_PROCESS + 3 * len(job)), f"{count} processes", "lower `--jobs`")
     with _explained():
         executor = loky.ProcessPoolExecutor(

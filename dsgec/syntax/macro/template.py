@@ -20,7 +20,7 @@ _RULES = {"define": "definition", "for": "loop"} | dict.fromkeys(
 )
 _ENDS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 _BARE = ("else", "endif", "endfor")
-_WORDS = (*_RULES, *_BARE, "echomacrovars", "line")
+WORDS = (*_RULES, *_BARE, "echomacrovars", "line")
 _OTHER_SPELLINGS = {"elif": "elseif", "end": "endif` or `@#endfor", "def": "define", "import": "include"}
 _UNCLOSED_HINTS = {
     '"': 'close its string with `"`',
@@ -79,7 +79,7 @@ class Reader:
 
     def _directive(self, file: TextFile, mark: re.Match[str]) -> Statement:
         word, start, site = mark["word"].lower(), mark.start("sign"), Site(file, mark.end())
-        if word not in _WORDS:
+        if word not in WORDS:
             raise _unknown_directive(word, file.locate(start, mark.end() - start))
         text = _matched(_REST_OF_DIRECTIVE, file, mark.end())
         if word in _RULES:
@@ -132,7 +132,7 @@ def _definedness(word: str, name: Node, site: Site) -> Node:
 
 def _unknown_directive(word: str, at: Location) -> Error:
     hint = did_you_mean(
-        f"@#{word}", [f"@#{known}" for known in _WORDS], "to disable the line, start it with `//`"
+        f"@#{word}", [f"@#{known}" for known in WORDS], "to disable the line, start it with `//`"
     )
     if word in _OTHER_SPELLINGS:
         hint = f"did you mean `@#{_OTHER_SPELLINGS[word]}`?"
