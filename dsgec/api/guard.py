@@ -1,9 +1,10 @@
-"""What every public call shares: warnings, and failures that are not yet a `dsgec.Error`."""
+"""What every public call shares: warnings, BLAS threads, and failures that are not yet a `dsgec.Error`."""
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from dsgec import blas
 from dsgec.diagnostics import Diagnostic, error
 
 
@@ -19,7 +20,8 @@ def python_warning(diagnostic: Diagnostic) -> None:
 @contextmanager
 def guarded() -> Iterator[None]:
     try:
-        yield
+        with blas.one_thread():
+            yield
     except RecursionError:
         hint = "split the expression up with `#` locals or parameters"
         raise error("limit", "an expression is nested past the nesting limit", hint=hint) from None

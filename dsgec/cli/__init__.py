@@ -1,11 +1,13 @@
 """The command line. Each command is a module here, with a few calls into the Python API."""
 
+import gc
 import importlib
 import sys
 from typing import Any
 
 import click
 
+from dsgec import blas
 from dsgec.version import __version__
 
 COMMANDS = (
@@ -17,6 +19,7 @@ COMMANDS = (
     "linearize",
     "accuracy",
     "sweep",
+    "compare",
     "watch",
     "compile",
     "models",
@@ -68,4 +71,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A Greek name must not stop the run on a legacy console.
             stream.reconfigure(errors="replace")
-    cli(prog_name="dsgec")
+    blas.start_with_one_thread()
+    # Start-up makes many objects and no garbage, and at exit there is no point in looking for any.
+    gc.set_threshold(100_000)
+    try:
+        cli(prog_name="dsgec")
+    finally:
+        gc.freeze()

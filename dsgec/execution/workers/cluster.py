@@ -57,11 +57,10 @@ class Cluster:
                 raise ConnectionError
             self._workers, self._counted = len(self._client.nthreads()), now
             self._staffed = now if self._workers else self._staffed
-            if now - self._staffed > limits.CLUSTER_WAIT.value:
-                cause = f"the cluster has had no worker for the {limits.CLUSTER_WAIT.name} limit of {limits.CLUSTER_WAIT.value} seconds"
-                hint = (
-                    f"run `dask worker {self._address}`; to wait longer, set {limits.CLUSTER_WAIT.variable}"
-                )
+            wait = limits.CLUSTER_WAIT
+            if now - self._staffed > wait.value:
+                cause = f"the cluster has had no worker for the {wait.name} limit of {wait.value} seconds"
+                hint = f"run `dask worker {self._address}`; to wait longer, set {wait.variable}"
                 raise error("cluster-idle", cause, hint=hint)
 
     @contextmanager

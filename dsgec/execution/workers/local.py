@@ -14,12 +14,11 @@ from typing import Any
 import loky  # type: ignore[import-untyped]
 import psutil
 
-from dsgec import limits
+from dsgec import blas, limits
 from dsgec.diagnostics import error
 from dsgec.execution.workers.pool import edition, serve
 
 _BYTES_A_PROCESS = 60e6
-_THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 class Processes:
@@ -43,7 +42,10 @@ def start(count: int, job: bytes) -> Iterator[Processes]:
     limits.check_memory(count * (_BYTES_A_PROCESS + 3 * len(job)), f"{count} processes", "lower `--jobs`")
     with _explained():
         executor = loky.ProcessPoolExecutor(
-            count, initializer=_settle_in, initargs=(os.getpid(),), env=dict.fromkeys(_THREAD_COUNTS, "1")
+            count,
+            initializer=_settle_in,
+            initargs=(os.getpid(),),
+            env=dict.fromkeys(blas.THREAD_VARIABLES, "1"),
         )
     try:
         yield Processes(executor, count, job)

@@ -1,0 +1,37 @@
+"""Keeps BLAS to one thread, unless the user has chosen a number.
+
+Most matrices here are too small to share out. NumPy and SciPy also each bring a pool of threads that
+spin while they wait, which on a busy machine makes a solve several times slower.
+"""
+
+import contextlib
+import functools
+import os
+import sys
+from typing import Any
+
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def start_with_one_thread() -> None:
+    """For a process of our own, before NumPy is imported."""
+    if not _is_chosen():
+        os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+
+
+def one_thread() -> contextlib.AbstractContextManager[Any]:
+    """For a call within the user's process, whose own setting comes back afterwards."""
+    if "scipy.linalg" not in sys.modules or _is_chosen():
+        return contextlib.nullcontext()
+    return _libraries().limit(limits=1)
+
+
+def _is_chosen() -> bool:
+    return any(variable in os.environ for variable in THREAD_VARIABLES)
+
+
+@functools.cache
+def _libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
