@@ -14,6 +14,7 @@ from dsgec.version import __version__
 if TYPE_CHECKING:
     from dsgec.api.guard import ModelWarning
     from dsgec.api.model import Model, load, loads
+    from dsgec.api.plotting import plot
     from dsgec.api.solution import Moments, Solution
     from dsgec.diagnostics.errors import (
         Error,
@@ -45,10 +46,11 @@ __all__ = [
     "klein",
     "load",
     "loads",
+    "plot",
 ]
 
 # Imported at first use, so that `dsgec --help` and shell completion do not wait for NumPy.
-_HOMES = ("diagnostics.errors", "api.guard", "api.model", "api.solution", "solvers.matrices")
+_HOMES = ("diagnostics.errors", "api.guard", "api.model", "api.solution", "solvers.matrices", "api.plotting")
 
 
 def __getattr__(name: str) -> Any:

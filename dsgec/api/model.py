@@ -145,11 +145,14 @@ class Model:
         shocks: "Mapping[str, ArrayLike] | None" = None,
     ) -> Series:
         """A path in levels, as `dsgec simulate` writes it. The file's first solver sets the defaults."""
+        from dsgec.output.figures.series import about_path
+
         with guarded():
             session = self._session(
                 Request(order, pruning, method=method, periods=periods, drop=drop, seed=seed)
             )
-            return Series(jobs.simulate(session, None if shocks is None else lambda names: shocks).paths)
+            outcome = jobs.simulate(session, None if shocks is None else lambda names: shocks)
+        return Series(outcome.paths, _about=about_path(outcome, session.model.symbols, session.options(None)))
 
     def run(self, out: PathLike) -> None:
         """Carries out the whole file, and writes each command's results under `out`."""

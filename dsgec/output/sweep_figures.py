@@ -15,7 +15,7 @@ from dsgec.execution.sweep.points import Points, Span
 from dsgec.execution.sweep.rows import STATUSES, Rows
 from dsgec.output.documents import Documents
 from dsgec.output.figures.charts import PANELS_A_PAGE, Curve, Panel, Panels
-from dsgec.output.figures.drawing import _drawable, _saved, _Sheet, _styled, _ticks, draw
+from dsgec.output.figures.drawing import Sheet, draw, drawable, saved, styled, ticks
 from dsgec.output.figures.gallery import Picture
 
 # They differ in lightness too, for print in grey.
@@ -45,7 +45,7 @@ def draw_all(
     files: Documents = {}
     pictures = []
     for name, title, figure in _figures(swept):
-        contents = {form: _saved(figure, form) for form in {*formats, "svg"}}
+        contents = {form: saved(figure, form) for form in {*formats, "svg"}}
         own = {f"sweep_{name}.{form}": [contents[form]] for form in formats}
         files |= own
         pictures.append(Picture(title, contents["svg"], list(own)))
@@ -97,7 +97,7 @@ def _figures(swept: Swept) -> Iterator[tuple[str, str, Figure]]:
 
 def determinacy_map(swept: Swept) -> Figure:
     present = np.unique(swept.statuses).astype(int)
-    with _styled():
+    with styled():
         sheet, axes = _frame(swept, "Determinacy", [STATUSES[i].replace("-", " ") for i in present])
         colours = ListedColormap(_STATUS_COLOURS)
         _paint(axes, swept, swept.statuses, cmap=colours, vmin=-0.5, vmax=len(STATUSES) - 0.5)
@@ -106,18 +106,18 @@ def determinacy_map(swept: Swept) -> Figure:
 
 
 def _surface(swept: Swept, name: str) -> Figure:
-    values = _drawable(swept.statistics[name])
+    values = drawable(swept.statistics[name])
     finite = values[np.isfinite(values)]
     # Statistics explode at the edge of determinacy, and a few such points must not take the whole scale.
     low, high = np.quantile(finite, [0.02, 0.98], method="nearest") if finite.size else (0.0, 0.0)
     if high - low <= 1e-10 * abs(high):  # Rounding errors must not look like movement.
         low, high = high - 0.05 * (abs(high) or 1), high + 0.05 * (abs(high) or 1)
     ends = ("neither", "min", "max", "both")[(finite < low).any() + 2 * (finite > high).any()]
-    with _styled():
+    with styled():
         note = "Blank where it does not exist." if finite.size < values.size else ""
         sheet, axes = _frame(swept, name, [], note)
         painted = _paint(axes, swept, values, cmap="viridis", vmin=low, vmax=high)
-        _ticks(sheet.figure.colorbar(painted, sheet.axes(4.45, 0.45, 0.12, 3.2), extend=ends).ax.yaxis, 5)
+        ticks(sheet.figure.colorbar(painted, sheet.axes(4.45, 0.45, 0.12, 3.2), extend=ends).ax.yaxis, 5)
     return sheet.figure
 
 
@@ -129,20 +129,20 @@ def _curves(swept: Swept) -> Panels:
     return Panels(f"Statistics against {over}", "Blank where one does not exist." * has_gaps, over, panels)
 
 
-def _frame(swept: Swept, title: str, labels: Sequence[str], note: str = "") -> tuple[_Sheet, Axes]:
+def _frame(swept: Swept, title: str, labels: Sequence[str], note: str = "") -> tuple[Sheet, Axes]:
     tall = 3.2 if len(swept.parameters) == 2 else 0.4
-    sheet = _Sheet(Panels(title, note, "", []), 4.6 if labels else 5.2, tall + 0.5, labels)
+    sheet = Sheet(Panels(title, note, "", []), 4.6 if labels else 5.2, tall + 0.5, labels)
     axes = sheet.axes(0.7, 0.45, 3.6, tall)
     axes.set_yticks([])
     for axis, name in zip((axes.xaxis, axes.yaxis), swept.parameters):
         axis.set_label_text(name)
-        _ticks(axis, 6)
+        ticks(axis, 6)
     return sheet, axes
 
 
 def _paint(axes: Axes, swept: Swept, values: Array, **colouring: Any) -> Any:
     """The first parameter runs across. Each cell of a grid is centred on its point."""
-    x, y = [*map(_drawable, swept.parameters.values()), np.zeros(len(values))][:2]
+    x, y = [*map(drawable, swept.parameters.values()), np.zeros(len(values))][:2]
     if swept.shape is None or np.isnan([x, y]).any():
         size = float(np.clip(20_000 / len(values), 0.5, 20))
         return axes.scatter(x, y, size, values, linewidths=0, rasterized=len(values) > 5000, **colouring)

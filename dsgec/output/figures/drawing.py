@@ -57,15 +57,15 @@ class NotebookFigure(Figure):
     """A figure that a notebook shows even if pyplot was never imported."""
 
     def savefig(self, *args: Any, **options: Any) -> None:
-        with _styled():
+        with styled():
             super().savefig(*args, **options)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
-        return _saved(self, "png"), {"width": round(100 * self.get_figwidth())}
+        return saved(self, "png"), {"width": round(100 * self.get_figwidth())}
 
 
 def draw(chart: Chart) -> Figure:
-    with _styled():
+    with styled():
         match chart:
             case Panels():
                 return _panels(chart)
@@ -83,7 +83,7 @@ def render(chart: Chart, formats: Iterable[str], warn: Warn) -> dict[str, bytes]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure = draw(chart)
-        contents = {form: _saved(figure, form) for form in sorted(formats)}
+        contents = {form: saved(figure, form) for form in sorted(formats)}
     if set(contents) != {"svg"} and any("missing from" in str(found.message) for found in caught):
         hint = "use `--plot-format svg`, or name a font that has them as `font.family` in your matplotlibrc"
         warn(warning("missing-letters", "the figures' font lacks some letters of the names", hint=hint))
@@ -91,19 +91,19 @@ def render(chart: Chart, formats: Iterable[str], warn: Warn) -> dict[str, bytes]
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
+def styled() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), np.errstate(all="ignore"):
         yield
 
 
-def _saved(figure: Figure, form: str) -> bytes:
+def saved(figure: Figure, form: str) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=form, dpi=200, metadata=_METADATA.get(form))
     content = buffer.getvalue()
     return re.sub(rb"%%CreationDate:.*\n", b"", content, count=1) if form == "eps" else content
 
 
-class _Sheet:
+class Sheet:
     """A figure with a title above a body of the given size, and a key and a note below it."""
 
     def __init__(
@@ -158,7 +158,7 @@ def _panels(chart: Panels) -> Figure:
     tall = {1: 2.8, 2: 1.7}.get(columns, 1.2)
     down = head + tall + 0.24
     labels = list(dict.fromkeys(curve.label for panel in chart.panels for curve in panel.curves))
-    sheet = _Sheet(chart, WIDTH, rows * down + 0.16, [label for label in labels if label])
+    sheet = Sheet(chart, WIDTH, rows * down + 0.16, [label for label in labels if label])
     handles: dict[str, Artist] = {}
     has_one_unit = len({panel.unit for panel in chart.panels}) == 1
     for index, (panel, title) in enumerate(zip(chart.panels, titles)):
@@ -183,7 +183,7 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
         colour = _COLOURS[look % len(_COLOURS)]
         if curve.band:  # Opaque, as EPS has no transparency.
             pale = tuple(0.78 + 0.22 * part for part in to_rgb(colour))
-            lower, upper = map(_drawable, curve.band)
+            lower, upper = map(drawable, curve.band)
             axes.fill_between(curve.x, lower, upper, color=pale, linewidth=4 * (len(x) == 1))
         dashes, weight = (_DASHES[look % len(_DASHES)], 1.3) if len(x) < 400 else ("-", 0.6)
         (handles[curve.label],) = axes.plot(
@@ -196,11 +196,11 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
     if 0 <= high - low <= 1e-10 * abs(high):  # Rounding errors must not look like movement.
         axes.set_ylim(high - 0.05 * (abs(high) or 1), high + 0.05 * (abs(high) or 1))
     axes.margins(x=0, y=0.06)
-    _ticks(axes.yaxis, 5)
+    ticks(axes.yaxis, 5)
     if over == "frequency":
         axes.set_xticks([0, math.pi / 2, math.pi], ["0", "π/2", "π"])
     else:
-        _ticks(
+        ticks(
             axes.xaxis,
             5 if axes.dataLim.x1 < 1000 else 3,
             integer=all(np.all(curve.x == np.round(curve.x)) for curve in panel.curves),
@@ -208,7 +208,7 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
     return handles
 
 
-def _ticks(axis: Axis, most: int, *, integer: bool = False) -> None:
+def ticks(axis: Axis, most: int, *, integer: bool = False) -> None:
     """Whole labels, with no offset or factor in a corner for the reader to miss."""
     axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=2 - integer))
     axis.set_minor_locator(NullLocator())
@@ -223,14 +223,14 @@ def _tick_label(value: float, _position: float) -> str:
     return text.replace("-", "−")
 
 
-def _drawable(values: Array) -> Array:
+def drawable(values: Array) -> Array:
     """Near the largest number, Matplotlib's own arithmetic overflows."""
     return np.where(np.abs(values) < 1e150, values, np.nan)
 
 
 def _thinned(curve: Curve) -> tuple[Array, Array]:
     """Of a long path, each stretch's least and greatest point: all that the eye could see."""
-    y, size = _drawable(curve.y), 2 * len(curve.y) // _MOST_POINTS
+    y, size = drawable(curve.y), 2 * len(curve.y) // _MOST_POINTS
     if size <= 2:
         return curve.x, y
     stretches = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
@@ -241,10 +241,10 @@ def _thinned(curve: Curve) -> tuple[Array, Array]:
     return curve.x[kept], y[kept]
 
 
-def _rows(chart: Shares | Dots, labels: Sequence[str] = ()) -> tuple[_Sheet, Axes]:
+def _rows(chart: Shares | Dots, labels: Sequence[str] = ()) -> tuple[Sheet, Axes]:
     names = [_fitted(str(row), 36, 1) for row in chart.table.rows]
     left, tall = 0.3 + 0.066 * max(map(len, names), default=0), 0.19 * len(names) + 0.1
-    sheet = _Sheet(chart, WIDTH, tall + 0.48, labels)
+    sheet = Sheet(chart, WIDTH, tall + 0.48, labels)
     axes = sheet.axes(left, 0.42, WIDTH - left - 0.3, tall)
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.4, -0.6)
@@ -268,7 +268,7 @@ def _shares(chart: Shares) -> Figure:
 
 def _dots(chart: Dots) -> Figure:
     sheet, axes = _rows(chart)
-    values = _drawable(chart.table.values)
+    values = drawable(chart.table.values)
     rows = np.arange(len(values))
     axes.grid(axis="y", color="#e8e8e8", linewidth=0.5)
     axes.set_axisbelow(True)
@@ -277,23 +277,23 @@ def _dots(chart: Dots) -> Figure:
         axes.hlines(rows, values[:, 0], values[:, -1], color=_COLOURS[0], linewidth=1.3)
     axes.plot(values[:, values.shape[1] // 2], rows, "o", color=_COLOURS[0], markersize=4)
     axes.set_xlabel(chart.unit, size=7, color=_GREY)
-    _ticks(axes.xaxis, 7)
+    ticks(axes.xaxis, 7)
     return sheet.figure
 
 
 def _cells(chart: Cells) -> Figure:
-    table, values = chart.table, _drawable(chart.table.values)
+    table, values = chart.table, drawable(chart.table.values)
     rows, columns = ([_fitted(str(name), 24, 1) for name in part] for part in (table.rows, table.columns))
     left, below = (0.3 + 0.062 * max(map(len, names)) for names in (rows, columns))
     wide, tall = min(WIDTH - left - 1, 0.5 * len(columns)), min(6.0, 0.4 * len(rows))
-    sheet = _Sheet(chart, max(left + wide + 1, 3), below + tall + 0.1)
+    sheet = Sheet(chart, max(left + wide + 1, 3), below + tall + 0.1)
     axes, reach = sheet.axes(left, below, wide, tall), float(np.nanmax(np.abs(values), initial=0)) or 1.0
     image = axes.imshow(values, "RdBu_r", vmin=-reach, vmax=reach, aspect="auto", interpolation="nearest")
     for axis, names in ((axes.yaxis, rows), (axes.xaxis, columns)):
         step = math.ceil(len(names) / 40)
         axis.set_ticks(range(0, len(names), step), names[::step])
     axes.tick_params(axis="x", labelrotation=90 * (max(map(len, columns)) > 2))
-    _ticks(sheet.figure.colorbar(image, sheet.axes(left + wide + 0.15, below, 0.12, tall)).ax.yaxis, 5)
+    ticks(sheet.figure.colorbar(image, sheet.axes(left + wide + 0.15, below, 0.12, tall)).ax.yaxis, 5)
     return sheet.figure
 
 
@@ -302,7 +302,7 @@ def _unit_circle(chart: UnitCircle) -> Figure:
     is_near, is_explosive = np.abs(roots) <= _FARTHEST_ROOT, ~(np.abs(roots) <= chart.roots.criterium)
     far = np.count_nonzero(~is_near)
     note = f"Not shown: {far} with a modulus above {_FARTHEST_ROOT:g}." if far else ""
-    sheet = _Sheet(chart, 4.2, 3.75, ["stable", "explosive"], note)
+    sheet = Sheet(chart, 4.2, 3.75, ["stable", "explosive"], note)
     axes, turn = sheet.axes(0.6, 0.42, 3.3, 3.3), np.exp(2j * np.pi * np.linspace(0, 1, 181))
     axes.plot(turn.real, turn.imag, color=_GREY, linewidth=0.7)
     for rule in (axes.axhline, axes.axvline):
@@ -319,6 +319,6 @@ def _unit_circle(chart: UnitCircle) -> Figure:
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
     for axis, name in ((axes.xaxis, "real part"), (axes.yaxis, "imaginary part")):
         axis.set_label_text(name, size=7, color=_GREY)
-        _ticks(axis, 6)
+        ticks(axis, 6)
     sheet.key(handles)
     return sheet.figure
