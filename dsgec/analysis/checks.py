@@ -86,11 +86,14 @@ def mismatches(model: "Specification") -> list[str]:
             notes.append(
                 f"most likely {listing((n for n in names if n not in on_left), joint='or')}, on no left side"
             )
-    if spare:
-        lines = listing(equations[row].location.line for row in spare)
-        variables = (
-            listing(model.variables[c] for c in sorted({c for row in spare for c in uses[row]})) or "nothing"
+    if empty := [equations[row].location.line for row in spare if not uses[row]]:
+        notes.append(
+            f"the equation on line {empty[0]} has no endogenous variable: "
+            "parameters get their values outside `model`, and a `;` ends an equation"
         )
+    if spare := [row for row in spare if uses[row]]:
+        lines = listing(equations[row].location.line for row in spare)
+        variables = listing(model.variables[c] for c in sorted({c for row in spare for c in uses[row]}))
         notes.append(f"too many equations determine {variables}: see line{'s' * (len(spare) > 1)} {lines}")
     return notes
 

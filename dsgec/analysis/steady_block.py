@@ -1,5 +1,6 @@
 """The `steady_state_model` block, as one expression for each assignment."""
 
+import math
 from typing import NamedTuple
 
 from dsgec.analysis.graph import Graph, Node
@@ -17,6 +18,15 @@ class SteadyAssignment(NamedTuple):
 
 
 class _BlockLowering(Lowering):
+    def lower(self, node: tree.Expression) -> Node:
+        """Also MATLAB's `real` and `power`. A value that is not real is an error in any case."""
+        match node:
+            case tree.Call(_, "real", (value,)) if "real" not in self.symbols:
+                return self.lower(value)
+            case tree.Call(at, "power", (base, exponent)):
+                return self.lower(tree.Power(at, base, exponent))
+        return super().lower(node)
+
     def name(self, node: tree.Name | tree.Call, lead: int) -> Node:
         symbol = self.symbols.get(node.name)
         if lead and not (symbol and symbol.kind == "parameters"):
@@ -27,6 +37,8 @@ class _BlockLowering(Lowering):
         if symbol:
             cause = f"`{node.name}` is used before `steady_state_model` gives it a value"
             raise error("used-too-early", cause, self.place(node), hint="move its assignment above this line")
+        if node.name == "pi":  # The block is MATLAB code to Dynare, so published ones use this.
+            return self.graph.number(math.pi)
         if node.name.lower() in ("inf", "nan"):
             return super().name(node, lead)
         advice = "assign it above this line, or declare it with `parameters`"

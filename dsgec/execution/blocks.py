@@ -36,6 +36,9 @@ class Blocks:
         name = assignment.name
         if self.model.kind(name) == "removed":
             return
+        if self.model.kind(name) != "parameters" and self._changes_type_later(assignment):
+            self.evaluator.workspace.set(name, self.evaluator.number(assignment.value, f"`{name}`"))
+            return
         if self.model.kind(name) != "parameters":
             cause = f"`{name}` is not a parameter, so it cannot be assigned here"
             hint = "give a variable its value in `initval` or `steady_state_model`"
@@ -45,6 +48,15 @@ class Blocks:
             name, self.evaluator.attempt(assignment.value, f"`{name}`") if value is None else value
         )
         self.evaluator.workspace.set(name, self.state.for_matlab(name))
+
+    def _changes_type_later(self, assignment: tree.Assignment) -> bool:
+        return any(
+            isinstance(later, tree.Command)
+            and later.keyword == "change_type"
+            and later.at > assignment.at
+            and any(name == assignment.name for _, name in later.names)
+            for later in self.state.program.statements
+        )
 
     def _place(self, node: tree.Assignment | tree.Name | tree.Homotopy) -> Location:
         return self.locate(node.at, len(node.name))
@@ -64,8 +76,9 @@ class Blocks:
             self._index(item, VARIABLE_KINDS, block.keyword)
             if (item.period is None) == (block.keyword == "histval"):
                 form = f"{item.name}(0) = ...;" if block.keyword == "histval" else f"{item.name} = ...;"
+                hint = "only `histval` gives values by period, and there each value needs one"
                 raise error(
-                    "syntax", f"a line of `{block.keyword}` reads `{form}`", self._place(item), hint="mend it"
+                    "syntax", f"a line of `{block.keyword}` reads `{form}`", self._place(item), hint=hint
                 )
             yield item
         given = {item.name for item in items}

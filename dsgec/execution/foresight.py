@@ -15,6 +15,7 @@ from dsgec.execution.outcomes import PathOutcome, named
 from dsgec.execution.state import KnownShock, Point, State, TerminalNews
 from dsgec.execution.steady import SteadyStates
 from dsgec.execution.timeline import Timeline, reach
+from dsgec.matlab.classes import INITIAL_VALUES
 from dsgec.solvers.paths import solve_path
 from dsgec.solvers.system import Bound
 
@@ -48,7 +49,7 @@ class Foresight:
             raise error(
                 "out-of-order", "`learnt_in` needs the solver for expectation errors", late[0], hint=hint
             )
-        state.need(model.shocks)
+        state.need((*model.shocks, *INITIAL_VALUES))
         if model.steady_block is not None:  # As in Dynare, the block overrules `endval`.
             self.steady.move_to(self.steady.closed_form(*state.current))
         state.need(model.variables)

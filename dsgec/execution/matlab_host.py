@@ -12,6 +12,7 @@ from dsgec.execution import matlab_options
 from dsgec.execution.outcomes import StochasticOutcome
 from dsgec.execution.state import State
 from dsgec.matlab import Unknown
+from dsgec.matlab.classes import INITIAL_VALUES
 
 if TYPE_CHECKING:
     from dsgec.execution.foresight import Prepared
@@ -107,19 +108,21 @@ class Host:
                 self.prepared = unknown.refusal("the path")
             else:
                 target[:] = new
+        elif path in INITIAL_VALUES:
+            self.state.faults[path] = unknown.refusal("the path")
         elif path.startswith("oo_."):
             self.stochastic_fault = unknown.refusal("the result")
         elif not _LABELS.match(path):
             self.spoil(unknown)
 
     def _simulated(self, path: str, copy: bool = True) -> Array | None:
-        """Dynare's layout of the prepared path, where no auxiliary variable makes ours differ."""
+        """Dynare's layout of the prepared path, unless auxiliary variables make ours differ."""
         compiled, prepared = self.state.program.compiled_for_paths, self.prepared
         if (
-            not path.endswith("o_simul")
+            path not in ("oo_.endo_simul", "oo_.exo_simul")
             or prepared is None
             or isinstance(prepared, Error)
-            or compiled.system.auxiliaries
+            or (path == "oo_.endo_simul" and compiled.system.auxiliaries)
         ):
             return None
         timeline, structure = prepared.timeline, compiled.structure

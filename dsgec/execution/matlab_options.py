@@ -36,6 +36,7 @@ _HARMLESS = re.compile(
     |riccati_tol|lik_\w+|diffuse_filter|smoother\w*|filter\w*|bayesian_irf|moments_varendo|presample|prefilter
     |nobs|first_obs|datafile|xls_\w+|varobs|sub_draws|load_mh_file|nodiagnostic|convergence|analytic_derivation\w*
     |huge_number|cova_compute|forecast|shock_decomp|initial_date|ramsey|osr|occbin|gsa\w*|opt_gsa|mom|csminwel
+    |Schur_vec_tol|simul_algo|simul_seed|tex|gmres\w*|robust_lin_solve|endogenous_terminal_period|fsolve_options
     |newrat|cmaes|simplex|simpsa|saopt|gmhmaxlik|use_dll|bytecode|block|MaxNumberOfBytes|MaximumNumberOfMegaBytes
     )(\.|$)""",
     re.X,

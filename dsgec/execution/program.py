@@ -13,7 +13,7 @@ from dsgec.analysis.specification import Specification, analyse
 from dsgec.analysis.system import transform
 from dsgec.diagnostics import Error, Warn, closest, error, ignore
 from dsgec.execution.compiled import Compiled
-from dsgec.syntax import macro, tree
+from dsgec.syntax import first_line, macro, tree
 from dsgec.syntax.files import Files
 from dsgec.syntax.keywords import KEYWORDS
 from dsgec.syntax.parser import parse
@@ -95,12 +95,13 @@ class Program:
 
 def read(origin: Origin, warn: Warn) -> Program:
     failures: list[Error] = []
+    defines, include_dirs = first_line.macro_options(origin.file, origin.folder)
     source = macro.expand(
         origin.file,
         folder=origin.folder,
         files=origin.files,
-        defines=origin.defines,
-        include_dirs=origin.include_dirs,
+        defines={**defines, **origin.defines},
+        include_dirs=(*origin.include_dirs, *include_dirs),
         warn=warn,
         failures=failures,
     )

@@ -28,6 +28,7 @@ class Timeline:
     def __init__(self, model: Specification, periods: int, y: Array, u: Array) -> None:
         self.model, self.periods, self.declared = model, periods, len(model.variables)
         self.before, self.after = (max(1, extent) for extent in reach(model))
+        self.has_history = False
         self.values = np.tile(
             np.concatenate([y[: self.declared], u]), (self.before + periods + self.after, 1)
         )
@@ -41,7 +42,8 @@ class Timeline:
         return self.values[start : None if last is None else last + self.before]
 
     def set_history(self, history: Mapping[tuple[str, int], float]) -> None:
-        """As in Dynare, what `histval` leaves out is 0."""
+        """As in Dynare, what `histval` leaves out is 0, and so are expectations formed before period 1."""
+        self.has_history = True
         self.span(last=0)[:] = 0
         for (name, period), value in history.items():
             if period > -self.before:
@@ -63,7 +65,8 @@ class Timeline:
             if definition.op == "variable":
                 column = self._at(periods + definition.value[1], definition.value[0])
             else:
-                start = self._evaluate(definition, 0, parameters, steady, expected)
+                is_unset = self.has_history and definition.op == "expectation"
+                start = 0.0 if is_unset else self._evaluate(definition, 0, parameters, steady, expected)
                 end = self._evaluate(definition, self.periods + 1, parameters, steady, None)
                 column = np.where(periods == 0, start, end)
             columns.append(column[:, None])

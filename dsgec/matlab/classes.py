@@ -45,3 +45,6 @@ WITH_EFFECT = _names("""
     feval get_mean keyboard load_params_and_steady_state make_ex_ make_y_ perfect_foresight_setup
     perfect_foresight_solver resol run set_all_parameters set_param_value set_parameters
     set_shock_stderr_value simul source steady steady_ stoch_simul str2func str2num system unix""")
+
+# The variables in which Dynare keeps a path's initial values once `endval` has replaced them.
+INITIAL_VALUES = ("ys0_", "ex0_")

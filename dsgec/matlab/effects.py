@@ -67,6 +67,10 @@ class Effects:
             self._unknown_call(statement)
 
     def set(self, name: str, value: Value, at: Location) -> None:
+        if name in classes.INITIAL_VALUES:
+            self.host.write(
+                name, Unknown(at, f"dsgec does not follow changes to `{name}`; use `histval`"), at
+            )
         if name not in self.pinned:
             self.variables[name] = value
             self.assigned[name] = self.recent[name] = at
@@ -266,6 +270,7 @@ class Effects:
             return
         self.dynare.set_parameter(name, value, statement.at)
         self.set(name, value, statement.at)
+        self.recent.pop(name, None)  # Both are set, so the variable shadows nothing.
 
     def _set_stderr(self, statement: Statement, doubt: Unknown | None) -> None:
         try:

@@ -47,7 +47,7 @@ class Host(Protocol):
         """A field such as "oo_.steady_state", or None. A 1-D array is a column, and a tuple a cell."""
 
     def write(self, path: str, value: object, at: Location) -> None:
-        """The whole new value of any other field of `M_` or `oo_`."""
+        """The whole new value of any other field of `M_` or `oo_`, or of `ys0_` or `ex0_`."""
 
     def set_seed(self, seed: int) -> None: ...
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 from lark import UnexpectedInput, UnexpectedToken
 
@@ -41,6 +42,67 @@ _HABITS: list[tuple[str, str, str, Callable[[re.Match[str]], str]]] = [
     (r"\\frac\{([^{}]*)\}\{([^{}]*)\}", "latex", "this is LaTeX", lambda m: f"({m[1]})/({m[2]})"),
     (r"\\([A-Za-z]+)", "latex", "names have no backslash", lambda m: m[1]),
     (r"\{([^{}]*)\}|\[([^\[\]=]*)\]", "brackets", "only parentheses group", lambda m: f"({m[1] or m[2]})"),
+]
+
+
+class _Slip(NamedTuple):
+    """A mistake that belongs to some kinds of statement. The pattern's first group gets the caret."""
+
+    places: tuple[str, ...]
+    pattern: str
+    cause: str
+    hint: str
+    code: str = "syntax"
+
+
+_EQUATION, _ASSIGNMENT, _SHOCK = ("model_item",), ("assignment",), ("shock_item",)
+_SLIPS = [
+    _Slip(
+        _EQUATION, r"\b(adl)\s*\([^']{0,200}'", "`adl` is not supported", "write its terms out", "unsupported"
+    ),
+    _Slip(
+        _EQUATION + _ASSIGNMENT + ("declaration",),
+        r"(\.\.\.)",
+        "`...` continues a line only in MATLAB",
+        "leave it out: a statement goes on until its `;`",
+    ),
+    _Slip(_EQUATION, r"^\[[^\]]*=\s*([^\W_]\w*)", "a tag's value needs quotes", "write `[name='Euler']`"),
+    _Slip(
+        _EQUATION + _ASSIGNMENT,
+        r"^(if|elseif|for|while)\s+\S",
+        "MATLAB code cannot stand inside a block",
+        "use the macro directives `@#if` and `@#for`",
+    ),
+    _Slip(_ASSIGNMENT, r"^\w+\s*(==)", "`==` compares, and does not assign", "write `=`"),
+    _Slip(_ASSIGNMENT, r"^(#)", "`#` marks a local only in the `model` block", "leave it out"),
+    _Slip(_ASSIGNMENT, r"(,)\s*\w+\s*=(?!=)", "a comma does not end an assignment", "write `;`"),
+    _Slip(
+        _ASSIGNMENT,
+        r"^\w+\s*([-+*/^])[^=]*=",
+        "this block assigns values, and solves no equation",
+        "rearrange the line so that one name stands on the left",
+    ),
+    _Slip(("declaration",), r"^[^(=]*(=)", "a declaration gives no value", "assign it after the `;`"),
+    _Slip(_SHOCK, r"^(?:stderr|periods|values)\s*(=)", "this line takes no `=`", "leave it out"),
+    _Slip(_SHOCK, r"^periods\b[\d\s,:]*(-)", "a range of periods takes a colon", "write `periods 1:4;`"),
+    _Slip(
+        _SHOCK,
+        r"^periods\b[\d\s,:]*([^\W\d]\w*+)(?<!values)",
+        "periods must be whole numbers",
+        "for a value set earlier, use a macro: `@#define T = 20`, then `@{T}`",
+    ),
+    _Slip(
+        _SHOCK,
+        r"^values\b[^*/^\[]*([*/^])",
+        "an expression in `values` needs parentheses",
+        "write `values (2*x);`",
+    ),
+    _Slip(
+        _SHOCK,
+        r"^values\s*(\[)",
+        "`values` takes no brackets",
+        "write `periods 1 2; values 0.1 0.2;`, or set `v = [0.1; 0.2];` earlier and write `values (v);`",
+    ),
 ]
 
 
@@ -92,6 +154,10 @@ def explain(source: Source, chunk: Chunk, start: str, offset: int) -> Diagnostic
 
     if start == "model_item" and text.startswith("#") and not re.match(r"#\s*\w+\s*=", text):
         return report("hash-comment", "`#` starts a local variable, not a comment", "write `//`", 0, 1, "//")
+    for slip in _SLIPS:
+        marks = re.finditer(slip.pattern, text[: offset + 200], re.I) if start in slip.places else ()
+        if mark := next((mark for mark in marks if mark.start(1) <= offset <= mark.end()), None):
+            return report(slip.code, slip.cause, slip.hint, mark.start(1), len(mark[1]))
     if text.startswith("@#", offset):
         return report("syntax", "a macro directive must start its line", "move it to a new line", offset, 2)
     for pattern, code, cause, mend in _HABITS:

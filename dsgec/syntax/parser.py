@@ -108,7 +108,7 @@ class _Parser:
         if keyword == "periods":
             length = tree.Option(at, "periods", head._replace(text=head.text.replace("=", " ")))
             return tree.Command(at, keyword, self._options("simul", [length]))
-        head = self._cut_at_keyword(head) if spec.form != "block" else self._cut_after_options(head)
+        head = self._cut_at_keyword(head) if spec.form != "block" else self._cut_after_options(keyword, head)
         given, names = self._build(head, "declaration" if spec.form == "declaration" else "command") or (
             [],
             (),
@@ -134,8 +134,13 @@ class _Parser:
                 return self._end_early(head, line.start(1))
         return head
 
-    def _cut_after_options(self, head: Chunk) -> Chunk:
+    def _cut_after_options(self, keyword: str, head: Chunk) -> Chunk:
         """Nothing follows a block's keyword and options, so anything there is its first line."""
+        bare = re.fullmatch(r"[ \t]+(\w+)\s*", head.text)
+        if bare and bare[1] in KEYWORDS[keyword].options:
+            hint = f"write `{keyword}({bare[1]});`"
+            self._report("syntax", "options go in parentheses", head.at + bare.start(1), hint)
+            return head._replace(text="")
         rest = _AFTER_OPTIONS.match(head.text)
         return self._end_early(head, rest.end()) if rest and rest.end() < len(head.text) else head
 
@@ -191,7 +196,10 @@ class _Parser:
                 hint = "for a value set earlier, use a macro: `@#define n = 20`, then `@{n}`"
                 is_name = value and value.text.isidentifier() and kind != "flag"
                 cause = f"`{name}` takes {options.EXAMPLES[kind]}"
-                self.errors.append(Diagnostic("error", "option-value", cause, place, hint if is_name else ""))
+                if not is_name:
+                    runs_on = value and re.search(r"\s[^\W\d]", value.text)
+                    hint = "put a comma between options" if runs_on else ""
+                self.errors.append(Diagnostic("error", "option-value", cause, place, hint))
         return chosen
 
     def _block_chunks(self, at: int, keyword: str) -> Iterator[Chunk]:
@@ -199,7 +207,9 @@ class _Parser:
             start, (word, following) = self.scanner.position, self.scanner.peek()
             if word.lower() == "end":
                 closing = self.scanner.statement()
-                if following[:1] != ";":
+                if closing.text.lower().split() == ["end", keyword] and "\n" not in closing.text:
+                    self._report("syntax", "`end` takes no name", start, "write `end;`")
+                elif following[:1] != ";":
                     self._end_early(closing, len(word))
                 return
             if self._leaves_block(word, following):

@@ -125,7 +125,7 @@ def test_the_caller_can_change_the_length_and_add_shocks():
 def test_matlab_can_edit_the_prepared_shocks_or_is_refused():
     solve = SOLVE.replace("; ", ";\noo_.exo_simul(2, 1) = 5;\n")
     assert path("", solve, edited(MODEL, "d(-2)", "d"))["p"] == approx(price([1, 5]))
-    assert failure(MODEL + solve, "simulate").code == "matlab-refused"
+    assert failure(MODEL + solve.replace("exo_", "endo_"), "simulate").code == "matlab-refused"
 
 
 def test_a_path_that_does_not_exist_is_an_error():
@@ -134,3 +134,20 @@ def test_a_path_that_does_not_exist_is_an_error():
     assert found.exit_status == 6
     assert "period 4" in str(found)
     assert "line 2" in str(found)
+
+
+def test_matlab_can_set_the_shocks_of_a_model_with_long_lags():
+    found = path("", SOLVE.replace("; ", ";\noo_.exo_simul(3) = 5;\n"))
+    assert found["p"] == approx(price([1, 5]))
+    assert found["s"][:5] == approx([1, 1, 1, 5, 1])
+
+
+def test_a_change_to_dynares_copy_of_the_initial_values_is_refused():
+    found = failure(MODEL + "endval; d = 2; end; steady;\nys0_(1) = 3;\n" + SOLVE, "simulate")
+    assert (found.code, found.diagnostics[0].location.line) == ("matlab-refused", 5)
+
+
+@pytest.mark.parametrize(("history", "first"), [("", 2), ("histval; d(0) = 1; end;", 0)])
+def test_histval_sets_earlier_expectations_to_zero_with_all_else_that_it_leaves_out(history, first):
+    found = path(history, model=edited(MODEL, "d(-2)", "EXPECTATION(-1)(p)"))
+    assert found["s"][:3] == approx([first, 2, 2])

@@ -181,3 +181,29 @@ def test_model_info_and_diagnostics(tmp_path):
     assert "with a lag only: x and y" in shown
     assert "the static model has 2 blocks" in shown
     assert "this leaves y free" in shown
+
+
+def test_the_first_line_gives_macro_values_and_folders_unless_the_caller_does(tmp_path):
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts/rho.inc").write_text("rho = @{R};\n", encoding="utf-8")
+    text = edited(SMALL, "rho = 0.5;", '@#include "rho.inc"')
+    (tmp_path / "m.mod").write_text("// --+ options: nolog, -DR=0.25 -Iparts +--\n" + text, encoding="utf-8")
+    assert dsgec.load(tmp_path / "m.mod").parameters["rho"] == 0.25
+    assert dsgec.load(tmp_path / "m.mod", defines={"R": 0.75}).parameters["rho"] == 0.75
+
+
+def test_the_steady_state_block_knows_matlabs_pi_real_and_power():
+    block = "steady_state_model; x = real(-2 * cos(pi)); y = 5 * power(x, 2); end; shocks;"
+    assert dsgec.loads(edited(SMALL, "shocks;", block)).solve().steady_state["y"] == approx(20)
+
+
+def test_a_parameter_may_be_assigned_before_it_changes_type():
+    text = edited(SMALL, "var x y;", "var x; parameters y; y = 1; change_type(var) y;")
+    assert dsgec.loads(text).solve().steady_state["y"] == approx(20)
+
+
+def test_set_param_value_shadows_nothing():
+    with warned() as found:
+        code = "set_param_value('rho', 0.1)\nM_.params(1) = 0.2;\nshocks;"
+        assert dsgec.loads(edited(SMALL, "shocks;", code)).solve().parameters["rho"] == 0.2
+    assert not found
