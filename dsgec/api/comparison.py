@@ -9,7 +9,9 @@ import orjson
 
 from dsgec.api import plotting
 from dsgec.api.named import Responses, Series
+from dsgec.api.paths import simulated
 from dsgec.api.tasks import Destination
+from dsgec.api.unused import warn_of_flag
 from dsgec.diagnostics import Location, Warn, error
 from dsgec.execution import commands, jobs, stochastic
 from dsgec.execution.program import SOLVERS
@@ -28,9 +30,13 @@ def computed(session: Session, *, paths: bool, variables: Sequence[str]) -> Resu
     """The responses of `dsgec solve`, or the path of `dsgec simulate` if the file asks only for that."""
     solvers = {s.keyword for s in session.program.statements if isinstance(s, Command)} & SOLVERS
     if paths or (solvers and "stoch_simul" not in solvers):
-        outcome = jobs.simulate(session, None)
+        if session.request.irf:
+            warn_of_flag("irf", "paths are drawn, whose length is `--periods`", session.warn)
+        outcome = simulated(session, None)
         about = about_path(outcome, session.model.symbols, session.options(None))
         return Series(outcome.paths, _about=about)
+    if session.request.periods:
+        warn_of_flag("periods", "it is the length of `--paths`; `--irf` is that of responses", session.warn)
     command = jobs.advance(session, jobs.STOCH_SIMUL)
     with session.at_command():
         method = commands.method_for(session, command, "perturbation")

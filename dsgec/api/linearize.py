@@ -1,6 +1,7 @@
 """`Model.linearize` and the `LinearModel` that it returns."""
 
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from dsgec.api.guard import guarded
 from dsgec.arrays import Array
@@ -19,7 +20,7 @@ def linearize(model: "Model", *, log: bool = False) -> "LinearModel":
     """The equations to first order. With `log`, in log deviations where the steady state is positive."""
     with guarded():
         session = model._session(Request(order=1))
-        return LinearModel(session, linearized(session, log=log))
+        return LinearModel(model, log, session, linearized(session, log=log))
 
 
 class LinearModel:
@@ -28,8 +29,11 @@ class LinearModel:
     Coefficients are expressions in parameters and steady states, or their values with `numbers`.
     """
 
-    def __init__(self, _session: Session, _linear: Linearized) -> None:
-        self._session, self._linear = _session, _linear
+    def __init__(self, _model: "Model", _log: bool, _session: Session, _linear: Linearized) -> None:
+        self._model, self._log, self._session, self._linear = _model, _log, _session, _linear
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(linearize, log=self._log), (self._model,)
 
     def __repr__(self) -> str:
         return self.text()

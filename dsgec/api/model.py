@@ -4,16 +4,16 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from dsgec.api.guard import guarded, python_warning
 from dsgec.api.named import Series, Values
 from dsgec.api.solution import Solution
-from dsgec.diagnostics import Warn, did_you_mean, error
+from dsgec.diagnostics import Warn, did_you_mean, error, ignore
 from dsgec.execution import jobs
 from dsgec.execution.outcomes import named
 from dsgec.execution.program import Origin, Program, read
-from dsgec.execution.request import Request, sunspots_for
+from dsgec.execution.request import Request, by_name, real, sunspots_for
 from dsgec.execution.session import Session
 from dsgec.syntax import tree
 from dsgec.syntax.decoding import tidy
@@ -41,7 +41,7 @@ def loads(
 ) -> "Model":
     """Reads a model from text. Files that it names are sought from the current folder."""
     origin = Origin(
-        TextFile("<text>", tidy(text)), None, Files(), dict(defines or {}), tuple(map(Path, include_dirs))
+        TextFile("<text>", tidy(text)), None, Files(), dict(defines or {}), _folders(include_dirs)
     )
     return from_origin(origin, {}, python_warning)
 
@@ -56,9 +56,17 @@ def open_model(
     files = files or Files()
     if not path.suffix and not files.exists(path) and path.name and files.exists(path.with_suffix(".mod")):
         path = path.with_suffix(".mod")  # Dynare users leave the ending out.
-    return from_origin(
-        Origin(files.text(path), path, files, dict(defines), tuple(map(Path, include_dirs))), {}, warn
-    )
+    return from_origin(Origin(files.text(path), path, files, dict(defines), _folders(include_dirs)), {}, warn)
+
+
+def _folders(given: Iterable[PathLike] | PathLike) -> tuple[Path, ...]:
+    return (Path(given),) if isinstance(given, str | os.PathLike) else tuple(map(Path, given))
+
+
+def _restored(origin: Origin, pinned: Mapping[str, float]) -> "Model":
+    """The file's warnings were given when it was first read."""
+    with guarded():
+        return Model(read(origin, ignore), pinned, python_warning)
 
 
 def from_origin(origin: Origin, pinned: Mapping[str, float], warn: Warn) -> "Model":
@@ -75,6 +83,10 @@ class Model:
     def __repr__(self) -> str:
         sizes = f"{len(self.variables)} variables, {len(self.shocks)} shocks"
         return f"<dsgec.Model {self._program.origin.file.name}: {sizes}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The generated module does not pickle, so the text goes in its place."""
+        return _restored, (self._program.origin, self._pinned)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -95,12 +107,9 @@ class Model:
     def with_parameters(self, values: Mapping[str, float]) -> "Model":
         """The model with every assignment to these names replaced. What is derived from them follows."""
         pinned = dict(self._pinned)
-        for name, value in values.items():
+        for name, value in by_name("parameters", values).items():
             self._check_settable(name)
-            try:
-                pinned[name] = float(value)
-            except (TypeError, ValueError):
-                pinned[name] = math.nan
+            pinned[name] = real(value)
             if math.isnan(pinned[name]):
                 raise error("bad-argument", f"`{name}` needs a number, not {value!r}")
         return Model(self._program, pinned, self._warn)
@@ -126,12 +135,15 @@ class Model:
         Under indeterminacy, `sunspots` gives each chosen variable's forecast error a shock with this
         standard deviation, and `sunspot_loadings` its multiples of (variable, fundamental shock).
         """
+        return self._solve(Request(order, pruning, solver, sunspots_for(sunspots, sunspot_loadings)))
+
+    def _solve(self, request: Request) -> Solution:
         with guarded():
-            session = self._session(Request(order, pruning, solver, sunspots_for(sunspots, sunspot_loadings)))
+            session = self._session(request)
             command = jobs.advance(session, jobs.STOCH_SIMUL)
             with session.at_command():
                 session.listed(command)
-                return Solution(session, command, session.solve(session.options(command)))
+                return Solution(self, session, command, session.solve(session.options(command)))
 
     def simulate(
         self,
@@ -145,13 +157,14 @@ class Model:
         shocks: "Mapping[str, ArrayLike] | None" = None,
     ) -> Series:
         """A path in levels, as `dsgec simulate` writes it. The file's first solver sets the defaults."""
+        from dsgec.api.paths import simulated
         from dsgec.output.figures.series import about_path
 
         with guarded():
             session = self._session(
                 Request(order, pruning, method=method, periods=periods, drop=drop, seed=seed)
             )
-            outcome = jobs.simulate(session, None if shocks is None else lambda names: shocks)
+            outcome = simulated(session, None if shocks is None else lambda names: shocks)
         return Series(outcome.paths, _about=about_path(outcome, session.model.symbols, session.options(None)))
 
     def run(self, out: PathLike) -> None:

@@ -15,7 +15,7 @@ from dsgec.arrays import Array
 from dsgec.diagnostics import error
 from dsgec.execution import outcomes
 from dsgec.execution.outcomes import named
-from dsgec.execution.request import METHODS, check_choice, check_count
+from dsgec.execution.request import METHODS, Request, check_choice, check_count
 from dsgec.execution.session import Session
 from dsgec.execution.solved import Solved
 from dsgec.output import tabulate
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
+    from dsgec.api.model import Model
     from dsgec.execution.simulation import Method
     from dsgec.output.figures.series import About
     from dsgec.results import moments as engine
@@ -37,9 +38,13 @@ class Solution(Tabular):
     Arguments left as None follow the file's `stoch_simul`. Results cover every declared variable.
     """
 
-    def __init__(self, _session: Session, _command: Command | None, _solved: Solved) -> None:
-        self._session, self._command, self._solved = _session, _command, _solved
+    def __init__(self, _model: "Model", _session: Session, _command: Command | None, _solved: Solved) -> None:
+        self._model, self._session, self._command, self._solved = _model, _session, _command, _solved
         self._variables = _solved.model.variables
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is solved again from its model, which pickles."""
+        return type(self._model)._solve, (self._model, self._session.request)
 
     def __repr__(self) -> str:
         return f"<dsgec.Solution of order {self.order}, in {len(self._variables)} variables>"
@@ -133,9 +138,7 @@ class Solution(Tabular):
         check_count("lags", lags, 0)
         with guarded():
             lags = self._solved.options["ar"] if lags is None else lags
-            return Moments(
-                self._solved, stochastic.moments(self._solved, self._variables, lags, self._session.warn)
-            )
+            return Moments(self, stochastic.moments(self._solved, self._variables, lags, self._session.warn))
 
     def spectral_density(self) -> Series:
         """First-order spectra from frequency 0 to pi. Twice each one's integral is the variance."""
@@ -163,17 +166,19 @@ class Solution(Tabular):
         method: str = "perturbation",
     ) -> Series:
         """A path in levels: `periods` random ones after `drop` more, or the one that `shocks` give."""
+        from dsgec.api.unused import warn_of_unused
         from dsgec.execution import simulation
 
-        check_count("periods", periods, 1)
-        check_count("drop", drop, 0)
+        request = Request(periods=periods, drop=drop, seed=seed)
         length = periods or self._solved.options["periods"]
         if not length and shocks is None:
             raise error("bad-argument", "the simulation has no length", hint="give `periods` or `shocks`")
         with guarded():
             chosen = self._method(method, seed)
             given = None if shocks is None else simulation.innovations(self._solved.policy.shocks, shocks)
+            simulation.warn_of_unused(self._session.state, chosen, is_drawn=given is None)
             found = simulation.simulate(chosen, "simulate", length, drop, chosen.solved.seed, given)
+        warn_of_unused(request, [found], self._session.warn)
         return Series(found.paths, _about=_about(self._solved))
 
     def monte_carlo(
@@ -202,6 +207,7 @@ class Solution(Tabular):
             check_count(name, value, least)
         with guarded():
             chosen = self._method(method, seed)
+            simulation.warn_of_unused(self._session.state, chosen, is_drawn=True)
             found = simulation.monte_carlo(
                 chosen,
                 self._variables,
@@ -212,7 +218,7 @@ class Solution(Tabular):
                 jobs=jobs,
                 scheduler=scheduler,
             )
-        return MonteCarlo(found, chosen)
+        return MonteCarlo(found, self, method, seed)
 
     def save(self, out: str | os.PathLike[str]) -> None:
         """Writes the files of `dsgec solve` to the folder `out`."""
@@ -239,16 +245,20 @@ class Solution(Tabular):
             solved = replace(
                 solved, options={**solved.options, **given}, seed=solved.seed if seed is None else seed
             )
-        return Method(
-            solved, name, session.warn, () if name == "perturbation" else bounds_for(session, self._command)
-        )
+        if name == "perturbation":
+            return Method(solved, name, session.warn)
+        horizon = session.state.options["solver_periods"] or None
+        return Method(solved, name, session.warn, bounds_for(session, self._command), horizon)
 
 
 class MonteCarlo(Named[Grid]):
     """By variable, then by sample statistic, then by feature of its distribution."""
 
-    def __init__(self, _found: outcomes.MonteCarlo, _method: "Method") -> None:
-        self._found, self._method, table = _found, _method, tabulate.monte_carlo(_found)
+    def __init__(
+        self, _found: outcomes.MonteCarlo, _solution: Solution, _method: str, _seed: int | None
+    ) -> None:
+        self._found, self._solution, self._method, self._seed = _found, _solution, _method, _seed
+        table = tabulate.monte_carlo(_found)
         rows: dict[str, list[int]] = {}
         for index, (name, _) in enumerate(table.rows):
             rows.setdefault(name, []).append(index)
@@ -264,11 +274,12 @@ class MonteCarlo(Named[Grid]):
         from dsgec.api import plotting
         from dsgec.output.figures import charts, sampling
 
-        found, solved = self._found, self._method.solved
+        method = self._solution._method(self._method, self._seed)
+        found, solved = self._found, method.solved
         listed, about = plotting.chosen(names, found.variables, "variable"), _about(solved)
         listed = listed[: plotting.at_most(len(listed))]
         with guarded():
-            if not self._method.is_extended and (
+            if not method.is_extended and (
                 bands := sampling.path_bands(found._replace(variables=tuple(listed)), solved, about)
             ):
                 return plotting.figure(bands)
@@ -284,15 +295,19 @@ class MonteCarlo(Named[Grid]):
 class Moments(Tabular):
     """Theoretical moments by name, from `Solution.moments`. One that does not exist is NaN."""
 
-    def __init__(self, _solved: Solved, _found: "engine.Moments") -> None:
-        self._solved, self._found, self._names = _solved, _found, _solved.model.variables
-        self._about = _about(_solved, is_filtered=True)
+    def __init__(self, _solution: Solution, _found: "engine.Moments") -> None:
+        self._solution, self._found, self._names = _solution, _found, _solution._variables
+        self._about = _about(self._solved, is_filtered=True)
         self.mean = Values(named(self._names, _found.mean))
         self.variance = Values(named(self._names, _found.variance))
         self.std = Values(named(self._names, _found.std))
         self.autocorrelation = Series(
             dict(zip(self._names, _found.autocorrelation)), "lag", _about=self._about
         )
+
+    @property
+    def _solved(self) -> Solved:
+        return self._solution._solved
 
     def plot(self, names: Sequence[str] = ()) -> "Figure":
         """The autocorrelations of these variables, or of all."""

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dsgec.api.unused import warn_of_flag, warn_of_unused
 from dsgec.diagnostics import Error, warning
 from dsgec.execution import commands, inspection, jobs, outcomes
 from dsgec.execution.outcomes import Outcome
@@ -47,15 +48,17 @@ def solve(session: Session, to: Destination, show: Show) -> outcomes.StochasticO
     command = jobs.advance(session, jobs.STOCH_SIMUL, found.append)
     with session.at_command():
         outcome = commands.stoch_simul(session, command, thorough=True)
+    warn_of_unused(session.request, [outcome], session.warn)
     deliver(session, "solve", [*found, outcome], to, show)
     return outcome
 
 
 def simulate(session: Session, shocks: Path | None, to: Destination, show: Show) -> None:
+    from dsgec.api.paths import simulated
     from dsgec.execution.data import read_innovations
 
     found: list[Outcome] = []
-    outcome = jobs.simulate(session, partial(read_innovations, shocks) if shocks else None, found.append)
+    outcome = simulated(session, partial(read_innovations, shocks) if shocks else None, found.append)
     deliver(session, "simulate", [*found, outcome], to, show)
 
 
@@ -114,12 +117,15 @@ def run(session: Session, to: Destination, show: Show) -> None:
         if any(isinstance(each.outcome, outcomes.StochasticOutcome | outcomes.PathOutcome) for each in done):
             files = {
                 f"{INCOMPLETE}/{name}": content
-                for name, content in _run_files(session, done, replace(to, plots=False), False).items()
+                for name, content in _run_files(
+                    session, done, replace(to, plots=False, units="level"), False
+                ).items()
             }
             folder.publish(to.folder, files, INCOMPLETE, "", session.warn, beside=True)
             cause = f"the run did not finish; the results up to here are in {to.folder / INCOMPLETE}"
             session.warn(replace(warning("incomplete-run", cause), severity="note"))
         raise
+    warn_of_unused(session.request, [each.outcome for each in done], session.warn)
     folder.publish(to.folder, _run_files(session, done, to, True), "run", inputs(session), session.warn)
 
 
@@ -197,6 +203,8 @@ def _extras(session: Session, done: Sequence[Done], to: Destination, stamp: Mapp
         from dsgec.api.illustrations import illustrations
 
         files |= illustrations(session, done, to, stamp)
+    if to.units != "level" and not any("irf_" in name for name in files):
+        warn_of_flag("units", "it is for figures of impulse responses, and none is drawn", session.warn)
     return files
 
 

@@ -8,6 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+from dsgec.api.unused import warn_of_unused
 from dsgec.diagnostics import Location
 from dsgec.execution import commands, jobs
 from dsgec.execution.outcomes import Outcome, StochasticOutcome
@@ -61,7 +62,9 @@ def solve(session: Session, files: WatchedFiles) -> tuple[list[Outcome], Stochas
     command = jobs.advance(session, jobs.STOCH_SIMUL, found.append)
     files.forget(session.saved)  # What the model itself saves must not set off another solve.
     with session.at_command():
-        return found, commands.stoch_simul(session, command, thorough=True)
+        outcome = commands.stoch_simul(session, command, thorough=True)
+    warn_of_unused(session.request, [outcome], session.warn)
+    return found, outcome
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from dsgec.cli import flags
-from dsgec.cli.console import Console, echo
+from dsgec.cli.console import Console, echo, echo_file
 
 
 @click.command("compile")
@@ -33,4 +33,4 @@ def command(**given: Any) -> None:
         write_file(target, source.encode())
         echo(f"Wrote {target}")
     else:
-        echo(source.rstrip())
+        echo_file(source.rstrip())

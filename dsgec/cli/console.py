@@ -1,29 +1,40 @@
 """What a command prints: sections on standard output, and diagnostics on standard error."""
 
+import errno
 import os
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from dsgec.diagnostics import Diagnostic, Error
+from dsgec.diagnostics import Diagnostic, Error, error
 
 if TYPE_CHECKING:
     from dsgec.execution.outcomes import Outcome
 
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # The second is what Windows says.
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
-def echo(text: str = "", *, err: bool = False) -> None:
+def echo(text: str | bytes = "", *, err: bool = False) -> None:
     """Colour goes only to a terminal, and not under NO_COLOR. A closed pipe does not stop the work."""
     try:
         click.echo(text, err=err, color=False if os.environ.get("NO_COLOR") else None)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())
+    except OSError as failure:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), (sys.stderr if err else sys.stdout).fileno())
+        if not err and failure.errno not in _CLOSED_PIPE:
+            cause = f"cannot write to standard output: {failure.strerror}"
+            raise error("cannot-write", cause, hint="free some space, or send it elsewhere") from None
+
+
+def echo_file(text: str) -> None:
+    """A file's text: in UTF-8 if it is redirected, whatever the system's code page."""
+    echo(text if sys.stdout is None or sys.stdout.isatty() else text.encode())
 
 
 def width() -> int:

@@ -158,6 +158,8 @@ def destination(given: Given, *, follows_file: bool = False) -> "Destination":
     from dsgec.api.tasks import Destination
 
     formats = tuple(given.get("plot_format", ()))
+    if formats and given.get("plots") is False:
+        raise error("bad-argument", "`--plot-format` contradicts `--no-plots`", hint="leave one out")
     drawn = given.get("plots") if given.get("plots") is not None or not formats else True
     drawn = drawn if follows_file else bool(drawn)
     return Destination(

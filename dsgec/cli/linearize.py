@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from dsgec.cli import flags
-from dsgec.cli.console import Console, echo
+from dsgec.cli.console import Console, echo, echo_file
 from dsgec.diagnostics import Location, error, listing
 
 
@@ -44,7 +44,7 @@ def command(**given: Any) -> None:
     for path in contents:
         _check_free(path, files.seen, force=given["force"])
     if given["latex"] or not contents:
-        echo(linear.latex(numbers=numbers) if given["latex"] else linear.text(numbers=numbers))
+        echo_file(linear.latex(numbers=numbers) if given["latex"] else linear.text(numbers=numbers))
     for path, content in contents.items():
         write_file(path, content)
         echo(f"Wrote {path}", err=given["latex"])

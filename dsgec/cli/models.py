@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from dsgec import resources
-from dsgec.cli.console import echo, width
+from dsgec.cli.console import echo, echo_file, width
 from dsgec.diagnostics import did_you_mean, error
 
 
@@ -32,7 +32,7 @@ def command(name: str | None) -> None:
             line = model.ljust(margin) + path.read_text("utf-8").splitlines()[0].removeprefix("// ")
             echo(textwrap.fill(line, width(), subsequent_indent=" " * margin))
     elif chosen := models.get(name.removesuffix(".mod")):
-        echo(chosen.read_text("utf-8").rstrip())
+        echo_file(chosen.read_text("utf-8").rstrip())
     else:
         hint = did_you_mean(name, models, "`dsgec models` lists them")
         raise error("bad-argument", f"there is no bundled model `{name}`", hint=hint)

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from dsgec import limits
 from dsgec.diagnostics import Error, error, warning
 from dsgec.execution import commands, jobs
 from dsgec.execution.program import SOLVERS
 from dsgec.execution.request import METHODS, check_choice
 from dsgec.execution.session import Session
+from dsgec.execution.simulation import warn_of_no_shocks
 from dsgec.results.accuracy import Accuracy, measure
 
 DEFAULT_PERIODS = 200
@@ -44,12 +46,18 @@ def candidates(methods: Sequence[str], orders: Sequence[int], pruning: bool | No
         raise error(
             "bad-argument", "extended perturbation starts at order 2", hint="give `--order 2` or more"
         )
+    if orders and all(each.method == "extended-path" for each in found):
+        raise error("bad-argument", "the extended path has no order to compare", hint="leave out `--order`")
+    if pruning and not any(each.pruning for each in found):
+        raise error("bad-argument", "only perturbation above order 1 is pruned", hint="leave out `--pruning`")
     return list(dict.fromkeys(found))
 
 
 def compare(session: Session, chosen: Sequence[Candidate]) -> dict[str, Accuracy | None]:
     """None stands for a method whose path could not be found, or that is past a limit."""
     command, request = jobs.advance(session, SOLVERS), session.request
+    length = (request.periods or DEFAULT_PERIODS) + (request.drop or 0)
+    limits.HORIZON.check(length, f"a path of {length:,} periods")
     session.state.options["loglinear"] = False  # The equations are in levels.
     found: dict[str, Accuracy | None] = {}
     for candidate in chosen:
@@ -74,4 +82,6 @@ def compare(session: Session, chosen: Sequence[Candidate]) -> dict[str, Accuracy
             session.warn(warning("left-out", f"{candidate} is left out: {failure.diagnostics[0].cause}"))
             found[str(candidate)] = None
     session.request = request
+    if not session.state.checked_covariance().any():
+        warn_of_no_shocks(session.warn)
     return found

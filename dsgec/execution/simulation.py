@@ -9,7 +9,8 @@ import numpy as np
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import Warn, did_you_mean, error, warning
 from dsgec.execution.outcomes import MonteCarlo, PathOutcome, named
-from dsgec.execution.solved import Solved
+from dsgec.execution.request import by_name
+from dsgec.execution.solved import Solved, order_for
 from dsgec.execution.state import State
 from dsgec.results.simulation import check_size, draw_shocks, run_checked
 from dsgec.results.simulators import Simulator, simulator_for
@@ -47,6 +48,9 @@ class Method:
         if len(solved.levels.shocks) > len(solved.model.shocks):
             raise error("bad-argument", f"sunspots do not work with {self.name}", hint="use perturbation")
         resting, risk = solved.resting, self.name == "extended-perturbation"
+        if risk and solved.levels.order < 2 and order_for(resting.compiled, 2) > 1:
+            cause = "extended perturbation starts at order 2: at order 1 it has no risk terms"
+            raise error("bad-argument", cause, hint="solve at order 2 or more, or use `extended-path`")
         policy = solved.levels if solved.levels.terms else (resting.y, resting.u)
         equations = resting.equations()
         found = ExtendedPath(
@@ -73,14 +77,15 @@ class _InLogs:
             return np.where(self.shown, np.log(paths), paths), states
 
 
+def warn_of_no_shocks(warn: Warn) -> None:
+    hint = "give one in a `shocks` block; for shocks given by period, use `dsgec simulate`"
+    warn(warning("no-shocks", "no shock has a variance, so nothing moves", hint=hint))
+
+
 def warn_of_unused(state: State, method: Method, *, is_drawn: bool) -> None:
     """What the file gives that a random path does not use, and the other way round."""
     if is_drawn and not method.solved.policy.covariance.any():
-        method.warn(
-            warning(
-                "no-shocks", "no shock has a variance, so nothing moves", hint="give one in a `shocks` block"
-            )
-        )
+        warn_of_no_shocks(method.warn)
     if state.known_shocks:
         cause = f"{method.name} does not use shocks that are given by period"
         hint = "use `--method perfect-foresight`, or give surprises with `--shocks`"
@@ -93,12 +98,14 @@ def warn_of_unused(state: State, method: Method, *, is_drawn: bool) -> None:
 
 def innovations(names: Sequence[str], given: Mapping[str, Any]) -> Array:
     """Named series as one array, (periods, shocks). A shock that is not named is zero."""
+    given = by_name("the shocks", given)
     if unknown := [name for name in given if name not in names]:
         raise error(
             "bad-argument", f"`{unknown[0]}` is not a shock", hint=did_you_mean(str(unknown[0]), names)
         )
     try:
-        columns = {name: np.asarray(given[name], dtype=float) for name in given}
+        columns = {name: np.asarray(given[name]) for name in given}
+        columns = {name: np.where(c.imag, np.nan, c.real.astype(float)) for name, c in columns.items()}
         length = len(next(iter(columns.values())))
         values = np.column_stack([columns.get(name, np.zeros(length)) for name in names])
     except (ValueError, TypeError, StopIteration):

@@ -8,10 +8,10 @@ import numpy as np
 
 from dsgec import limits
 from dsgec.arrays import Array
-from dsgec.diagnostics import Error, Warn, did_you_mean, error, warning
+from dsgec.diagnostics import Error, Warn, did_you_mean, error, listing, warning
 from dsgec.execution.outcomes import ForecastOutcome, Responses, StochasticOutcome
-from dsgec.execution.request import ORIGINS, Request, check_choice
-from dsgec.execution.simulation import Method, monte_carlo, simulate
+from dsgec.execution.request import Request, check_impulse
+from dsgec.execution.simulation import Method, monte_carlo, simulate, warn_of_no_shocks
 from dsgec.execution.solved import Solved
 from dsgec.execution.state import State
 from dsgec.results.simulation import stochastic_steady_state
@@ -35,6 +35,8 @@ def stoch_simul(
     solved, warn = method.solved, method.warn
     options, policy, rows = solved.options, solved.policy, solved.rows(variables)
 
+    _check_method(method)
+
     def attempt(what: str, compute: Callable[[], T]) -> T | None:
         try:
             return compute()
@@ -48,11 +50,7 @@ def stoch_simul(
             return None
 
     if not np.any(policy.covariance) and (options["irf"] or options["periods"] or not options["nomoments"]):
-        warn(
-            warning(
-                "no-shocks", "no shock has a variance, so nothing moves", hint="give one in a `shocks` block"
-            )
-        )
+        warn_of_no_shocks(warn)
     found: dict[str, Any] = {"responses": Responses("none asked for", {})}
     if options["irf"]:
         found["responses"] = attempt(
@@ -85,6 +83,17 @@ def stoch_simul(
     elif request.replications:
         raise error("bad-argument", "`--replications` needs a sample length", hint="give `--periods`")
     return StochasticOutcome("stoch_simul", solved, variables, **found)
+
+
+def _check_method(method: Method) -> None:
+    if method.name == "perfect-foresight":
+        cause = "a perfect-foresight path has no impulse responses or moments"
+        raise error("bad-argument", cause, hint="use `dsgec simulate`, or `--method extended-path`")
+    if not method.solved.policy.terms:  # The extended path alone can do without a policy function.
+        roots = method.solved.roots
+        code = "inaccurate-solution" if roots.verdict == "unique" else roots.verdict
+        cause = f"there is no policy function to report: {code.replace('-', ' ')}"
+        raise error(code, cause, hint="`dsgec simulate --method extended-path` does not need one")
 
 
 def moments(solved: Solved, variables: Sequence[str], lags: int, warn: Warn) -> "Moments":
@@ -120,9 +129,8 @@ def responses(
     for name in shocks:
         if name not in solved.shocks:
             raise error("bad-argument", f"`{name}` is not a shock", hint=did_you_mean(name, solved.shocks))
-    if isinstance(origin, str):
-        check_choice("origin", origin, ORIGINS)
-    start = origin if isinstance(origin, str) else solved.given_state(origin)
+    check_impulse(size, origin)
+    start, size = origin if isinstance(origin, str) else _given_state(method, origin), float(size)
     listed = shocks or options["irf_shocks"] or solved.shocks
     names = [
         name for name, column in solved.shocks.items() if name in listed and policy.covariance[column, column]
@@ -164,7 +172,9 @@ def forecast(
 ) -> ForecastOutcome:
     from dsgec.results import forecast as engine
 
-    periods, policy, anticipated = options["periods"], solved.policy, None
+    periods, policy = options["periods"], solved.policy
+    has_known_kind = len(solved.shocks) < len(policy.shocks)
+    anticipated = np.zeros((0, len(policy.variables))) if has_known_kind else None
     limits.HORIZON.check(periods, f"a forecast of {periods:,} periods")
     if not periods or not 0 < options["conf_sig"] < 1:
         raise error(
@@ -215,7 +225,8 @@ def _simulated(method: Method, variables: tuple[str, ...], request: Request) -> 
     path = simulate(method, "stoch_simul", periods, 0, solved.seed)
     found: dict[str, Any] = {"simulation": path}
     replications = request.replications or options["simul_replic"]
-    if options["nomoments"] and replications < 2:
+    is_replicated = bool(request.replications) or replications > 1
+    if options["nomoments"] and not is_replicated:
         return found
     if periods <= drop:
         cause = f"simulated moments are left out: `drop={drop}` leaves none of the {periods} periods"
@@ -235,7 +246,7 @@ def _simulated(method: Method, variables: tuple[str, ...], request: Request) -> 
             filter=solved.filter,
             start=solved.start(),
         )
-    if replications > 1:
+    if is_replicated:
         found["monte_carlo"] = monte_carlo(
             method,
             variables,
@@ -247,6 +258,21 @@ def _simulated(method: Method, variables: tuple[str, ...], request: Request) -> 
             scheduler=request.scheduler,
         )
     return found
+
+
+def _given_state(method: Method, levels: Mapping[str, float]) -> Array:
+    solved = method.solved
+    start, resting = solved.given_state(levels), solved.given_state({})
+    idle = [
+        f"`{name}`"
+        for name, level in levels.items()
+        if float(level) != solved.levels.steady_state[solved.row(name)]
+        and np.array_equal(solved.given_state({name: level}), resting)
+    ]
+    if idle:
+        cause = f"the starting value of {listing(idle)} has no effect: only lagged variables make the state"
+        method.warn(warning("ignored-flag", cause, hint=f"the states are {listing(solved.state_labels())}"))
+    return start
 
 
 def _origin_of_extended(method: Method, origin: str | Array) -> Array:

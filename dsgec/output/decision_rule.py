@@ -39,7 +39,7 @@ def dynare_terms(policy: Policy) -> dict[str, Array]:
             len(term) * sum(states**a * (size - states) ** (degree - a) for a in range(degree + 1))
             > _MOST_UNFOLDED
         ):
-            found[f"folded_{degree}_{risk}"] = term
+            found[f"folded_{degree}_{risk}"] = term.copy()
         else:
             for lagged in range(degree, -1, -1):
                 block = symmetric.block(term, size, *[x] * lagged, *[u] * (degree - lagged))

@@ -68,6 +68,9 @@ def json_file(record: Record, provenance: Mapping[str, Any]) -> Iterator[bytes]:
 
 def _json(value: Any, indent: bytes) -> Iterator[bytes]:
     """A line for each key, until a value holds only numbers and is deep in the tree. NaN becomes null."""
+    if type(value) is int:  # A seed may pass 64 bits, which is all that orjson takes.
+        yield str(value).encode()
+        return
     is_flat = isinstance(value, dict) and all(isinstance(item, float) for item in value.values())
     if not isinstance(value, dict) or not value or (is_flat and len(indent) > 4):
         yield orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)

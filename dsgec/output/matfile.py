@@ -41,7 +41,9 @@ def mat_file(program: Program, results: Sequence[Outcome]) -> Iterator[bytes]:
                     _column(outcome.parameters),
                     _column(outcome.steady_state),
                 )
-                _add_path(outcome, model.random_shocks, about, found)
+                shocks = [name for name in outcome.shocks if model.kind(name) != "varexo_det"]
+                _add_sunspots(shocks, about)
+                _add_path(outcome, shocks, about, found)
             case outcomes.StochasticOutcome():
                 _add_stochastic(outcome, about, found)
             case outcomes.ForecastOutcome():
@@ -50,6 +52,13 @@ def mat_file(program: Program, results: Sequence[Outcome]) -> Iterator[bytes]:
     buffer = io.BytesIO()
     savemat(buffer, {"M_": about, "oo_": found}, long_field_names=True, oned_as="column")
     yield buffer.getvalue()
+
+
+def _add_sunspots(shocks: Sequence[str], about: dict[str, Any]) -> None:
+    """They follow the declared shocks, and each column of `Sigma_e` and `exo_simul` needs its name."""
+    sunspots, about["exo_nbr"] = shocks[len(about["exo_names"]) :], float(len(shocks))
+    for field in ("exo_names", "exo_names_tex", "exo_names_long"):
+        about[field] = _cell([*about[field][:, 0], *sunspots])
 
 
 def _add_path(
@@ -71,6 +80,7 @@ def _add_stochastic(
     solved, policy = outcome.solved, outcome.solved.policy
     random, order = list(solved.shocks.values()), np.arange(1.0, len(policy.variables) + 1)
     about["params"], about["Sigma_e"] = solved.resting.parameters, policy.covariance[np.ix_(random, random)]
+    _add_sunspots(list(solved.shocks), about)
     about["state_var"] = policy.states[None, :] + 1.0
     found["steady_state"], found["var_list"] = (
         solved.levels.steady_state[: policy.declared],
@@ -84,7 +94,7 @@ def _add_stochastic(
             {f"{name}_{shock}": path[None, :] for shock, paths in tables for name, path in paths.items()}
         )
     if outcome.simulation:
-        _add_path(outcome.simulation, solved.model.random_shocks, about, found)
+        _add_path(outcome.simulation, list(solved.shocks), about, found)
     if sample := outcome.simulated_moments:  # Dynare's `oo_.mean` is the simulated one if there is one.
         covariance = np.nan_to_num(sample.correlation) * np.outer(sample.std, sample.std)
         found |= {

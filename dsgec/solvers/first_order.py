@@ -11,7 +11,13 @@ from dsgec.solvers import gensys, klein
 from dsgec.solvers.linearisation import Linearisation, linearise
 from dsgec.solvers.quadratic import Solvent, by_doubling
 from dsgec.solvers.roots import CRITERIUM, Roots, Solver
-from dsgec.solvers.stability import explain, explain_singular, warn_of_rounded_zeros, warn_of_unit_roots
+from dsgec.solvers.stability import (
+    explain,
+    explain_singular,
+    headline,
+    warn_of_rounded_zeros,
+    warn_of_unit_roots,
+)
 
 __all__ = ["FirstOrder", "Linearisation", "Roots", "explain", "find_roots", "linearise", "solve_first_order"]
 
@@ -37,12 +43,17 @@ def find_roots(linear: Linearisation, *, solver: Solver = "qz", criterium: float
 
 
 def solve_first_order(
-    linear: Linearisation, *, solver: Solver = "qz", criterium: float = CRITERIUM, warn: Warn = ignore
+    linear: Linearisation,
+    *,
+    solver: Solver = "qz",
+    criterium: float = CRITERIUM,
+    warn: Warn = ignore,
+    explains: bool = True,
 ) -> FirstOrder:
     with np.errstate(all="ignore"):
         roots, solvent = _solve(linear, solver, criterium)
         if solvent is None:
-            raise explain(linear, roots)
+            raise explain(linear, roots) if explains else error(roots.verdict, headline(roots))
         first = _in_own_units(linear, roots, solvent, warn)
     warn_of_rounded_zeros(linear, warn)
     warn_of_unit_roots(linear.structure, roots, solvent.on_states, warn)

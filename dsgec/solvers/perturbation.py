@@ -27,6 +27,7 @@ def solve_perturbation(
     criterium: float = CRITERIUM,
     sunspots: Sunspots | None = None,
     warn: Warn = ignore,
+    explains: bool = True,
 ) -> tuple[Policy, Roots]:
     """The policy, and the roots of the model as it is written."""
     structure = equations.structure
@@ -41,7 +42,7 @@ def solve_perturbation(
         shock_steady_state = np.pad(shock_steady_state, (0, len(solved.carriers)))
         covariance = solved.covariance(covariance)
     else:
-        first = solve_first_order(linear, solver=solver, criterium=criterium, warn=warn)
+        first = solve_first_order(linear, solver=solver, criterium=criterium, warn=warn, explains=explains)
         roots = first.roots
     terms[1, 0] = np.hstack([first.on_states, first.on_shocks])
     if structure.linear:

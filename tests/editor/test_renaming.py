@@ -84,5 +84,6 @@ def test_an_unsafe_rename_is_refused(open_model, folder, more, place, new, cause
 
 
 def test_a_refusal_has_a_code():
-    with pytest.raises(Error, match=r"cannot rename: .* \[unsafe-rename\]"):
+    with pytest.raises(Error, match="cannot rename: ") as caught:
         renamable(Reading("none.mod", Inputs()), None)
+    assert caught.value.code == "unsafe-rename"

@@ -59,7 +59,8 @@ class PointSolver:
         command = next(solves, None)
         self.statistics = Statistics(statistics, program.model, session.listed(command))
         # The status and the steady state are the same at every order.
-        self._request = request if self.statistics.need_policy else replace(request, order=1)
+        order = request.order if self.statistics.need_policy else 1
+        self._request = replace(request, order=order, explains=False)
         compiled = self._program.compiled
         self.order = order_for(compiled, self._request.order or session.options(command)["order"])
         compiled.expected_order = self.order

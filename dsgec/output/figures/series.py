@@ -57,7 +57,8 @@ def about_solution(solved: Solved) -> About:
 
 
 def about_path(outcome: outcomes.PathOutcome, symbols: Symbols, options: Mapping[str, Any]) -> About:
-    in_logs = bool(options["loglinear"]) and outcome.method != "perfect-foresight"
+    is_foreseen = outcome.method == "perfect-foresight"
+    in_logs = bool((outcome.details if is_foreseen else options).get("loglinear"))
     return About.of(symbols, outcome.steady_state, in_logs)._replace(filtered=filter_note(options))
 
 

@@ -1,0 +1,138 @@
+"""Where features meet. A model written in two ways must give the same numbers."""
+
+import copy
+import pickle
+
+import numpy as np
+import pytest
+from scipy.io import loadmat
+
+import dsgec
+from tests.helpers import SMALL, edited, failure, read_json, run_on, warned
+
+# log x is an AR(1), so each result in logs has a closed form.
+LOGS = """\
+var x y; varexo e; parameters b; b = 0.5;
+model; log(x) = 0.5 * log(x(-1)) + e; y = b * y(+1) + x; end;
+initval; x = 1; y = 2; end;
+shocks; var e = 0.01; end;
+stoch_simul(order = 1, loglinear, irf = 2);
+"""
+
+
+def test_a_foreseen_path_is_in_logs_under_loglinear_like_any_other():
+    model, shocks = dsgec.loads(LOGS), {"e": [0.1] + [0] * 59}
+    foreseen, extended = (
+        model.simulate(method=m, shocks=shocks) for m in ("perfect-foresight", "extended-path")
+    )
+    assert foreseen["x"] == pytest.approx(0.1 * 0.5 ** np.arange(60), abs=1e-9)
+    assert foreseen["y"] == pytest.approx(extended["y"], abs=1e-6)
+
+
+def test_a_foreseen_path_that_has_no_log_is_refused():
+    model = dsgec.loads(edited(LOGS, "log(x) = 0.5 * log(x(-1))", "x = 0.5 + 0.5 * x(-1)"))
+    with pytest.raises(dsgec.InputError, match="needs a positive path, which `x`"), warned():
+        model.simulate(method="perfect-foresight", shocks={"e": [-2, 0, 0]})
+
+
+def test_extended_perturbation_without_risk_terms_is_refused():
+    with pytest.raises(dsgec.UsageError, match="starts at order 2"):
+        dsgec.loads(LOGS).solve(1).simulate(3, method="extended-perturbation")
+    assert len(dsgec.loads(SMALL).solve().simulate(3, method="extended-perturbation")["y"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "text"),
+    [
+        ("--method perfect-foresight", 2, "has no impulse responses or moments"),
+        ("--method extended-path --set b=2", 5, "no policy function to report: indeterminate"),
+    ],
+)
+def test_solve_refuses_a_method_that_cannot_give_its_results(tmp_path, flags, status, text):
+    result = run_on(tmp_path, LOGS, "solve", *flags.split())
+    assert (result.exit_code, text in result.stderr) == (status, True)
+
+
+def test_a_declared_deterministic_shock_makes_the_forecast_second_order(tmp_path):
+    text = """var x y; varexo e; varexo_det d; model; x = e + d; y = exp(x(+1)); end;
+    initval; y = 1; end; shocks; var e = 0.04; end; stoch_simul(irf = 0); forecast(periods = 2);"""
+    assert run_on(tmp_path, text, "run", "--no-plots").exit_code == 0
+    assert read_json(tmp_path / "out/02_forecast/forecast.json")["mean"]["y"] == pytest.approx([1.02, 1.02])
+
+
+@pytest.mark.parametrize("command", ["solve", "simulate"])
+def test_each_column_of_shocks_in_the_mat_file_has_its_name(tmp_path, command):
+    flags = "--set", "beta=2", "--sunspot", "y=0.5", "--periods", "120", "--mat"
+    assert run_on(tmp_path, SMALL, command, *flags).exit_code == 0
+    found = loadmat(tmp_path / "out/results.mat", simplify_cells=True)
+    assert list(found["M_"]["exo_names"]) == ["e", "sunspot_y"]
+    assert found["oo_"]["exo_simul"].std(axis=0) == pytest.approx([0.1, 0.5], rel=0.3)
+
+
+def test_a_solution_says_what_its_path_leaves_out():
+    solution = dsgec.loads(edited(SMALL, "stderr 0.1;", "periods 2; values 1;")).solve()
+    with warned() as found:
+        solution.simulate(3)
+    assert [each.code for each in found] == ["no-shocks", "ignored-input"]
+    assert "for shocks given by period, use `dsgec simulate`" in found[0].hint
+
+
+def test_a_solution_keeps_the_horizon_of_the_file():
+    text = edited(LOGS, "stoch_simul", "extended_path(periods = 2, solver_periods = 2); stoch_simul")
+    model, shocks = dsgec.loads(edited(text, "loglinear, ", "")), {"e": [0.5]}
+    with warned():
+        short, own = (
+            model.simulate(shocks=shocks),
+            model.solve().simulate(shocks=shocks, method="extended-path"),
+        )
+    assert own["y"] == pytest.approx(short["y"], abs=1e-9)
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda found: pickle.loads(pickle.dumps(found))])
+def test_models_and_results_can_be_copied_and_sent_to_other_processes(duplicate):
+    model = dsgec.loads(LOGS).with_parameters({"b": 0.25})
+    solution = model.solve(2, pruning=True)
+    assert duplicate(model).parameters == {"b": 0.25}
+    assert np.array_equal(duplicate(solution).simulate(5)["y"], solution.simulate(5)["y"])
+    assert duplicate(solution.moments()).cross_correlation("x")["x"][4] == pytest.approx(0.5)
+    for found in (solution.monte_carlo(2, 20), model.linearize(log=True), solution.irfs()):
+        assert repr(duplicate(found)) == repr(found)
+
+
+@pytest.mark.parametrize(
+    ("call", "text"),
+    [
+        (lambda model: model.solve(2, pruning="no"), "True or False"),
+        (lambda model: model.solve().irfs(True), "whole number"),
+        (lambda model: model.solve().irfs(size=np.nan), "finite number"),
+        (lambda model: model.solve().irfs(origin={"x": np.inf}), "`x` needs a finite number"),
+        (lambda model: model.solve().irfs(origin=3), "by name"),
+        (lambda model: model.solve().simulate(shocks={"e": np.array([1j])}), "finite numbers"),
+        (lambda model: model.solve().simulate(shocks=np.ones((3, 1))), "by name"),
+        (lambda model: model.solve(sunspots=["y"]), "by name"),
+        (lambda model: model.with_parameters({"rho": np.complex128(0.5 + 1j)}), "needs a number"),
+        (lambda model: model.with_parameters([0.5]), "by name"),
+        (lambda model: model.simulate(3, method=""), "no method"),
+    ],
+)
+def test_a_wrong_type_never_gives_a_result(call, text):
+    with pytest.raises(dsgec.UsageError, match=text):
+        call(dsgec.loads(SMALL))
+
+
+def test_one_include_folder_needs_no_list(tmp_path):
+    (tmp_path / "small.mod").write_text(SMALL, encoding="utf-8")
+    assert dsgec.loads('@#include "small.mod"', include_dirs=str(tmp_path)).variables == ("x", "y")
+
+
+def test_terms_that_overflow_are_refused():
+    found = failure(
+        "var y; varexo e; model; y = y(+1)^2 + e; end; shocks; var e = 1e300; end; stoch_simul(order = 4);"
+    )
+    assert (found.code, "order 4 have no finite solution" in str(found)) == ("inaccurate-solution", True)
+
+
+def test_a_folder_is_not_a_model(tmp_path):
+    with pytest.raises(dsgec.InputError, match="it is a folder") as caught:
+        dsgec.load(tmp_path)
+    assert caught.value.code == "file-unreadable"
