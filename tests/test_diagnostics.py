@@ -37,6 +37,8 @@ ERRORS = [
     ("missing-semicolon", 10, "lacks its semicolon", *block("initval", "x = 1 y = 2;")),
     ("missing-semicolon", 13, "lacks its semicolon", "8);", "8)"),
     ("missing-semicolon", 13, "lacks its semicolon", SOLVE, "steady\n" + SOLVE),
+    ("missing-semicolon", 5, "lacks its semicolon", "beta = 0.9;", "beta = 0.1; varobs x\nbeta = 0.9;"),
+    ("missing-semicolon", 10, "lacks its semicolon", SHOCKS, "varobs x\nshocks;"),
     ("syntax", 7, "continues a line only in MATLAB", "+ e;", "+ ...\n e;"),
     ("syntax", 8, "needs quotes", RULE, "[name=Euler] " + RULE),
     ("syntax", 6, "write `model(linear);`", "model;", "model linear;"),

@@ -51,6 +51,7 @@ class Session:
         self.saved: dict[Path, dict[str, float]] = {}
         self.last_path: outcomes.PathOutcome | None = None
         self._skipped: list[Location] = []
+        self._path_length: int | None = None
 
     def warn(self, diagnostic: Diagnostic) -> None:
         self._warn(placed(diagnostic, self.at))
@@ -152,6 +153,11 @@ class Session:
 
     def _take_options(self, command: tree.Command) -> None:
         options, keyword = self.state.options, command.keyword
+        if keyword == "stoch_simul" and options["periods"] == self._path_length:
+            options["periods"] = 0  # The length of an earlier path asks for no random simulation.
+        if "periods" in command.options and keyword != "forecast":
+            is_path = keyword == "simul" or keyword.endswith("_setup")
+            self._path_length = command.options["periods"].value if is_path else None
         own = _OWN_OPTIONS.get(keyword, set()) | ({"tolf"} if keyword != "steady" else set())
         for at, name, value in command.options.values():
             if (name not in KEYWORDS[keyword].options and keyword != "periods") or name in own:

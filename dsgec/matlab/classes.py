@@ -23,8 +23,8 @@ _PLOTTING = _names("""
     text tiledlayout title uicontrol view vline waitbar xlabel xlim xline xtickangle xtickformat xticklabels
     xticks ylabel ylim yline ytickformat yticklabels yticks yyaxis zlabel zlim zoom zticks""")
 _PRINTING = _names("""
-    beep celldisp clc diary disp display dyntable echo fclose fdisp fflush format fprintf fputs fwrite help
-    home more printf puts skipline type ver warning which who whos""")
+    beep celldisp clc diary disp display dynare_version dyntable echo fclose fdisp fflush format fprintf
+    fputs fwrite help home more printf puts skipline type ver warning which who whos""")
 _SESSION = _names("""
     clock cputime date datestr dbclear dbstop dir etime ls mkdir now pause pkg profile pwd rehash rmpath
     save set_dynare_threads tic toc""")

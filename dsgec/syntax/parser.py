@@ -28,6 +28,9 @@ _TAG_KINDS = {"endogenous": "var", "exogenous": "varexo", "parameter": "paramete
 _MATLAB_ONLY = re.compile(r"[\[{':~&|]|\.[*/^(]|\)\s*\.")
 _ONLY_TAGS = re.compile(r"(\[(?:'[^']*'|[^\]'])*\]\s*)+")
 _AFTER_OPTIONS = re.compile(r"""\s*+(?:\((?:'[^']*'|\([^()]*\)|[^()'])*+\)|(?!\())\s*""")
+# Some Dynare commands are MATLAB functions, which need no semicolon at the end of a line.
+_MATLAB_FUNCTIONS = ("resid", "write_latex", "collect_latex_files", "print_bytecode")
+_BARE_CALL = re.compile(r"[ \t]*(\([ \t]*\d?[ \t]*\))?(?=[ \t]*(\n|%|//|$))")
 _PARENTHESIS = re.compile(r"[()]")
 
 
@@ -93,8 +96,9 @@ class _Parser:
     def _statement(self, keyword: str) -> tree.Statement | tree.Native | None:
         at, spec = self.scanner.position, KEYWORDS[keyword]
         self.scanner.position += len(self.scanner.peek()[0])
-        if keyword.startswith("write_latex") and re.match(r"[ \t]*(\n|%|//|$)", self._ahead()):
-            return tree.Command(at, keyword, {})  # Some of these are MATLAB functions, which need no `;`.
+        if keyword.startswith(_MATLAB_FUNCTIONS) and (call := _BARE_CALL.match(self._ahead())):
+            self.scanner.position += call.end()
+            return tree.Command(at, keyword, {})
         head = self.scanner.statement()
         if keyword == "verbatim":
             body = self.scanner.verbatim()
@@ -104,6 +108,8 @@ class _Parser:
         if spec.support != "carried out":
             if spec.form == "block":
                 list(self._block_chunks(at, keyword))
+            elif spec.support == "skipped":
+                self._cut_at_assignment(self._cut_at_keyword(head))
             return tree.Command(at, keyword, {})
         if keyword == "periods":
             length = tree.Option(at, "periods", head._replace(text=head.text.replace("=", " ")))
@@ -133,6 +139,13 @@ class _Parser:
             if is_clear and before.count("(") == before.count(")") and line[2] not in (",", "$"):
                 return self._end_early(head, line.start(1))
         return head
+
+    def _cut_at_assignment(self, head: Chunk) -> None:
+        """A skipped command is not parsed, so without its semicolon it would hide the next line."""
+        for line in re.finditer(r"\n[ \t]*(\w+)[ \t]*=(?!=)", head.text):
+            if head.text.count("(", 0, line.start()) == head.text.count(")", 0, line.start()):
+                self._end_early(head, line.start(1))
+                return
 
     def _cut_after_options(self, keyword: str, head: Chunk) -> Chunk:
         """Nothing follows a block's keyword and options, so anything there is its first line."""

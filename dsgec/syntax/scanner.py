@@ -13,7 +13,9 @@ _COMMENT = r"//[^\n]*|%[^\n]*|/\*(?s:.*?)\*/"
 _QUOTED = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*\""""
 _BLANK = re.compile(rf"(?:[\s;]+|{_COMMENT})*+")
 _SPACE = re.compile(rf"(?:\s+|{_COMMENT})*+")
-_IN_STATEMENT = re.compile(rf"(?P<comment>{_COMMENT})|(?P<open>/\*)|;|{_QUOTED}|\$[^$\n]*\$")
+# Only a tag's value may span lines, and it must look closed, or a lost quote would swallow statements.
+_TAG_VALUE = r"=[ \t]*'[^']{0,500}'(?=\s*[,)\]])"
+_IN_STATEMENT = re.compile(rf"(?P<comment>{_COMMENT})|(?P<open>/\*)|;|{_TAG_VALUE}|{_QUOTED}|\$[^$\n]*\$")
 _IN_MATLAB = re.compile(rf"(?P<comment>{_COMMENT})|(?P<open>/\*)|\.\.\.|[\n\[\]{{}}]|{_QUOTED}")
 _IN_VERBATIM = re.compile(rf"(?ms:^[ \t]*%\{{[ \t]*$.*?^[ \t]*%\}})|%[^\n]*|(?P<quoted>{_QUOTED})")
 _VERBATIM_END = re.compile(r"\bend\s*;", re.I)

@@ -207,3 +207,21 @@ def test_set_param_value_shadows_nothing():
         code = "set_param_value('rho', 0.1)\nM_.params(1) = 0.2;\nshocks;"
         assert dsgec.loads(edited(SMALL, "shocks;", code)).solve().parameters["rho"] == 0.2
     assert not found
+
+
+def test_the_length_of_a_path_does_not_make_later_moments_simulated(tmp_path):
+    text = edited(SMALL, SOLVE, "steady; simul(periods = 12);" + SOLVE)
+    assert run_on(tmp_path, text, "run", "--no-plots").exit_code == 0
+    (results,) = tmp_path.glob("out/*_stoch_simul/results.json")
+    assert read_json(results)["moments"]["variance"]["x"] == approx(0.01 / 0.75)
+
+
+@pytest.mark.parametrize("call", ["resid", "resid(1) % a comment", "collect_latex_files"])
+def test_a_command_that_is_a_matlab_function_needs_no_semicolon(call):
+    model = dsgec.loads(edited(SMALL, "shocks;", f"{call}\nrho = 0.25;\nshocks;"))
+    assert model.solve().parameters["rho"] == 0.25
+
+
+def test_a_long_name_may_span_lines_and_hold_any_sign():
+    model = dsgec.loads(edited(SMALL, "var x y;", "var x (long_name='Output;\n in %') y;"))
+    assert model.solve().steady_state["y"] == approx(20)
