@@ -46,10 +46,6 @@ def candidates(methods: Sequence[str], orders: Sequence[int], pruning: bool | No
         raise error(
             "bad-argument", "extended perturbation starts at order 2", hint="give `--order 2` or more"
         )
-    if orders and all(each.method == "extended-path" for each in found):
-        raise error("bad-argument", "the extended path has no order to compare", hint="leave out `--order`")
-    if pruning and not any(each.pruning for each in found):
-        raise error("bad-argument", "only perturbation above order 1 is pruned", hint="leave out `--pruning`")
     return list(dict.fromkeys(found))
 
 

@@ -49,8 +49,8 @@ class Method:
             raise error("bad-argument", f"sunspots do not work with {self.name}", hint="use perturbation")
         resting, risk = solved.resting, self.name == "extended-perturbation"
         if risk and solved.levels.order < 2 and order_for(resting.compiled, 2) > 1:
-            cause = "extended perturbation starts at order 2: at order 1 it has no risk terms"
-            raise error("bad-argument", cause, hint="solve at order 2 or more, or use `extended-path`")
+            cause = "extended perturbation of order 1 has no risk terms: it is the extended path"
+            self.warn(warning("ignored-flag", cause, hint="solve at order 2 or more"))
         policy = solved.levels if solved.levels.terms else (resting.y, resting.u)
         equations = resting.equations()
         found = ExtendedPath(

@@ -93,6 +93,8 @@ def warn_of_rounded_zeros(linear: Linearisation, warn: Warn) -> None:
         f"the solution rests on the coefficient of `{structure.variables[column]}` in {label}, "
         f"which is only {sizes[row, column]:.0e}"
     )
+    if sizes[row, column] >= _ROUNDING:
+        cause += f" beside another of {tops[row, 0]:.0e}"
     hint = "if it should be zero, the model is singular and this solution means nothing; if not, change units"
     warn(warning("ill-conditioned", cause, label.location, hint=hint))
 

@@ -35,10 +35,11 @@ def test_a_foreseen_path_that_has_no_log_is_refused():
         model.simulate(method="perfect-foresight", shocks={"e": [-2, 0, 0]})
 
 
-def test_extended_perturbation_without_risk_terms_is_refused():
-    with pytest.raises(dsgec.UsageError, match="starts at order 2"):
-        dsgec.loads(LOGS).solve(1).simulate(3, method="extended-perturbation")
-    assert len(dsgec.loads(SMALL).solve().simulate(3, method="extended-perturbation")["y"]) == 3
+@pytest.mark.parametrize(("text", "codes"), [(LOGS, ["ignored-flag"]), (SMALL, [])])
+def test_extended_perturbation_of_order_1_warns_unless_the_model_is_linear(text, codes):
+    with warned() as found:
+        dsgec.loads(text).solve(1).simulate(3, method="extended-perturbation")
+    assert [each.code for each in found] == codes
 
 
 @pytest.mark.parametrize(
@@ -130,6 +131,12 @@ def test_terms_that_overflow_are_refused():
         "var y; varexo e; model; y = y(+1)^2 + e; end; shocks; var e = 1e300; end; stoch_simul(order = 4);"
     )
     assert (found.code, "order 4 have no finite solution" in str(found)) == ("inaccurate-solution", True)
+
+
+def test_a_coefficient_that_is_small_only_beside_another_is_said_to_be():
+    with warned() as found:
+        dsgec.loads("var x y; varexo e; model; x = e; y = 1e20 * x; end;").solve()
+    assert "only 1e+00 beside another of 1e+20" in found[0].cause
 
 
 def test_a_folder_is_not_a_model(tmp_path):
