@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from dsgec import limits
 from dsgec.api.guard import guarded, python_warning
 from dsgec.api.named import Series, Values
 from dsgec.api.solution import Solution
@@ -177,7 +178,6 @@ class Model:
     def compile(self, order: int | None = None) -> str:
         """The source of a module that needs only NumPy, with derivatives up to `order` or the file's."""
         from dsgec.codegen.render import render
-        from dsgec.execution.solved import order_for
 
         with guarded():
             session = self._session(Request(order))
@@ -188,7 +188,7 @@ class Model:
                 if isinstance(s, tree.Command) and s.keyword == "stoch_simul"
             )
             asked = session.options(next(solves, command))["order"]
-            order_for(self._program.compiled, asked)
+            limits.ORDER.check(asked, f"order {asked}")
             calibration = named(session.model.parameters, session.state.parameters)
             return render(self._program.compiled.system, asked, calibration)
 

@@ -37,7 +37,9 @@ WITHOUT_EFFECT = RANDOM | _names("""
     arrayfun autocorr cellfun corr corrcoef cov csvread dates dlmread dseries evaluate_planner_objective
     fminbnd fmincon fminsearch fminunc fsolve fzero get hpfilter importdata integral ksdensity
     lyapunov_symm optimoptions optimset prctile quad quantile readmatrix readtable regexp regexprep
-    sample_hp_filter simult_ table xcorr xlsread""")
+    sample_hp_filter simult_ table xcorr xlsread
+    baxter_king_filter crosscorr csolve fileparts histcounts ind2sub intersect lsqnonlin lu
+    one_sided_hp_filter polyfit qr qz regress schur setdiff sortrows strtok union""")
 
 # They run other code, or change Dynare's globals.
 WITH_EFFECT = _names("""

@@ -93,8 +93,12 @@ class Effects:
             elif word == name and self._may_have_effects(name):
                 self.spoil(Unknown(at, f"`{name}` is not supported, and may change any result"))
 
+    def _is_foreign(self, name: str) -> bool:
+        is_listed = name in classes.SKIPPED or name in classes.WITHOUT_EFFECT or name in GLOBALS
+        return not (is_listed or name in self.variables or self.evaluator.is_function(name))
+
     def _may_have_effects(self, name: str) -> bool:
-        if name in classes.SKIPPED or name in classes.WITHOUT_EFFECT or self.evaluator.is_function(name):
+        if not self._is_foreign(name):
             return False
         return name in classes.WITH_EFFECT or name in self.keywords or (self._path_changed and name != "end")
 
@@ -123,6 +127,11 @@ class Effects:
             for target in tree.targets:
                 self.assign(target, fault.unknown(statement.at), statement.at, doubt)
             self.failed(statement, fault)
+            if len(tree.targets) > 1 and isinstance(tree.value, Access) and self._is_foreign(tree.value.name):
+                # Several results are the mark of a user's own routine, which may well set parameters.
+                self.spoil(
+                    Unknown(statement.at, f"`{tree.value.name}` is not supported, and may change any result")
+                )
             return
         for target, value in zip(tree.targets, values):
             self.assign(target, value, statement.at)

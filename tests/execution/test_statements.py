@@ -175,6 +175,12 @@ def test_a_script_that_may_change_anything_is_refused_at_its_line():
     assert (found.code, found.diagnostics[0].location.line) == ("matlab-refused", 10)
 
 
+def test_an_unknown_routine_with_several_results_may_have_set_parameters():
+    assert failure(edited(SMALL, "shocks;", "[a, b] = calibrate(1);\nshocks;")).code == "matlab-refused"
+    harmless = edited(SMALL, "shocks;", "[trend, cycle] = hpfilter(1:9, 1600);\nshocks;")
+    assert dsgec.loads(harmless).steady_state()["y"] == approx(20)
+
+
 def test_model_info_and_diagnostics(tmp_path):
     text = edited(SMALL, "beta * y(+1) + x", "y(-1) + x - 2", SOLVE, "model_info; model_diagnostics;")
     shown = run_on(tmp_path, text, "run").stdout
