@@ -33,21 +33,19 @@ class Blocks:
             handlers[block.keyword](block)
 
     def assign_parameter(self, assignment: tree.Assignment) -> None:
-        name = assignment.name
-        if self.model.kind(name) == "removed":
-            return
-        if self.model.kind(name) != "parameters" and self._changes_type_later(assignment):
-            self.evaluator.workspace.set(name, self.evaluator.number(assignment.value, f"`{name}`"))
-            return
-        if self.model.kind(name) != "parameters":
+        name, state, evaluator = assignment.name, self.state, self.evaluator
+        kind = self.model.kind(name)
+        if kind == "parameters":
+            value = state.pinned.get(name)
+            found = evaluator.attempt(assignment.value, f"`{name}`") if value is None else value
+            state.set(name, found)
+            evaluator.workspace.set(name, found if isinstance(found, float) else state.for_matlab(name))
+        elif self._changes_type_later(assignment):
+            evaluator.workspace.set(name, evaluator.number(assignment.value, f"`{name}`"))
+        elif kind != "removed":
             cause = f"`{name}` is not a parameter, so it cannot be assigned here"
             hint = "give a variable its value in `initval` or `steady_state_model`"
             raise error("wrong-kind", cause, self._place(assignment), hint=hint)
-        value = self.state.pinned.get(name)
-        self.state.set(
-            name, self.evaluator.attempt(assignment.value, f"`{name}`") if value is None else value
-        )
-        self.evaluator.workspace.set(name, self.state.for_matlab(name))
 
     def _changes_type_later(self, assignment: tree.Assignment) -> bool:
         return any(

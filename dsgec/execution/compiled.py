@@ -35,6 +35,13 @@ class Compiled:
         return self._module
 
     @cached_property
+    def is_statically_linear(self) -> bool:
+        """`STEADY_STATE()` and `[static]` tags can make a linear model's steady state nonlinear."""
+        model = self.system.model
+        has_twins = any(not equation.is_dynamic for equation in model.equations)
+        return self.structure.linear and not has_twins and not self.module().USES_STEADY_STATE
+
+    @cached_property
     def structure(self) -> Structure:
         system = self.system
 

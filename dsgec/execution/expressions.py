@@ -39,6 +39,8 @@ class Evaluator:
 
     def attempt(self, node: tree.Expression, target: str) -> float | Error:
         """The number, or why there is none."""
+        if type(node) is tree.Number:
+            return node.value
         try:
             return self.number(node, target)
         except Error as failure:

@@ -51,6 +51,8 @@ class State:
         model = self.model
         self.parameters = np.array([pinned.get(name, math.nan) for name in model.parameters], dtype=float)
         self.current = Point(np.zeros(len(model.variables)), np.zeros(len(model.shocks)))
+        y, u = self.current
+        self._by_kind = {"parameters": self.parameters, "var": y, "varexo": u, "varexo_det": u}
         self.initial: Point | None = None  # What `current` was before `endval`.
         self.history: dict[tuple[str, int], float] | None = None  # From `histval`.
         self.data: dict[str, Array] | None = None  # From `initval_file`; starts at the earliest lag.
@@ -69,23 +71,17 @@ class State:
     def news(self) -> list[KnownShock | TerminalNews]:
         return [*self.known_shocks, *self.terminal_news]
 
-    def values_for(self, name: str) -> Array:
-        kind = self.model.kind(name)
-        return (
-            self.parameters if kind == "parameters" else self.current.y if kind == "var" else self.current.u
-        )
-
     def get(self, name: str) -> float:
-        return float(self.values_for(name)[self.model.index[name]])
+        return self._by_kind[self.model.symbols[name].kind].item(self.model.index[name])
 
     def set(self, name: str, value: float | Error) -> None:
-        value = self.pinned.get(name, value)
+        value, symbol = self.pinned.get(name, value), self.model.symbols[name]
         if isinstance(value, Error):
             self.faults[name], value = value, math.nan
-        else:
+        elif self.faults:
             self.faults.pop(name, None)
-        self.values_for(name)[self.model.index[name]] = value
-        if "log" in self.model.symbols[name].options and self.model.kind(name) == "var":
+        self._by_kind[symbol.kind][self.model.index[name]] = value
+        if "log" in symbol.options and symbol.kind == "var":
             self.current.y[self.model.index["LOG_" + name]] = math.log(value) if value > 0 else 0.0
 
     def for_matlab(self, name: str) -> float | Unknown:

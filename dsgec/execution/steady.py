@@ -99,8 +99,9 @@ class SteadyStates:
 
     def _search(self, guess: Array, u: Array) -> Array:
         equations, names = Static(self.program.compiled, self.state.parameters, u), self.model.variables
+        linear = self.program.compiled.is_statically_linear
         try:
-            found = find_steady_state(equations, guess, self.state.options["tolf"])
+            found = find_steady_state(equations, guess, self.state.options["tolf"], linear=linear)
         except NotFound as failure:
             raise self._not_found(failure, equations.residuals(failure.point), u) from None
         at = self.model.location

@@ -8,7 +8,7 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.solvers.steady.newton import Factored, homotopy, newton, trust_region
-from dsgec.solvers.steady.problem import Problem, StaticEquations
+from dsgec.solvers.steady.problem import PRECISE, Problem, StaticEquations
 
 _RESTARTS = 30
 
@@ -29,9 +29,11 @@ class NotFound(Exception):
 
 
 @np.errstate(all="ignore")
-def find_steady_state(equations: StaticEquations, guess: Array, tolerance: float) -> Steady:
+def find_steady_state(equations: StaticEquations, guess: Array, tolerance: float, *, linear: bool) -> Steady:
     """Solves to near machine precision. `tolerance` is the residual allowed where that cannot be done."""
     whole, nothing = Problem(equations, guess), np.zeros(0, dtype=np.intp)
+    if linear and (point := _in_one_step(whole)) is not None:
+        return Steady(point, nothing, nothing)
     # Only full steps at first: while they keep shrinking, they lead to the solution beside the guess.
     point = newton(whole, guess, shortest=1.0, most=12)
     if whole.is_solved_by(point):
@@ -51,6 +53,20 @@ def find_steady_state(equations: StaticEquations, guess: Array, tolerance: float
     if whole.error(best) < 1e-4 and np.abs(whole.residuals(best)).max() < tolerance:
         return Steady(best, nothing, nothing, rough=True)
     return _nearest(whole, *_by_blocks(whole, blocks, _with_restarts))
+
+
+def _in_one_step(whole: Problem) -> Array | None:
+    """The one solution of linear equations, if they have just one."""
+    factored = Factored(whole.jacobian(whole.base))
+    if factored.singular:
+        return None
+    point = whole.base + factored.step(whole.residuals(whole.base))
+    correction = factored.step(whole.residuals(point))
+    return (
+        point + correction
+        if np.all(np.abs(correction) <= PRECISE * np.maximum(np.abs(point), 1e-3))
+        else None
+    )
 
 
 def blocks_of(equations: StaticEquations, y: Array) -> list[tuple[Indices, Indices]]:
