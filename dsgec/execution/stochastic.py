@@ -32,10 +32,9 @@ def stoch_simul(
     method: Method, variables: tuple[str, ...], request: Request, *, thorough: bool
 ) -> StochasticOutcome:
     """`thorough` is for `solve`: theoretical moments whatever the file says, and no failure is fatal."""
+    _check_method(method)
     solved, warn = method.solved, method.warn
     options, policy, rows = solved.options, solved.policy, solved.rows(variables)
-
-    _check_method(method)
 
     def attempt(what: str, compute: Callable[[], T]) -> T | None:
         try:
