@@ -88,7 +88,7 @@ def _check_method(method: Method) -> None:
     if method.name == "perfect-foresight":
         cause = "a perfect-foresight path has no impulse responses or moments"
         raise error("bad-argument", cause, hint="use `dsgec simulate`, or `--method extended-path`")
-    if not method.solved.policy.terms:  # The extended path alone can do without a policy function.
+    if not method.solved.levels.terms:  # The extended path alone can do without a policy function.
         roots = method.solved.roots
         code = "inaccurate-solution" if roots.verdict == "unique" else roots.verdict
         cause = f"there is no policy function to report: {code.replace('-', ' ')}"
