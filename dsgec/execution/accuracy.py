@@ -51,7 +51,7 @@ def candidates(methods: Sequence[str], orders: Sequence[int], pruning: bool | No
 
 def compare(session: Session, chosen: Sequence[Candidate]) -> dict[str, Accuracy | None]:
     """None stands for a method whose path could not be found, or that is past a limit."""
-    command, request = jobs.advance(session, SOLVERS), session.request
+    command, request = jobs.advance(session, SOLVERS, paths=False), session.request
     length = (request.periods or DEFAULT_PERIODS) + (request.drop or 0)
     limits.HORIZON.check(length, f"a path of {length:,} periods")
     session.state.options["loglinear"] = False  # The equations are in levels.

@@ -78,7 +78,7 @@ def _without_policy(session: Session, options: dict[str, Any]) -> Solved:
         resting,
         policy,
         roots,
-        options | {"loglinear": False},
+        options,
         state.history,
         seed_for(state, session.request),
     )

@@ -23,15 +23,21 @@ ANY_RESULT = SOLVERS | {word for word, spec in KEYWORDS.items() if spec.support 
 _SHOWN = ("resid", "model_info", "model_diagnostics", "save_params_and_steady_state", "write_latex")
 
 
-def advance(session: Session, until: Container[str], report: Report | None = None) -> Command | None:
-    """Carries out the file up to the first of these commands, and returns that one, not yet carried out."""
+def advance(
+    session: Session, until: Container[str], report: Report | None = None, *, paths: bool = True
+) -> Command | None:
+    """Carries out the file up to the first of these commands, and returns that one, not yet carried out.
+
+    Perfect-foresight paths are set up only with `paths`, and only if their solver is among those commands.
+    """
+    paths = paths and any(word in until for word in PATH_SOLVERS)
     _expect_order(session, until)
     stop = None
     for command in session.commands():
         if command.keyword in until:
             stop = command
             break
-        if command.keyword.endswith(("_setup", "simul")) and not any(word in until for word in PATH_SOLVERS):
+        if command.keyword.endswith(("_setup", "simul")) and not paths:
             continue
         outcome = commands.carry_out(
             session, command, results=bool(report) and command.keyword.startswith(_SHOWN)
@@ -55,7 +61,7 @@ def run(session: Session) -> Iterator[tuple[Command, Outcome]]:
 
 def simulate(session: Session, shocks: Shocks | None, report: Report | None = None) -> PathOutcome:
     """`shocks` gives the innovations by name, once it is told which names there are."""
-    stop = advance(session, SOLVERS, report)
+    stop = advance(session, SOLVERS, report, paths=session.request.method in (None, "perfect-foresight"))
     keyword = stop.keyword if stop else ""
     default = (
         "perfect-foresight"

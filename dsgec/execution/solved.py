@@ -154,6 +154,7 @@ def solve(state: State, resting: Resting, options: Mapping[str, Any], request: R
         solver=request.solver,
         criterium=options["qz_criterium"],
         sunspots=request.sunspots,
+        explains=request.explains,
         warn=warn,
     )
     solved = Solved(

@@ -15,6 +15,7 @@ from dsgec import limits
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import Warn, count, error, ignore, listing, warning
 from dsgec.linalg import lyapunov, symmetric
+from dsgec.progress import progress
 from dsgec.results.filters import Filter
 from dsgec.results.pruned_moments import pruned_covariances
 from dsgec.results.simulation import cholesky
@@ -152,10 +153,12 @@ def _state_covariance(system: Stationary) -> tuple[Array, Array]:
     on_states = system.on_states @ unitary
     total, by_shock = np.zeros_like(form), system.on_shocks**2
     blocks = lyapunov.factors(form, unitary.conj().T @ system.impact)
-    for block in blocks if system.impact.size else ():
-        size = len(block)
-        total[:size, :size] += block @ block.conj().T
-        by_shock += np.abs(on_states[:, :size] @ block) ** 2
+    with progress("moments", sum(size * size for size in range(len(form) + 1))) as advance:
+        for block in blocks if system.impact.size else ():
+            size = len(block)
+            total[:size, :size] += block @ block.conj().T
+            by_shock += np.abs(on_states[:, :size] @ block) ** 2
+            advance(size * size)
     return (unitary @ total @ unitary.conj().T).real, by_shock
 
 

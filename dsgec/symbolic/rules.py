@@ -32,19 +32,22 @@ _SPECIAL: dict[str, Callable[..., Any]] = {
 
 def partial(graph: Graph, node: Node, position: int) -> Node:
     """The derivative of `node` with respect to its argument at `position`."""
-    return _to_graph(graph, _rule(node.op, len(node.args), node.value, position), node.args)
+    rule = _rule(node.op, len(node.args), node.value, position, node.args[-1].varies)
+    return _to_graph(graph, rule, node.args)
 
 
 @functools.cache
-def _rule(op: str, arity: int, powers: tuple[int, ...] | None, position: int) -> Any:
+def _rule(op: str, arity: int, powers: tuple[int, ...] | None, position: int, last_varies: bool) -> Any:
     args = sympy.symbols(f"a:{arity}")
     if powers:
         return sympy.diff(sympy.Mul(*map(sympy.Pow, args, powers)), args[position])
     rule = sympy.diff((_SPECIAL.get(op) or getattr(sympy, op))(*args), args[position])
     if (op, position) == ("power", 0):
         # b a^b / a is NaN at a = 0, and so is 0 a^-1: join the powers, and let an exponent of 0 stay 0.
-        lowered = args[1] - 1
-        return sympy.powsimp(rule).xreplace({lowered: lowered * sympy.Function("!=")(args[1], 0)})
+        # An exponent that varies must not: its own derivative at 0 needs the true a^-1.
+        rule, lowered = sympy.powsimp(rule), args[1] - 1
+        if not last_varies:
+            return rule.xreplace({lowered: lowered * sympy.Function("!=")(args[1], 0)})
     return rule
 
 
@@ -67,4 +70,5 @@ def _to_graph(graph: Graph, expression: Any, args: Sequence[Node]) -> Node:
 
 
 def _is_reciprocal(expression: Any) -> bool:
-    return bool(expression.is_Pow and expression.exp.is_Number and expression.exp < 0)
+    """Not a^-2: as 1 / a^2, each further derivative would square the divisor, until it overflows."""
+    return bool(expression.is_Pow and expression.exp.is_Number and -1 <= expression.exp < 0)

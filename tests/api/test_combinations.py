@@ -143,3 +143,16 @@ def test_a_folder_is_not_a_model(tmp_path):
     with pytest.raises(dsgec.InputError, match="it is a folder") as caught:
         dsgec.load(tmp_path)
     assert caught.value.code == "file-unreadable"
+
+
+def test_an_extended_path_without_a_policy_is_in_logs_too():
+    text = edited(LOGS, "b = 0.5;", "b = 2;", "+ x;", "- x;", "y = 2;", "y = 1;").partition("stoch_simul")[0]
+    text += "options_.loglinear = 1;\nextended_path(periods = 2, solver_periods = 3);"
+    with warned():
+        path = dsgec.loads(text).simulate(shocks={"e": [0.1, 0]})
+    assert path["x"] == pytest.approx([0.1, 0.05])
+
+
+def test_a_sweep_seeks_no_cause_of_indeterminacy(monkeypatch):
+    monkeypatch.delattr("dsgec.solvers.first_order.explain")
+    assert "indeterminate, of degree 1" in dsgec.loads(SMALL).sweep({"beta": [2]}).causes[0]

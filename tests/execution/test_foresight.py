@@ -122,6 +122,11 @@ def test_the_caller_can_change_the_length_and_add_shocks():
     assert model.simulate(shocks={"d": [0, 1] + [0] * (T - 2)})["p"] == approx(price([1, 2]))
 
 
+def test_another_method_does_not_set_the_path_up():
+    model = dsgec.loads(MODEL + "shocks; var d; periods 9; values 2; end;" + SOLVE)
+    assert model.simulate(3, method="perturbation")["p"] == approx([2, 2, 2])
+
+
 def test_matlab_can_edit_the_prepared_shocks_or_is_refused():
     solve = SOLVE.replace("; ", ";\noo_.exo_simul(2, 1) = 5;\n")
     assert path("", solve, edited(MODEL, "d(-2)", "d"))["p"] == approx(price([1, 5]))
