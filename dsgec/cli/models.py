@@ -30,7 +30,7 @@ def command(name: str | None) -> None:
         margin = max(map(len, models)) + 2
         for model, path in models.items():
             line = model.ljust(margin) + path.read_text("utf-8").splitlines()[0].removeprefix("// ")
-            echo(textwrap.fill(line, width(), subsequent_indent=" " * margin))
+            echo(textwrap.fill(line, width(), subsequent_indent=" " * margin, break_on_hyphens=False))
     elif chosen := models.get(name.removesuffix(".mod")):
         echo_file(chosen.read_text("utf-8").rstrip())
     else:

@@ -239,6 +239,7 @@ def _simulated(method: Method, variables: tuple[str, ...], request: Request) -> 
         found["simulated_decomposition"] = simulated_decomposition(
             solved.policy,
             shocks,
+            sample,
             pruning=solved.pruning,
             rows=solved.rows(variables),
             drop=drop,

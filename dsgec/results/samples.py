@@ -4,7 +4,7 @@ With c the series less its mean and then filtered, the variance is the mean of c
 and excess kurtosis follow from the means of c³ and c⁴.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.linalg
@@ -12,6 +12,7 @@ import scipy.linalg
 from dsgec import limits
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import count, error
+from dsgec.linalg import symmetric
 from dsgec.results.filters import Filter
 from dsgec.results.simulation import cholesky, simulate
 from dsgec.solvers.policy import Policy
@@ -69,6 +70,7 @@ def check_sample(periods: int, filter: Filter) -> None:
 def simulated_decomposition(
     policy: Policy,
     shocks: Array,
+    whole: Array,
     *,
     pruning: bool,
     rows: Indices,
@@ -78,23 +80,38 @@ def simulated_decomposition(
 ) -> Array:
     """The variance under each orthogonalised shock alone, as a percentage of that under all, (rows, shocks).
 
-    `shocks` is (periods, m). As in Dynare, the parts divide by one period fewer than the whole,
-    and they need not add up to 100.
+    `shocks` is (periods, m), and `whole` the rows' path under them, after `drop`. As in Dynare, the parts
+    divide by one period fewer than the whole, and they need not add up to 100.
     """
     check_sample(len(shocks) - drop, filter)
     factor = cholesky(policy.covariance)
     active = np.flatnonzero(np.diag(factor))
     shares = np.zeros((len(rows), len(factor)))
-    whole = simulate(policy, shocks, pruning=pruning, start=start, rows=rows)[drop:]
     with np.errstate(all="ignore"):
         draws = scipy.linalg.solve_triangular(factor[np.ix_(active, active)], shocks.T[active], lower=True)
         for shock, alone in zip(active, draws):
-            path = simulate(
-                policy, np.outer(alone, factor[:, shock]), pruning=pruning, start=start, rows=rows
-            )
+            moved = np.flatnonzero(factor[:, shock])
+            pushes = np.outer(alone, factor[moved, shock])
+            path = simulate(_with_shocks(policy, moved), pushes, pruning=pruning, start=start, rows=rows)
             shares[:, shock] = _cycle(path[drop:], filter).var(axis=-1, ddof=1)
         total = (_cycle(whole, filter) ** 2).mean(axis=-1)
         return 100 * shares / np.where(_varies(np.sqrt(total), whole.mean(axis=0)), total, np.nan)[:, None]
+
+
+def _with_shocks(policy: Policy, kept: Indices) -> Policy:
+    """The policy where the other shocks are zero, which has far fewer monomials to evaluate."""
+    states, size = len(policy.states), len(policy.states) + len(policy.shocks)
+    entries = np.concatenate([np.arange(states), states + kept])
+    return replace(
+        policy,
+        shocks=tuple(policy.shocks[index] for index in kept),
+        shock_steady_state=policy.shock_steady_state[kept],
+        covariance=policy.covariance[np.ix_(kept, kept)],
+        terms={
+            (j, s): term[:, symmetric.position(entries[symmetric.tuples(len(entries), j)], size)]
+            for (j, s), term in policy.terms.items()
+        },
+    )
 
 
 def _cycle(paths: Array, filter: Filter) -> Array:

@@ -5,7 +5,6 @@ keeps the terms of order k in the equation for xk. Then  xk[t] = ghx xk[t-1] + f
 forcing holds lower parts only (Andreasen, Fernández-Villaverde and Rubio-Ramírez 2018).
 """
 
-import math
 from functools import cached_property
 from typing import Protocol
 
@@ -169,24 +168,19 @@ def simulator_for(policy: Policy, *, pruning: bool, rows: Indices | None = None)
 def recursion(transition: Array, forcing: Array, start: Array) -> Array:
     """x[0] = start and x[t + 1] = transition x[t] + forcing[t], with forcing of shape (periods, paths, size).
 
-    A long, narrow job is cut into blocks that advance side by side: first from zero, which gives
-    each block's true start, and then from there.
+    A long, narrow job is summed by doubling: after each pass, x[t] holds twice as many periods' forcing.
     """
     periods, count, size = forcing.shape
     x = np.empty((periods + 1, count, size))
-    x[0], done = start, 0
-    if periods >= 64 and 0 < count * size * size < 10_000:
-        length = math.isqrt(periods // 2)
-        blocks = periods // length
-        done = blocks * length
-        pushes = forcing[:done].reshape(blocks, length, count, size).swapaxes(0, 1).reshape(length, -1, size)
-        ends = recursion(transition, pushes, np.zeros(size))[-1].reshape(blocks, count, size)
-        starts = recursion(np.linalg.matrix_power(transition, length), ends, start)[:-1]
-        within = recursion(transition, pushes, starts.reshape(-1, size))[1:]
-        x[1 : done + 1] = (
-            within.reshape(length, blocks, count, size).swapaxes(0, 1).reshape(done, count, size)
-        )
+    x[0], x[1:] = start, forcing
     step = np.ascontiguousarray(transition.T)
-    for t in range(done, periods):
-        np.add(x[t].dot(step), forcing[t], out=x[t + 1])
+    if periods < 16 or not 0 < count * size * size < 2_500:
+        for t in range(periods):
+            x[t + 1] += x[t].dot(step)
+        return x
+    rows, reach = x.reshape(-1, size), count
+    while reach < len(rows) and step.any():
+        rows[reach:] += rows[:-reach] @ step
+        step, reach = step @ step, 2 * reach
+        step[np.abs(step) < 1e-150] = 0  # Arithmetic on subnormal numbers is slow.
     return x

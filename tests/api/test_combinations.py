@@ -156,3 +156,19 @@ def test_an_extended_path_without_a_policy_is_in_logs_too():
 def test_a_sweep_seeks_no_cause_of_indeterminacy(monkeypatch):
     monkeypatch.delattr("dsgec.solvers.first_order.explain")
     assert "indeterminate, of degree 1" in dsgec.loads(SMALL).sweep({"beta": [2]}).causes[0]
+
+
+def test_the_simulated_decomposition_is_that_of_each_shock_alone(tmp_path):
+    text = """var x; varexo e u v; model; x = 0.5 * x(-1) + exp(e) * (1 + u + x(-1) * v) - 1; end;
+    shocks; var e = 0.01; var u = 0.04; var v = 0.01; corr e, v = 0.6; end;
+    stoch_simul(order = 3, pruning, periods = 50, drop = 0, irf = 0);"""
+    solution = dsgec.loads(text).solve()
+    solution.save(tmp_path)
+    _, e, u, v = np.loadtxt(tmp_path / "shocks.csv", delimiter=",", skiprows=1).T
+    alone = {"e": {"e": e, "v": 0.6 * e}, "u": {"u": u}, "v": {"v": v - 0.6 * e}}
+    whole = solution.simulate()["x"].var()
+    wanted = {
+        name: 100 * solution.simulate(shocks=part)["x"].var(ddof=1) / whole for name, part in alone.items()
+    }
+    found = read_json(tmp_path / "results.json")["simulated_moments"]["variance_decomposition"]["x"]
+    assert found == pytest.approx(wanted)

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from dsgec.diagnostics import Error
 from dsgec.results.filters import Filter
 from dsgec.results.samples import sample_moments, simulated_decomposition
-from dsgec.results.simulation import draw_shocks
+from dsgec.results.simulation import draw_shocks, simulate
 from tests.results.policies import policy_from
 
 
@@ -45,6 +45,9 @@ def test_a_short_sample_is_refused():
 def test_the_decomposition_simulates_one_orthogonal_shock_at_a_time():
     policy = policy_from(np.zeros((3, 0)), np.eye(3), [[1, 0, 1], [0, 0, 0], [1, 0, 4]])
     shocks = draw_shocks(policy.covariance, 20_001, 0)[0]
-    found = simulated_decomposition(policy, shocks, pruning=False, rows=np.arange(3), drop=1, filter=Filter())
+    whole = simulate(policy, shocks, pruning=False)[1:]
+    found = simulated_decomposition(
+        policy, shocks, whole, pruning=False, rows=np.arange(3), drop=1, filter=Filter()
+    )
     assert_allclose(found[0], [100 * 20_000 / 19_999, 0, 0])
     assert_allclose(found[1:], [[np.nan] * 3, [25, 0, 75]], atol=1.5)
