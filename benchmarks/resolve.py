@@ -14,7 +14,7 @@ from peer import COUNTRIES, dynare, first_job, measure
 
 import dsgec
 
-REPEATS = 100
+ROUNDS, REPEATS = 9, 50
 LOOP = """
 verbatim;
 taken = zeros({repeats}, 1);
@@ -31,25 +31,30 @@ end;
 
 
 def race(name: str, file: Path, parameter: str, order: int, defines: dict[str, int]) -> None:
+    """Takes turns, since a machine's speed drifts by more than the difference sought."""
     with tempfile.TemporaryDirectory() as folder:
         job = Path(folder, "job.mod")
         job.write_text(first_job(file), "latin-1")
-        model, taken = dsgec.load(job, defines=defines), []
+        model, peers, ratios = dsgec.load(job, defines=defines), [], []
         value = model.parameters[parameter]
-        for step in range(1, REPEATS + 1):
-            start = time.perf_counter()
-            model.with_parameters({parameter: value * (1 + step / 1e5)}).solve(order=order)
-            taken.append(time.perf_counter() - start)
         job.write_text(
             first_job(file) + LOOP.format(repeats=REPEATS, parameter=parameter, value=value), "latin-1"
         )
-        output = measure(dynare([f"-D{macro}={size}" for macro, size in defines.items()]), folder).output
-    peer = float(re.findall(r"^median (\S+)", output, re.M)[0])
-    print(f"| {name} | {1000 * peer:.1f} | {peer / statistics.median(taken):.1f} |", flush=True)
+        for _ in range(ROUNDS):
+            output = measure(dynare([f"-D{macro}={size}" for macro, size in defines.items()]), folder).output
+            peers.append(float(re.findall(r"^median (\S+)", output, re.M)[0]))
+            taken = []
+            for step in range(1, REPEATS + 1):
+                start = time.perf_counter()
+                model.with_parameters({parameter: value * (1 + step / 1e5)}).solve(order=order)
+                taken.append(time.perf_counter() - start)
+            ratios.append(peers[-1] / statistics.median(taken))
+    spread = f"{statistics.median(ratios):.1f} | {min(ratios):.1f} to {max(ratios):.1f}"
+    print(f"| {name} | {1000 * statistics.median(peers):.1f} | {spread} |", flush=True)
 
 
 if __name__ == "__main__":
-    print("| model | Dynare, ms | times faster |")
+    print("| model | Dynare, ms | times faster | range |")
     if len(sys.argv) == 3:
         race(Path(sys.argv[1]).stem, Path(sys.argv[1]), sys.argv[2], 1, {})
     for degree in (1, 2):

@@ -12,7 +12,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import sympy
 from peer import COUNTRIES, DSGEC, measure
 
 import dsgec
@@ -42,7 +41,7 @@ def countries(count: int, **macros: int) -> dsgec.Model:
 
 
 def proportions() -> None:
-    print("| ten times as large | time | memory |")
+    print("\n| ten times as large | time | memory |")
     compare("reading 2,001 equations, against 201", partial(countries, 50), partial(countries, 500))
     compare(
         "reading and compiling them, order 2",
@@ -58,7 +57,7 @@ def proportions() -> None:
 
 
 def orders() -> None:
-    print("\n| countries | order | time, over 2 countries at order 1 | MiB |")
+    print("| countries | order | time, over 2 countries at order 1 | MiB |")
     base = 0.0
     for count, order in [
         (2, 1),
@@ -82,6 +81,8 @@ def orders() -> None:
 
 def whole_shapes() -> None:
     """Why SymPy is given one operation at a time: an Epstein-Zin term, differentiated both ways."""
+    import sympy
+
     formula = "((1 - b) * (c**v * (1 - n)**(1 - v))**p + b * w**(p / g))**(1 / p)"
     text = f"var c n w; parameters b v p g; model; c = {formula.replace('**', '^')}; n = 0; w = 0; end;"
     c, n, w, b, v, p, g = sympy.symbols("c n w b v p g")
@@ -105,6 +106,6 @@ def whole_shapes() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", dsgec.ModelWarning)
+    orders()  # First, while this process is small: a child's peak memory starts at its parent's.
     proportions()
-    orders()
     whole_shapes()

@@ -63,6 +63,10 @@ class Specification:
         return of_kind(self.symbols, "parameters")
 
     @cached_property
+    def trends(self) -> tuple[str, ...]:
+        return of_kind(self.symbols, *TREND_KINDS)
+
+    @cached_property
     def index(self) -> dict[str, int]:
         """Each name's position among the variables, the shocks or the parameters."""
         return {

@@ -25,6 +25,7 @@ class Compiled:
         self.system = system
         self.expected_order = 1  # Saves compiling twice when `steady` comes before `stoch_simul`.
         self._module: ModuleType | None = None
+        self._last: tuple[ModuleType, bytes, Array] | None = None
 
     def module(self, order: int = 1) -> ModuleType:
         order = 1 if self.structure.linear else order
@@ -33,6 +34,13 @@ class Compiled:
                 self.system, 1 if self.structure.linear else max(order, self.expected_order)
             )
         return self._module
+
+    def constants(self, module: ModuleType, parameters: Array, y: Array, u: Array) -> Array:
+        """The static and the dynamic equations of one calibration can mostly share them."""
+        last, key = self._last, parameters.tobytes()
+        if module.USES_STEADY_STATE or last is None or last[0] is not module or last[1] != key:
+            last = self._last = module, key, module.constants(parameters, (y, u))
+        return last[2]
 
     @cached_property
     def is_statically_linear(self) -> bool:
@@ -65,13 +73,13 @@ class Dynamic:
     """The dynamic equations at one calibration. See `solvers.system.Equations`."""
 
     def __init__(self, compiled: Compiled, parameters: Array, y: Array, u: Array, order: int = 1) -> None:
-        self._compiled, self._given, self.structure = compiled, (parameters, (y, u)), compiled.structure
+        self._compiled, self._given, self.structure = compiled, (parameters, y, u), compiled.structure
         self._bind(order)
 
     def _bind(self, order: int) -> None:
         module = self._compiled.module(order)
         self._order, self._system = module.ORDER, module.DYNAMIC
-        self._bound = module.DYNAMIC.bind(module.constants(*self._given))
+        self._bound = module.DYNAMIC.bind(self._compiled.constants(module, *self._given))
 
     def residuals(self, z: Array) -> Array:
         return self._system.evaluate(0, z, self._bound)
@@ -96,7 +104,7 @@ class Static:
     def __init__(self, compiled: Compiled, parameters: Array, u: Array) -> None:
         module = compiled.module()
         self._system, self._shocks = module.STATIC, u
-        self._bound = module.STATIC.bind(module.constants(parameters, (np.zeros(module.DECLARED), u)))
+        self._bound = module.STATIC.bind(compiled.constants(module, parameters, np.zeros(module.DECLARED), u))
 
     def residuals(self, y: Array) -> Array:
         return self._system.evaluate(0, np.concatenate([y, self._shocks]), self._bound)

@@ -10,7 +10,6 @@ import numpy as np
 from dsgec import limits
 from dsgec.analysis import graph
 from dsgec.analysis.specification import Specification
-from dsgec.analysis.symbols import TREND_KINDS, of_kind
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import Warn, did_you_mean, error
 from dsgec.execution.compiled import Compiled, Dynamic
@@ -183,7 +182,8 @@ def order_for(compiled: Compiled, asked: int) -> int:
 
 def _check_growth(model: Specification, parameters: Array, point: Point) -> None:
     """An equation is balanced if a change in a trend only rescales it."""
-    trends = of_kind(model.symbols, *TREND_KINDS)
+    if not (trends := model.trends):
+        return
     values = dict(
         zip((*model.variables, *model.shocks, *model.parameters), (*point.y, *point.u, *parameters))
     )

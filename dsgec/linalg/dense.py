@@ -22,10 +22,10 @@ def equilibrate(sizes: Array) -> tuple[Array, Array]:
     rows, columns = np.ones(len(sizes)), np.ones(len(sizes))
     empty_rows, empty_columns = ~sizes.any(axis=1), ~sizes.any(axis=0)
     with np.errstate(all="ignore"):
-        for _ in range(_MOST_SWEEPS):
+        for sweep in range(_MOST_SWEEPS):
             rows = 1 / (sizes @ columns + empty_rows)
             before, columns = columns, 1 / (rows @ sizes + empty_columns)
-            if not (before / columns).max(initial=0.0) > 1.1:
+            if sweep % 3 == 0 and not (before / columns).max(initial=0.0) > 1.1:
                 break
         return _power_of_two(rows), _power_of_two(columns)
 
@@ -56,4 +56,7 @@ def factor(matrix: Array) -> Factors:
 
 def rank(matrix: Array, tolerance: float) -> int:
     """How many singular values are above an absolute tolerance."""
+    size = len(matrix)
+    if 0 < size == matrix.shape[1] and factor(matrix).rcond * np.abs(matrix).max() > 1e3 * size * tolerance:
+        return size  # LU bounds the smallest one from below, at far less cost.
     return int((np.linalg.svd(matrix, compute_uv=False) > tolerance).sum()) if matrix.size else 0

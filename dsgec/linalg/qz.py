@@ -23,7 +23,7 @@ class Schur:
 
     s: Array
     t: Array
-    q: Array
+    q: Array  # Empty if it was not asked for.
     z: Array
     roots: Array
 
@@ -31,28 +31,30 @@ class Schur:
         """The same pencil, with the roots that the mask picks moved to the front."""
         if chosen[: chosen.sum()].all():
             return self
+        has_q = self.q.shape == self.z.shape
+        left = self.q if has_q else self.z  # LAPACK wants an array of full size even where it is not used.
         t, s, real, imaginary, scale, q, z, *_, failed = lapack.dtgsen(
-            chosen, self.t, self.s, self.q, self.z, ijob=0, lwork=4 * len(chosen) + 16, liwork=1
+            chosen, self.t, self.s, left, self.z, ijob=0, wantq=has_q, lwork=4 * len(chosen) + 16, liwork=1
         )
         if failed:
             raise _failure("the stable and explosive roots are too close to be told apart")
-        return Schur(s, t, q, z, quotients(real + 1j * imaginary, scale))
+        return Schur(s, t, q if has_q else self.q, z, quotients(real + 1j * imaginary, scale))
 
 
-def decompose(a: Array, b: Array) -> Schur:
+def decompose(a: Array, b: Array, *, with_q: bool = True) -> Schur:
     if not a.size:
         return Schur(a, a, a, a, np.zeros(0, dtype=complex))
     t, s, _, real, imaginary, scale, q, z, _, failed = lapack.dgges(
-        lambda *root: 0, b, a, lwork=64 * len(a) + 16
+        lambda *root: 0, b, a, jobvsl=with_q, lwork=64 * len(a) + 16
     )
     if failed:
         raise _failure("the QZ iteration did not converge")
-    return Schur(s, t, q, z, quotients(real + 1j * imaginary, scale))
+    return Schur(s, t, q if with_q else np.zeros((0, 0)), z, quotients(real + 1j * imaginary, scale))
 
 
-def stable_first(a: Array, b: Array, criterium: float) -> tuple[Schur, int]:
+def stable_first(a: Array, b: Array, criterium: float, *, with_q: bool = True) -> tuple[Schur, int]:
     """The form with the roots of modulus below `criterium` in front, and how many those are."""
-    schur = decompose(a, b)
+    schur = decompose(a, b, with_q=with_q)
     stable = np.abs(schur.roots) < criterium
     pairs = np.flatnonzero(schur.roots.imag > 0)
     stable[pairs + 1] = stable[pairs]

@@ -37,7 +37,7 @@ def pencil(system: Matrices) -> tuple[Array, Array]:
 
 
 def decompose(a: Array, b: Array, predetermined: int, criterium: float) -> tuple[qz.Schur, Roots]:
-    schur, stable = qz.stable_first(a, b, criterium)
+    schur, stable = qz.stable_first(a, b, criterium, with_q=False)
     exists = rank(schur.z[:predetermined, :stable], RANK_TOLERANCE) == predetermined
     free = stable - predetermined
     return schur, judge(schur.roots, len(a) - stable, len(a) - predetermined, exists, free, criterium)
