@@ -105,7 +105,8 @@ def prepare(model: "Model", request: Request, grid: Any, points: Any, statistics
 
 def write(plan: Plan, to: tasks.Destination, *, resume: bool) -> Tally:
     """Earlier results stay as they are until the last row is on disk."""
-    _refuse_foreign_files(to.folder)
+    # `publish` would refuse these too, but only after all the work.
+    folder.refuse_foreign(to.folder, (_TABLE, _NOTES, _RECORD), folder.read_manifest(to.folder))
     warn, tally = plan.session.warn, Tally(plan.points.names)
     earlier = sweep_journal.unfinished(to.folder)
     sizes = {path: sweep_journal.size_of(path) for path in earlier}
@@ -189,14 +190,6 @@ def _figures_and_report(
     )
     entry = Entry("", TextOutcome("sweep", "Points", sweep_tables.summary(tally)), pictures)
     return files | {"report.html": [report(session.model, [entry], tasks.provenance(session, "sweep"), "")]}
-
-
-def _refuse_foreign_files(out: Path) -> None:
-    """`publish` would refuse them too, but only after all the work."""
-    ours = folder.read_manifest(out)
-    if foreign := [n for n in (_TABLE, _NOTES, _RECORD) if n not in ours and os.path.lexists(out / n)]:
-        cause = f"{listing(foreign)} would be overwritten, and dsgec did not write it"
-        raise error("foreign-file", cause, Location(str(out)), hint="move it, or choose another `--out`")
 
 
 def _note(cause: str, out: Path) -> Diagnostic:

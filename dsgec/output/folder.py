@@ -12,7 +12,7 @@ import signal
 import threading
 import time
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,11 +49,7 @@ def publish(
         }
         with _locked(folder), _uninterrupted():
             old = read_manifest(folder)
-            if foreign := [name for name in new if name not in old and os.path.lexists(folder / name)]:
-                cause = f"{listing(foreign)} would be overwritten, and dsgec did not write it"
-                raise error(
-                    "foreign-file", cause, Location(str(folder)), hint="move it, or choose another `--out`"
-                )
+            refuse_foreign(folder, new, old)
             is_current = {n: e.command != command and (beside or e.inputs == inputs) for n, e in old.items()}
             kept = {name: entry for name, entry in old.items() if is_current[name] and name not in new}
             # Until the moves are done, both the old and the new content of a file count as ours.
@@ -75,6 +71,12 @@ def publish(
         raise cannot_write(folder, failure) from None
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+
+
+def refuse_foreign(folder: Path, names: Iterable[str], ours: Container[str]) -> None:
+    if foreign := [name for name in names if name not in ours and os.path.lexists(folder / name)]:
+        cause = f"{listing(foreign)} would be overwritten, and dsgec did not write it"
+        raise error("foreign-file", cause, Location(str(folder)), hint="move it, or choose another `--out`")
 
 
 def write_file(path: Path, content: bytes) -> None:

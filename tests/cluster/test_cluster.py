@@ -174,7 +174,7 @@ def test_a_cluster_without_workers_or_scheduler_is_no_hang(tmp_path, monkeypatch
         model, log = dsgec.loads(SMALL), tmp_path / "scheduler" / "log"
         before = log.read_bytes().count(b"Receive client connection")
         with ThreadPoolExecutor(1) as thread:
-            running = thread.submit(sweep.sweep, model, {"rho": [0.1, 0.2]}, scheduler=empty.address)
+            running = thread.submit(model.sweep, {"rho": [0.1, 0.2]}, scheduler=empty.address)
             wait_for(lambda: log.read_bytes().count(b"Receive client connection") > before)
             empty.kill("scheduler")
             assert running.exception(PATIENCE).code == "cluster-unreachable"
