@@ -62,7 +62,7 @@ def simulate(session: Session, shocks: Path | None, to: Destination, show: Show)
     deliver(session, "simulate", [*found, outcome], to, show)
 
 
-def steady(session: Session, to: Destination | None, show: Show) -> None:
+def steady(session: Session, to: Destination, show: Show) -> None:
     """If `steady_state_model` fails its check, its residuals are shown before the error."""
     try:
         jobs.advance(session, jobs.ANY_RESULT)
@@ -78,10 +78,7 @@ def steady(session: Session, to: Destination | None, show: Show) -> None:
                 "steady", "Terminal values", ["This is the steady state that follows `endval`."]
             )
         )
-    if to:
-        deliver(session, "steady", [outcome], to, show)
-    else:
-        show(outcome)
+    deliver(session, "steady", [outcome], to, show)
 
 
 def check(session: Session, show: Show) -> None:
