@@ -8,7 +8,7 @@ import numpy as np
 from dsgec.arrays import Array
 from dsgec.diagnostics import Location, Warn, count, error, listing, warning
 from dsgec.execution.state import State
-from dsgec.execution.timeline import reach
+from dsgec.execution.timeline import Timeline, reach
 from dsgec.syntax import tree
 from dsgec.syntax.files import Files
 from dsgec.syntax.tables import read_table
@@ -61,6 +61,21 @@ def use_initial_file(state: State, command: tree.Command, at: Location) -> None:
     state.data, state.history, state.initial = read_series(state, command, at), None, None
     for name, column in state.data.items():
         state.set(name, float(np.nan_to_num(column[0])))
+
+
+def fill_timeline(state: State, timeline: Timeline) -> None:
+    """Puts the columns of `initval_file` into a path that is being set up."""
+    model, data = state.model, state.data or {}
+    lags, leads = reach(model)
+    rows = timeline.span(1 - lags, timeline.periods + leads)
+    if absent := [name for name in (*model.variables, *model.shocks) if name not in data]:
+        raise error("bad-data", f"the file of paths has no column for {listing(absent)}", hint="add them")
+    for name, column in data.items():
+        if len(column) < len(rows) or np.isnan(column[: len(rows)]).any():
+            cause = f"the file of paths needs {len(rows)} values of {name}"
+            hint = f"add {count(lags, 'lag')} and {count(leads, 'lead')} to the number of periods"
+            raise error("bad-data", cause, hint=hint)
+        rows[:, timeline.column(name)] = column[: len(rows)]
 
 
 def use_history_file(state: State, command: tree.Command, at: Location) -> None:

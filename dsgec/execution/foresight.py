@@ -9,12 +9,12 @@ import numpy as np
 from dsgec import limits
 from dsgec.analysis.arithmetic import apply
 from dsgec.arrays import Array
-from dsgec.diagnostics import Warn, count, error, listing, warning
+from dsgec.diagnostics import Warn, error, listing, warning
 from dsgec.execution.compiled import Dynamic
 from dsgec.execution.outcomes import PathOutcome, named
 from dsgec.execution.state import KnownShock, Point, State, TerminalNews
 from dsgec.execution.steady import SteadyStates
-from dsgec.execution.timeline import Timeline, reach
+from dsgec.execution.timeline import Timeline
 from dsgec.matlab.classes import INITIAL_VALUES
 from dsgec.solvers.paths import solve_path
 from dsgec.solvers.system import Bound
@@ -57,7 +57,9 @@ class Foresight:
         initial, timeline = state.initial or terminal, Timeline(model, periods, *terminal)
         timeline.span(last=0)[:] = np.concatenate(initial)
         if state.data is not None:
-            self._use_data(timeline, state.data)
+            from dsgec.execution.data import fill_timeline
+
+            fill_timeline(state, timeline)
         if state.history is not None:
             timeline.set_history(state.history)
         prepared = Prepared(timeline, initial, terminal, with_news, state.news)
@@ -169,18 +171,6 @@ class Foresight:
             if shock.learnt_in == learnt_in:
                 column = timeline.span(shock.first, shock.last)[:, timeline.declared + shock.shock]
                 column[:] = shocked(shock, column, prepared.initial.u, prepared.terminal.u)
-
-    def _use_data(self, timeline: Timeline, data: dict[str, Array]) -> None:
-        lags, leads = reach(self.model)
-        rows = timeline.span(1 - lags, timeline.periods + leads)
-        if absent := [name for name in (*self.model.variables, *self.model.shocks) if name not in data]:
-            raise error("bad-data", f"the file of paths has no column for {listing(absent)}", hint="add them")
-        for name, column in data.items():
-            if len(column) < len(rows) or np.isnan(column[: len(rows)]).any():
-                cause = f"the file of paths needs {len(rows)} values of {name}"
-                hint = f"add {count(lags, 'lag')} and {count(leads, 'lead')} to the number of periods"
-                raise error("bad-data", cause, hint=hint)
-            rows[:, timeline.column(name)] = column[: len(rows)]
 
 
 def shocked(shock: KnownShock, expected: Array, initial: Array, terminal: Array) -> Array:
