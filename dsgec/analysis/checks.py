@@ -16,7 +16,8 @@ _KINKS = {*COMPARISONS, *(name for name, function in FUNCTIONS.items() if functi
 
 
 def check_structure(model: "Specification", report: Report) -> None:
-    used = {name for name, _ in leaves((equation.residual for equation in model.equations), "variable")}
+    roots = (root for equation in model.equations for root in equation.expressions)
+    used = {name for name, _ in leaves(roots, "variable")}
     if len(model.static_equations) != len(model.dynamic_equations):
         hint = "give each `[static]` equation a `[dynamic]` twin"
         raise error(
@@ -56,7 +57,12 @@ def is_nonlinear(node: Node) -> bool:
 
 
 def has_kink(residual: Node) -> bool:
-    return any(node.varies and node.op in _KINKS for node in ordered([residual]))
+    return bool(kinks(residual))
+
+
+def kinks(residual: Node) -> list[Node]:
+    """Lists the uses of `max`, `min`, `abs`, `sign` and comparisons that hold variables."""
+    return [node for node in ordered([residual]) if node.varies and node.op in _KINKS]
 
 
 def mismatches(model: "Specification") -> list[str]:

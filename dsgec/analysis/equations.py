@@ -62,7 +62,8 @@ def complement(equation: tree.Equation, symbols: Symbols, report: Report) -> Com
     if isinstance(condition, tree.Chain) and {sign[0] for sign in condition.operators} in ({"<"}, {">"}):
         rising = condition.operands if condition.operators[0][0] == "<" else condition.operands[::-1]
         padded = (None, *rising, None)
-        for index, middle in enumerate(rising):
+        # In `r > floor`, where both are variables, the one written first is the one that is bounded.
+        for index, middle in sorted(enumerate(rising), key=lambda pair: pair[1] is not condition.operands[0]):
             is_variable = (
                 isinstance(middle, tree.Name) and getattr(symbols.get(middle.name), "kind", "") == "var"
             )

@@ -32,6 +32,13 @@ class ModelEquation(NamedTuple):
     is_static: bool  # Whether it is in the static model.
     is_dynamic: bool
     complement: Complement | None
+    # The lower and upper side of its bound, where they hold variables or shocks.
+    moving_limits: tuple[Node | None, Node | None] = (None, None)
+
+    @property
+    def expressions(self) -> tuple[Node, ...]:
+        """Lists the residual and the sides of its bound that move."""
+        return self.residual, *filter(None, self.moving_limits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +92,8 @@ class Specification:
 
     @cached_property
     def used_parameters(self) -> frozenset[str]:
-        return frozenset(leaves((equation.residual for equation in self.equations), "parameter"))
+        roots = (root for equation in self.equations for root in equation.expressions)
+        return frozenset(leaves(roots, "parameter"))
 
     @cached_property
     def closed_form_names(self) -> frozenset[str]:
@@ -220,4 +228,26 @@ def _lower(items: list[ModelItem], lowering: ModelLowering) -> Iterator[ModelEqu
             roles = "dynamic" not in tags, "static" not in tags
             residual, bounds = graph.difference(left, right), complement(item, symbols, report)
             name = tags.get("name", "")
-            yield ModelEquation(number, name, place, item, left, right, residual, trending, *roles, bounds)
+            lower, upper = (
+                limit and graph.rewrite(limit, without_trend) for limit in _moving_limits(bounds, lowering)
+            )
+            yield ModelEquation(
+                number, name, place, item, left, right, residual, trending, *roles, bounds, (lower, upper)
+            )
+
+
+def _moving_limits(bounds: Complement | None, lowering: ModelLowering) -> Iterator[Node | None]:
+    """Lowers the lower and the upper side of a bound. One that is absent or a plain number gives None."""
+    symbols = lowering.symbols
+    for side in (bounds.lower, bounds.upper) if bounds else (None, None):
+        names = [node.name for node in tree.names_in(side)] if side else []
+        kinds = {symbols[name].kind for name in names if name in symbols}
+        is_moving = kinds - {"parameters"} or any(name in lowering.locals for name in names)
+        if not (bounds and side and is_moving):
+            yield None
+        elif bounds.variable in lowering.predetermined:
+            cause = f"the date of the predetermined `{bounds.variable}` is unclear in a bound that moves"
+            hint = "drop it from `predetermined_variables`, and date it at the end of the period"
+            raise error("complementarity", cause, lowering.report.locate(bounds.at), hint=hint)
+        else:
+            yield lowering.retimed(lowering.lower(side))

@@ -1,6 +1,7 @@
 """Rewrites the model with one lead and one lag, and shocks only at t, through auxiliary variables."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -21,6 +22,7 @@ class System:
     model: Specification
     auxiliaries: tuple[Auxiliary, ...]
     residuals: tuple[Node, ...]  # The user's dynamic equations, then one for each auxiliary variable.
+    limits: Mapping[Node, str]  # The variable that equals each moving side of a bound.
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
@@ -102,6 +104,7 @@ class _Transformation:
         self.origin = model.dynamic_equations[0]
 
     def system(self) -> System:
+        limits = self._limit_variables()
         residuals = []
         simple: dict[Node, Node] = {}
         short: dict[Node, Node] = {}
@@ -113,21 +116,31 @@ class _Transformation:
             residuals.append(residual)
         if self.certain and "differentiate_forward_vars" in self.model.options:
             self._difference_leads(residuals)
-        return System(self.model, tuple(self.auxiliaries.values()), tuple(residuals))
+        return System(self.model, tuple(self.auxiliaries.values()), tuple(residuals), limits)
+
+    def _limit_variables(self) -> dict[Node, str]:
+        """Gives each moving side of a bound a variable, so that solvers need only compare two variables."""
+        names = {}
+        for equation in self.model.dynamic_equations:
+            self.origin = equation
+            for limit in filter(None, equation.moving_limits):
+                is_plain = limit.op == "variable" and not limit.value[1] and limit.value[0] not in self.shocks
+                names[limit] = limit.value[0] if is_plain else self._auxiliary(limit, "bound")
+        return names
 
     def _needs_work(self, node: Node) -> bool:
         if node.op == "variable":
             return abs(node.value[1]) > (node.value[0] not in self.shocks)
         return node.op == "expectation"
 
-    def _auxiliary(self, value: Node) -> str:
+    def _auxiliary(self, value: Node, title: str = "expectation") -> str:
         """The name of the variable that equals `value`, in expectation."""
         if value not in self.names:
             definition = self.graph.rewrite(value, self._in_user_names)
             if definition.op == "variable":
                 name = "{}({:+d})".format(*definition.value).replace("(+0)", "(0)")
             else:
-                name = f"expectation[{len(self.auxiliaries) + 1}]"
+                name = f"{title}[{len(self.auxiliaries) + 1}]"
             if name not in self.auxiliaries:
                 self.auxiliaries[name] = Auxiliary(name, definition, self.origin)
                 right = value.args[0] if value.op == "expectation" else value

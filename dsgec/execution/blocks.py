@@ -11,7 +11,7 @@ from dsgec.analysis.lowering import integer
 from dsgec.analysis.symbols import SHOCK_KINDS, VARIABLE_KINDS, misuse
 from dsgec.diagnostics import Error, Location, count, error, listing
 from dsgec.execution.expressions import Evaluator
-from dsgec.execution.state import KnownShock, TerminalNews
+from dsgec.execution.state import GivenValues, KnownShock, TerminalNews
 from dsgec.syntax import tree
 
 
@@ -89,6 +89,8 @@ class Blocks:
             )
 
     def _values(self, block: tree.Block) -> None:
+        names = frozenset(item.name for item in block.items if isinstance(item, tree.Assignment))
+        self.state.given_by = GivenValues(self.locate(block.at, len(block.keyword)), block.keyword, names)
         for item in self._assignments(block, (*self.model.variables, *self.model.shocks)):
             value = self.evaluator.attempt(item.value, f"`{item.name}`")
             if item.operator != "=" and isinstance(value, float):

@@ -4,14 +4,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from dsgec.analysis.symbols import VARIABLE_KINDS
-from dsgec.diagnostics import Error, error
+from dsgec.arrays import Array
+from dsgec.diagnostics import Diagnostic, Error, error
 from dsgec.execution import outcomes
-from dsgec.execution.compiled import Static
+from dsgec.execution.bounds import path_bounds
 from dsgec.execution.outcomes import Outcome, named
 from dsgec.execution.program import refusal
 from dsgec.execution.session import Session
 from dsgec.execution.solved import Solved, seed_for
+from dsgec.execution.static import Static
+from dsgec.execution.timeline import reach
 from dsgec.matlab import Unknown
 from dsgec.solvers.first_order import find_roots
 from dsgec.solvers.linearisation import linearise
@@ -47,29 +52,50 @@ def method_for(session: Session, command: Command | None, name: str) -> "Method"
         return Method(session.solve(options), name, session.warn)
     if name == "extended-perturbation" and session.request.order is None:
         options["order"] = max(options["order"], 2)
-    try:
-        # The path itself has the kinks, so a warning that perturbation misses them would mislead.
-        solved = session.solve(options, lambda found: None if found.code == "kink" else session.warn(found))
-    except Error as failure:
-        if failure.exit_status != 5 or name != "extended-path":
-            raise
-        session.warn(replace(failure.diagnostics[0], severity="warning"))
-        solved = _without_policy(session, options)
-    return Method(
-        solved, name, session.warn, bounds_for(session, command), state.options["solver_periods"] or None
-    )
+    bounds = bounds_for(session, command)
+    solved = _solved_for_path(session, options, name, bounded=bool(bounds))
+    if command and command.keyword == "extended_path" and solved.history is None:
+        solved = replace(solved, history=_history_from_values(session, solved))
+    return Method(solved, name, session.warn, bounds, state.options["solver_periods"] or None)
 
 
 def bounds_for(session: Session, command: Command | None) -> list[Bound]:
     """A file's own nonlinear solver enforces bounds only with `lmmcp`, as in Dynare. Otherwise they hold."""
-    from dsgec.execution.foresight import Foresight
-
     is_bound = session.state.options["lmmcp"] or not command or command.keyword == "stoch_simul"
-    return Foresight(session.steady, session.warn).bounds() if is_bound else []
+    return path_bounds(session.program.compiled.system, session.evaluator) if is_bound else []
 
 
-def _without_policy(session: Session, options: dict[str, Any]) -> Solved:
-    resting, state = session.rest(), session.state
+def _solved_for_path(session: Session, options: dict[str, Any], name: str, *, bounded: bool) -> Solved:
+    """Solves for the policy that guides an extended method. The plain extended path can do without one."""
+
+    def warn(diagnostic: Diagnostic) -> None:
+        if diagnostic.code != "kink":  # The path itself has the kinks.
+            session.warn(diagnostic)
+
+    try:
+        return session.solve(options, warn, bounded=bounded)
+    except Error as failure:
+        is_at_bound = failure.code == "steady-state-at-bound"
+        if name != "extended-path" or not (is_at_bound or failure.exit_status == 5):
+            raise
+        if not is_at_bound:
+            session.warn(replace(failure.diagnostics[0], severity="warning"))
+        return _without_policy(session, options, bounded=bounded)
+
+
+def _history_from_values(session: Session, solved: Solved) -> dict[tuple[str, int], float] | None:
+    """Gives the start of `extended_path`: as in Dynare, what `initval`, `endval` or `steady` has left."""
+    state, model = session.state, session.model
+    y, u = state.current
+    if not (state.given_by or state.last_steady) or np.array_equal(y, solved.resting.y[: len(y)]):
+        return None
+    state.need(model.variables)
+    values = named(model.variables, y) | named(model.shocks, u)
+    return {(name, -lag): value for name, value in values.items() for lag in range(max(1, reach(model)[0]))}
+
+
+def _without_policy(session: Session, options: dict[str, Any], *, bounded: bool) -> Solved:
+    resting, state = session.rest(bounded=bounded, may_bind=True), session.state
     structure = resting.compiled.structure
     names = structure.variables, structure.declared, structure.shocks, structure.states
     policy = Policy(*names, resting.y, resting.u, state.checked_covariance(), 0, {})
@@ -91,9 +117,15 @@ def _steady(session: Session, command: Command) -> None:
             raise error(
                 "out-of-order", "`homotopy_mode` needs a `homotopy_setup` block", hint="add one above"
             )
-        steady.follow_homotopy(state.options["homotopy_steps"])
+        from dsgec.execution.homotopy import follow_homotopy
+
+        follow_homotopy(steady, state.options["homotopy_steps"])
         state.options["homotopy_mode"] = 0
     steady.move_to(steady.find(*state.current))
+
+
+def _unit_root_vars(session: Session, command: Command) -> None:
+    session.state.options["nocheck"] = True
 
 
 def _show_steady(session: Session, command: Command) -> Outcome:
@@ -116,7 +148,9 @@ def _resid(session: Session, command: Command) -> Outcome:
 
 def check(session: Session, command: Command | None) -> outcomes.CheckOutcome:
     with session.keeping_parameters():
-        resting = session.rest()
+        resting = session.rest(may_bind=True)
+        if binding := session.binding_bound(resting):
+            session.warn(replace(binding.diagnostics[0], severity="warning"))
     linear = linearise(resting.equations(), resting.y, resting.u)
     criterium = session.state.options["qz_criterium"]
     return outcomes.CheckOutcome(
@@ -138,7 +172,7 @@ def _model_diagnostics(session: Session, command: Command) -> Outcome:
 
     try:
         with session.keeping_parameters():
-            resting = session.rest()
+            resting = session.rest(may_bind=True)
     except Error as failure:
         if failure.exit_status != 4:
             raise
@@ -188,7 +222,7 @@ def _forecast(session: Session, command: Command) -> Outcome:
 
 
 def set_up_path(session: Session, command: Command | None) -> None:
-    from dsgec.execution.foresight import Foresight
+    from dsgec.execution.path_setup import prepare
 
     with_news = bool(command and "expectation_errors" in command.keyword)
     if command and "datafile" in command.options:
@@ -197,10 +231,10 @@ def set_up_path(session: Session, command: Command | None) -> None:
             raise error("unsupported", "a `datafile` of expectations is not supported", hint=hint)
         _initval_file(session, command)
     periods = session.options(command)["periods"]
-    session.host.prepared = Foresight(session.steady, session.warn).prepare(periods, with_news=with_news)
+    session.host.prepared = prepare(session.steady, periods, with_news=with_news)
 
 
-def solve_path(session: Session, command: Command | None) -> outcomes.PathOutcome:
+def solve_path(session: Session, command: Command | None, given: Array | None = None) -> outcomes.PathOutcome:
     from dsgec.execution.foresight import Foresight
 
     prepared, keyword = session.host.prepared, command.keyword if command else "simul"
@@ -212,9 +246,8 @@ def solve_path(session: Session, command: Command | None) -> outcomes.PathOutcom
             "out-of-order", f"`{keyword}` needs `{setup}` before it", hint=f"add `{setup}(periods=200);`"
         )
     options = session.options(command)
-    outcome = Foresight(session.steady, session.warn).solve(
-        prepared, options | {"lmmcp": options["lmmcp"] or not command}, keyword
-    )
+    options["lmmcp"] = options["lmmcp"] or not command
+    outcome = Foresight(session.steady, prepared, options).solve(keyword, given)
     session.last_path = outcome._replace(quiet=options["noprint"])
     return session.last_path
 
@@ -276,6 +309,7 @@ def _save_values(session: Session, command: Command) -> Outcome:
 
 _EFFECTS: dict[str, Callable[[Session, Command], None]] = {
     "steady": _steady,
+    "unit_root_vars": _unit_root_vars,
     "initval_file": _initval_file,
     "histval_file": _histval_file,
     "load_params_and_steady_state": _load_values,

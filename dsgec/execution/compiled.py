@@ -5,12 +5,14 @@ from types import ModuleType
 
 import numpy as np
 
-from dsgec.analysis.checks import has_kink, is_nonlinear
-from dsgec.analysis.graph import ordered
+from dsgec.analysis.checks import has_kink, is_nonlinear, kinks
+from dsgec.analysis.graph import Node, leaves, ordered
 from dsgec.analysis.specification import ModelEquation
-from dsgec.analysis.system import System
+from dsgec.analysis.system import System, static
 from dsgec.arrays import Array, Indices
 from dsgec.codegen.loading import load_module
+from dsgec.execution.undefined import first_undefined
+from dsgec.solvers.steady.problem import Appearances
 from dsgec.solvers.system import Derivative, EquationLabel, Structure
 
 
@@ -26,6 +28,7 @@ class Compiled:
         self.expected_order = 1  # Saves compiling twice when `steady` comes before `stoch_simul`.
         self._module: ModuleType | None = None
         self._last: tuple[ModuleType, bytes, Array] | None = None
+        self._static_terms: dict[Node, list[Node]] = {}
 
     def module(self, order: int = 1) -> ModuleType:
         order = 1 if self.structure.linear else order
@@ -41,6 +44,31 @@ class Compiled:
         if module.USES_STEADY_STATE or last is None or last[0] is not module or last[1] != key:
             last = self._last = module, key, module.constants(parameters, (y, u))
         return last[2]
+
+    def static_terms(self, equation: ModelEquation) -> list[Node]:
+        """Lists an equation's additive terms without their dates, as the generated module adds them up."""
+        if equation.residual not in self._static_terms:
+            from dsgec.symbolic.shapes import additive_terms
+
+            model = self.system.model
+            pairs = additive_terms(model.graph, static(model, equation.residual))
+            self._static_terms[equation.residual] = [model.graph.product(pair) for pair in pairs]
+        return self._static_terms[equation.residual]
+
+    @cached_property
+    def appearances(self) -> Appearances:
+        """Lists where each variable stands in the static equations as written."""
+        model = self.system.model
+        entries = []
+        for row, equation in enumerate(model.static_equations):
+            dated = leaves([equation.residual], "variable")
+            lagged = {name for name, lead in dated if lead < 0}
+            at_kinks = {name for name, _ in leaves(kinks(equation.residual), "variable")}
+            for name in dict.fromkeys(name for name, _ in dated):
+                if model.kind(name) == "var":
+                    entries.append((row, model.index[name], name in lagged, name in at_kinks))
+        rows, columns, is_lagged, is_at_kink = np.array(entries, dtype=np.intp).reshape(-1, 4).T
+        return Appearances(rows, columns, is_lagged > 0, is_at_kink > 0)
 
     @cached_property
     def is_statically_linear(self) -> bool:
@@ -97,23 +125,20 @@ class Dynamic:
         rows, columns = self._system.pattern(order)[:2]
         return Derivative(rows, columns, self._system.evaluate(order, z, self._bound))
 
+    def why_undefined(self, row: int, z: Array) -> str:
+        system = self._compiled.system
+        model = system.model
+        parameters, y, u = self._given
+        n = len(system.variables)
 
-class Static:
-    """The static equations in the declared variables. See `solvers.steady.StaticEquations`."""
+        def value(leaf: Node) -> float:
+            if leaf.op == "parameter":
+                return parameters[model.index[leaf.value]]
+            if leaf.op == "steady":
+                return (y if model.kind(leaf.value) == "var" else u)[model.index[leaf.value]]
+            name, lead = leaf.value
+            if name in model.shocks:
+                return z[3 * n + model.index[name]]
+            return z[(lead + 1) * n + system.variables.index(name)]
 
-    def __init__(self, compiled: Compiled, parameters: Array, u: Array) -> None:
-        module = compiled.module()
-        self._system, self._shocks = module.STATIC, u
-        self._bound = module.STATIC.bind(compiled.constants(module, parameters, np.zeros(module.DECLARED), u))
-
-    def residuals(self, y: Array) -> Array:
-        return self._system.evaluate(0, np.concatenate([y, self._shocks]), self._bound)
-
-    def magnitudes(self, y: Array) -> Array:
-        return self._system.evaluate(0, np.concatenate([y, self._shocks]), self._bound, absolute=True)
-
-    def jacobian(self, y: Array) -> Derivative:
-        rows, columns = self._system.pattern(1)[:2]
-        values = self._system.evaluate(1, np.concatenate([y, self._shocks]), self._bound)
-        endogenous = columns[:, 0] < len(y)
-        return Derivative(rows[endogenous], columns[endogenous], values[endogenous])
+        return first_undefined(system.residuals[row], value)

@@ -1,7 +1,7 @@
 """Evaluates expressions outside the model block, and traces a NaN to where it began."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from dsgec.analysis.lowering import check_arity, integer
 from dsgec.analysis.report import unknown_name
 from dsgec.arrays import Array
 from dsgec.diagnostics import Error, Fix, Location, closest, error
-from dsgec.execution.state import State
+from dsgec.execution.state import Point, State
 from dsgec.matlab import Unknown, Workspace
 from dsgec.syntax import tree
 from dsgec.syntax.functions import CONSTANTS, FUNCTIONS
@@ -36,6 +36,7 @@ class Evaluator:
         self.state, self.workspace, self.model = state, workspace, state.model
         self.locate = state.program.source.locate
         self.target = ""  # What is being computed, for messages.
+        self.steady_point: Callable[[Location], Point]  # For `STEADY_STATE()`; the session sets it.
 
     def attempt(self, node: tree.Expression, target: str) -> float | Error:
         """The number, or why there is none."""
@@ -130,19 +131,26 @@ class Evaluator:
                 return self._name(node)
             cause, hint = f"`{node.name}` is not a function", f"to multiply, write `{node.name}*(...)`"
             raise error("missing-operator", cause, self._place(node), hint=hint)
+        if name == "steady_state" and len(node.arguments) == 1:
+            return self._at_steady_state(node)
         arguments = [self._value(argument) for argument in node.arguments]
         is_scalar = all(isinstance(argument, float) for argument in arguments)
         if name in FUNCTIONS and is_scalar and (is_declared or self.workspace.get(node.name) is None):
             check_arity(node, self._place(node))
             return self._apply(name, arguments, node)
-        if name == "steady_state" and len(arguments) == 1:
-            return arguments[0]
         found = self.workspace.call(node.name, arguments, self._place(node))
         if isinstance(found, Unknown) and self.workspace.get(node.name) is None and closest(name, FUNCTIONS):
             raise unknown_name(
                 node.name, self._place(node), FUNCTIONS, "", f"`{node.name}` is not a known function"
             )
         return self._from_matlab(found, node.at)
+
+    def _at_steady_state(self, node: tree.Call) -> Value:
+        body = node.arguments[0]
+        if not any(self.model.kind(part.name) == "var" for part in tree.names_in(body)):
+            return self._value(body)
+        with self.state.seen_at(self.steady_point(self._place(node))):
+            return self._value(body)
 
     def _from_matlab(self, value: object, at: int) -> Value:
         if isinstance(value, Unknown):

@@ -1,190 +1,184 @@
-"""Perfect-foresight paths, from the file's initial values, terminal values and shocks."""
+"""Solves a perfect-foresight path that has been set up, anew from each period with news."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from dsgec import limits
-from dsgec.analysis.arithmetic import apply
 from dsgec.arrays import Array
-from dsgec.diagnostics import Warn, error, listing, warning
+from dsgec.diagnostics import error, listing, warning
+from dsgec.diagnostics.errors import SteadyStateError
+from dsgec.execution.bounds import path_bounds
 from dsgec.execution.compiled import Dynamic
+from dsgec.execution.news import REPLACES, added_periods, learn, periods_with_news
 from dsgec.execution.outcomes import PathOutcome, named
-from dsgec.execution.state import KnownShock, Point, State, TerminalNews
+from dsgec.execution.path_setup import Prepared
+from dsgec.execution.state import Point
 from dsgec.execution.steady import SteadyStates
 from dsgec.execution.timeline import Timeline
-from dsgec.matlab.classes import INITIAL_VALUES
-from dsgec.solvers.paths import solve_path
-from dsgec.solvers.system import Bound
-
-
-@dataclass
-class Prepared:
-    """What `perfect_foresight_setup` leaves for the solver."""
-
-    timeline: Timeline
-    initial: Point
-    terminal: Point
-    with_news: bool
-    news: list[KnownShock | TerminalNews]
+from dsgec.solvers.paths import SolvedPath, solve_path
 
 
 class Foresight:
-    def __init__(self, steady: SteadyStates, warn: Warn) -> None:
-        self.steady, self.state, self.model, self.warn = steady, steady.state, steady.model, warn
+    """One run of the solver."""
 
-    def prepare(self, periods: int, *, with_news: bool = False) -> Prepared:
-        state, model = self.state, self.model
-        if periods < 1:
-            raise error(
-                "out-of-order", "the path has no length", hint="write `periods=200`, or give `--periods`"
-            )
-        limits.HORIZON.check(periods, f"a path of {periods:,} periods")
-        limits.check_memory(32.0 * periods * (len(model.variables) + len(model.shocks)), "the path")
-        late = [news.at for news in state.news if news.learnt_in > 1]
-        if late and not with_news:
-            hint = "use `perfect_foresight_with_expectation_errors_setup` and its solver"
-            raise error(
-                "out-of-order", "`learnt_in` needs the solver for expectation errors", late[0], hint=hint
-            )
-        state.need((*model.shocks, *INITIAL_VALUES))
-        if model.steady_block is not None:  # As in Dynare, the block overrules `endval`.
-            self.steady.move_to(self.steady.closed_form(*state.current))
-        state.need(model.variables)
-        terminal = state.snapshot()
-        initial, timeline = state.initial or terminal, Timeline(model, periods, *terminal)
-        timeline.span(last=0)[:] = np.concatenate(initial)
-        if state.data is not None:
-            from dsgec.execution.data import fill_timeline
+    def __init__(self, steady: SteadyStates, prepared: Prepared, options: Mapping[str, Any]) -> None:
+        self.steady = steady
+        self.state = steady.state
+        self.model = steady.model
+        self.prepared = prepared
+        self.options = options
+        self.compiled = self.state.program.compiled_for_paths
+        steady.evaluator.need_parameters(sorted(self.model.used_parameters))
+        self.bounds = path_bounds(self.compiled.system, steady.evaluator)
+        self.terminal = prepared.terminal  # As agents expect it, which news may change.
+        self.is_terminal_steady = False  # Whether this run has found it as a steady state.
 
-            fill_timeline(state, timeline)
-        if state.history is not None:
-            timeline.set_history(state.history)
-        prepared = Prepared(timeline, initial, terminal, with_news, state.news)
-        self._apply_shocks(prepared, learnt_in=1)
-        return prepared
+    def solve(self, keyword: str, given: Array | None = None) -> PathOutcome:
+        """Solves the path. `given` has a column for each shock and then one for `REPLACES`."""
+        prepared = self.prepared
+        if prepared.with_news:
+            prepared.before_news = prepared.before_news or prepared.timeline
+        set_up = prepared.before_news or prepared.timeline
+        horizon = set_up.periods
+        timeline = set_up.lengthened(added_periods(prepared.news, horizon, self.options))
+        firsts = periods_with_news(prepared.news, horizon)
+        of_file = self._file_innovations(timeline, firsts)
+        added = _added_innovations(given, of_file)
+        path = np.zeros((0, len(self.compiled.structure.variables)))
+        pieces = []
+        for first in firsts:
+            self._hear_news(timeline, first)
+            last = first + horizon - 1 if self.options["constant_simulation_length"] else horizon
+            belief = timeline.lengthened(0)
+            belief.shocks()[:] += added
+            pieces.append(self._solve_from(belief.until(last), first, path))
+            path = np.vstack([path[: first - 1], pieces[-1].path])
+            timeline.span(1, last)[:, : timeline.declared] = path[1:-1, : timeline.declared]
+        timeline.shocks()[:] += added
+        prepared.timeline = timeline
+        if self.is_terminal_steady:
+            self._keep_terminal_values()
+        if not self.options["lmmcp"]:
+            self._warn_of_ignored_bounds(path[1:-1])
+        innovations = dict(zip(self.model.shocks, (of_file + added).T))
+        if of_file.any():
+            innovations[REPLACES] = np.ones(timeline.periods)
+        return self._outcome(keyword, timeline, pieces)._replace(innovations=innovations)
 
-    def solve(self, prepared: Prepared, options: Mapping[str, Any], keyword: str) -> PathOutcome:
-        state, timeline, compiled = self.state, prepared.timeline, self.state.program.compiled_for_paths
-        self.steady.evaluator.need_parameters(sorted(self.model.used_parameters))
-        periods, n = timeline.periods, timeline.declared
-        news = prepared.news
-        bounds = self.bounds()
-        if options["endval_steady"]:
-            self._end_at_steady_state(prepared, 1)
-        iterations, methods, residual, solved = 0, [], 0.0, np.zeros((0, 0))
-        for first in sorted({1, *(item.learnt_in for item in news if item.learnt_in <= periods)}):
-            if first > 1:
-                self._learn(prepared, first)
-            terminal, initial = np.concatenate(prepared.terminal), np.concatenate(prepared.initial)
-            guess = timeline.with_auxiliaries(compiled.system, state.parameters, terminal, initial)
-            guess = np.vstack([solved[:first], guess[first:]]) if first > 1 else guess
-            shocks = timeline.span(first, periods)[:, n:]
-            if options["constant_simulation_length"]:
-                guess = np.vstack([guess, np.tile(guess[-1], (first - 1, 1))])
-                shocks = np.vstack([shocks, np.tile(terminal[n:], (first - 1, 1))])
-            equations = Dynamic(compiled, state.parameters, *prepared.terminal)
-            ends = [self._at_rest(equations, point) for point in (prepared.initial, prepared.terminal)]
-            if options["linear_approximation"] and ends[1] is None:
-                cause = "`linear_approximation` needs the path to end at a steady state"
-                raise error("out-of-order", cause, hint="put `steady;` after `endval`")
-            found = solve_path(
-                equations,
-                guess[first - 1 :],
-                shocks,
-                bounds=bounds if options["lmmcp"] else (),
-                anchor=ends[0] or ends[1],
-                homotopy=not options["no_homotopy"],
-                linear_around=ends[1] if options["linear_approximation"] else None,
-                first_period=first,
-                warn=self.warn,
-            )
-            solved = np.vstack([guess[: first - 1], found.path])
-            timeline.span(1, periods)[:, :n] = solved[1 : periods + 1, :n]
-            iterations, residual = iterations + found.iterations, max(residual, found.residual)
-            methods.append(found.method)
-        path = timeline.span(1, periods).copy()
-        if not options["lmmcp"]:
-            warn_of_ignored_bounds(state, bounds, path, self.warn)
-        details = {"solver": listing(dict.fromkeys(methods)), "iterations": iterations, "residual": residual}
-        names = (*self.model.variables, *self.model.shocks)
+    def _file_innovations(self, timeline: Timeline, firsts: list[int]) -> Array:
+        """Computes the shocks that the file makes happen, (T, m), less their values in `endval`."""
+        prepared = self.prepared
+        realised = timeline.lengthened(0)
+        terminal = prepared.terminal.u
+        for first in firsts[1:]:
+            terminal = learn(realised, prepared.news, first, prepared.initial.u, terminal)
+        return realised.shocks() - prepared.terminal.u
+
+    def _hear_news(self, timeline: Timeline, period: int) -> None:
+        """Updates the expected shocks and terminal values. The set-up has the news of period 1 already."""
+        prepared = self.prepared
+        if period == 1:
+            is_due = self.options["endval_steady"] or prepared.with_news
+        else:
+            u = learn(timeline, prepared.news, period, prepared.initial.u, self.terminal.u)
+            is_due = not np.array_equal(u, self.terminal.u)
+            self.terminal = Point(self.terminal.y, u)
+        if is_due:
+            self._find_terminal_steady_state()
+        if is_due and self.is_terminal_steady:
+            timeline.span(period)[:, : timeline.declared] = self.terminal.y
+
+    def _find_terminal_steady_state(self) -> None:
+        try:
+            y = self.steady.find(*self.terminal, bounded=self.options["lmmcp"])
+        except SteadyStateError:
+            # A model that does not look ahead has a path whether or not it has a steady state.
+            looks_ahead = len(self.compiled.structure.jumpers) or self.compiled.module().USES_STEADY_STATE
+            if looks_ahead or self.options["endval_steady"]:
+                raise
+            self.is_terminal_steady = False
+        else:
+            self.terminal = Point(y, self.terminal.u)
+            self.is_terminal_steady = True
+
+    def _solve_from(self, belief: Timeline, first: int, earlier: Array) -> SolvedPath:
+        """Solves from period `first` on. `earlier` holds all variables from period 0, as solved so far."""
+        options = self.options
+        parameters = self.state.parameters
+        initial = self.prepared.initial
+        guess = belief.with_auxiliaries(
+            self.compiled.system, parameters, np.concatenate(self.terminal), np.concatenate(initial)
+        )
+        if first > 1:
+            guess[first - 1] = earlier[first - 1]
+        start, end = (self._if_steady(point) for point in (initial, self.terminal))
+        if options["linear_approximation"] and end is None:
+            cause = "`linear_approximation` needs the path to end at a steady state"
+            raise error("out-of-order", cause, hint="put `steady;` after `endval`")
+        return solve_path(
+            Dynamic(self.compiled, parameters, *self.terminal),
+            guess[first - 1 :],
+            belief.shocks(first),
+            bounds=self.bounds if options["lmmcp"] else (),
+            anchor=start or end,
+            homotopy=not options["no_homotopy"],
+            linear_around=end if options["linear_approximation"] else None,
+            first_period=first,
+            last_shocks=self.terminal.u,
+            warn=self.steady.warn,
+        )
+
+    def _if_steady(self, point: Point) -> tuple[Array, Array] | None:
+        """Gives all variables and the shocks, if every equation holds at rest there."""
+        if not self.steady.is_steady(*point) or self.steady.binding_bounds(*point):
+            return None
+        return self.compiled.module().with_auxiliaries(*point, self.state.parameters), point.u
+
+    def _keep_terminal_values(self) -> None:
+        """As in Dynare, later commands see the terminal steady state that the solver has found."""
+        self.state.initial = self.state.initial or self.prepared.initial
+        self.state.move(self.terminal)
+        self.state.mark_steady()
+
+    def _warn_of_ignored_bounds(self, path: Array) -> None:
+        for bound in self.bounds:
+            series = path[:, bound.variable]
+            lower, upper = bound.limits(path.T)
+            slack = 1e-9 * np.abs(series).max()
+            if np.any(series < lower - slack) or np.any(series > upper + slack):
+                name = self.model.variables[bound.variable]
+                cause = f"{name} passes its bound, which holds only with `lmmcp`"
+                at = self.model.dynamic_equations[bound.equation].location
+                hint = "add the option `lmmcp` to the solver's command"
+                self.steady.warn(warning("ignored-input", cause, at, hint=hint))
+
+    def _outcome(self, keyword: str, timeline: Timeline, pieces: list[SolvedPath]) -> PathOutcome:
+        model = self.model
+        path = timeline.span(1, timeline.periods).copy()
+        names = (*model.variables, *model.shocks)
+        details = {
+            "solver": listing(dict.fromkeys(piece.method for piece in pieces)),
+            "iterations": sum(piece.iterations for piece in pieces),
+            "residual": max(piece.residual for piece in pieces),
+        }
         return PathOutcome(
             keyword,
             "perfect-foresight",
-            dict(zip(self.model.variables, path.T)),
-            dict(zip(self.model.shocks, path.T[n:])),
-            dict(zip(self.model.parameters, state.parameters.tolist())),
-            dict(zip(self.model.variables, prepared.terminal.y.tolist())),
+            dict(zip(model.variables, path.T)),
+            dict(zip(model.shocks, path.T[timeline.declared :])),
+            named(model.parameters, self.state.parameters),
+            named(model.variables, self.terminal.y),
             details,
             initial=named(names, timeline.span(0, 0)[0]),
-            terminal=named(names, timeline.span(periods + 1)[0]),
+            terminal=named(names, timeline.span(timeline.periods + 1)[0]),
         )
 
-    def bounds(self) -> list[Bound]:
-        number, found = self.steady.evaluator.number, []
-        for row, equation in enumerate(self.model.dynamic_equations):
-            if condition := equation.complement:
-                lower = number(condition.lower, "the bound") if condition.lower else -np.inf
-                upper = number(condition.upper, "the bound") if condition.upper else np.inf
-                if lower > upper:
-                    at, hint = self.model.source.locate(condition.at), "write the lower bound first"
-                    raise error(
-                        "complementarity", f"no value lies between {lower:g} and {upper:g}", at, hint=hint
-                    )
-                found.append(Bound(row, self.model.index[condition.variable], lower, upper))
-        return found
 
-    def _at_rest(self, equations: Dynamic, point: Point) -> tuple[Array, Array] | None:
-        """All variables and the shocks, if `point` is a steady state."""
-        y = self.state.program.compiled_for_paths.module().with_auxiliaries(*point, self.state.parameters)
-        z = equations.structure.point(y, point.u)
-        is_steady = np.all(np.abs(equations.residuals(z)) <= 1e-5 * np.maximum(1, equations.magnitudes(z)))
-        return (y, point.u) if is_steady else None
-
-    def _end_at_steady_state(self, prepared: Prepared, first: int) -> None:
-        prepared.terminal = Point(self.steady.find(*prepared.terminal), prepared.terminal.u)
-        prepared.timeline.span(first)[:, : prepared.timeline.declared] = prepared.terminal.y
-
-    def _learn(self, prepared: Prepared, period: int) -> None:
-        timeline, u = prepared.timeline, prepared.terminal.u.copy()
-        changes = [
-            news for news in prepared.news if isinstance(news, TerminalNews) and news.learnt_in == period
-        ]
-        for news in changes:
-            u[news.shock] = (
-                news.value if news.operator == "=" else apply(news.operator[0], u[news.shock], news.value)
-            )
-            timeline.span(period)[:, timeline.declared + news.shock] = u[news.shock]
-        if changes:
-            prepared.terminal = prepared.terminal._replace(u=u)
-            self._end_at_steady_state(prepared, period)
-        self._apply_shocks(prepared, period)
-
-    def _apply_shocks(self, prepared: Prepared, learnt_in: int) -> None:
-        timeline = prepared.timeline
-        for shock in (item for item in prepared.news if isinstance(item, KnownShock)):
-            if shock.last > timeline.periods + timeline.after:
-                cause = f"the shock in period {shock.last} comes after the last period, {timeline.periods}"
-                raise error("bad-shock-path", cause, shock.at, hint="raise `periods`")
-            if shock.learnt_in == learnt_in:
-                column = timeline.span(shock.first, shock.last)[:, timeline.declared + shock.shock]
-                column[:] = shocked(shock, column, prepared.initial.u, prepared.terminal.u)
-
-
-def shocked(shock: KnownShock, expected: Array, initial: Array, terminal: Array) -> Array:
-    """A shock's values in its periods, given what was expected of them before."""
-    if shock.how in ("values", "add"):
-        return shock.values + (expected if shock.how == "add" else 0)
-    bases = {"multiply": expected, "initial": initial[shock.shock], "terminal": terminal[shock.shock]}
-    return shock.values * bases[shock.how]
-
-
-def warn_of_ignored_bounds(state: State, bounds: list[Bound], path: Array, warn: Warn) -> None:
-    for bound in bounds:
-        series = path[..., bound.variable]
-        if series.min() < bound.lower - 1e-9 or series.max() > bound.upper + 1e-9:
-            cause = f"{state.model.variables[bound.variable]} passes its bound, which holds only with `lmmcp`"
-            at = state.model.dynamic_equations[bound.equation].location
-            warn(warning("ignored-input", cause, at, hint="add the option `lmmcp` to the solver's command"))
+def _added_innovations(given: Array | None, of_file: Array) -> Array:
+    """Computes what the caller's shocks add to the file's, (T, m). Later periods get nothing."""
+    added = np.zeros_like(of_file)
+    if given is not None:
+        replaces = given[:, -1:] != 0
+        added[: len(given)] = given[:, :-1] - replaces * of_file[: len(given)]
+    return added

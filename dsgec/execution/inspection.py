@@ -5,9 +5,11 @@ import numpy as np
 from dsgec.analysis import graph
 from dsgec.arrays import Array
 from dsgec.diagnostics import count, listing
-from dsgec.execution.compiled import Compiled, Static, label
+from dsgec.execution.compiled import Compiled, label
+from dsgec.execution.static import Static
 from dsgec.execution.timeline import reach
-from dsgec.solvers.steady import Problem, blocks_of
+from dsgec.solvers.steady.blocks import blocks_of
+from dsgec.solvers.steady.problem import Problem
 
 _MOST = 40
 
@@ -43,7 +45,7 @@ def timing(compiled: Compiled) -> list[str]:
 
 
 def blocks(compiled: Compiled, equations: Static, y: Array) -> list[str]:
-    model, found = compiled.system.model, blocks_of(equations, y)
+    model, found = compiled.system.model, blocks_of(Problem(equations, y))
     lines = [f"the static model has {count(len(found), 'block')}, in the order in which they can be solved:"]
     for rows, columns in found:
         numbers = listing((model.static_equations[row].number for row in rows), _MOST)

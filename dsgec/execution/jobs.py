@@ -7,6 +7,7 @@ from typing import Any
 from dsgec import limits
 from dsgec.diagnostics import error
 from dsgec.execution import commands
+from dsgec.execution.news import REPLACES, added_periods
 from dsgec.execution.outcomes import Outcome, PathOutcome
 from dsgec.execution.program import PATH_SOLVERS, SOLVERS
 from dsgec.execution.session import Session
@@ -97,7 +98,11 @@ def random_path(
     method = commands.method_for(session, command, name)
     solved, drop = method.solved, request.drop or 0
     simulation.warn_of_unused(session.state, method, is_drawn=not shocks)
-    given = simulation.innovations(solved.policy.shocks, shocks(solved.policy.shocks)) if shocks else None
+    given = (
+        simulation.innovations(solved.policy.shocks, shocks((*solved.policy.shocks, REPLACES)))
+        if shocks
+        else None
+    )
     outcome = simulation.simulate(
         method, command.keyword if command else "simulate", periods, drop, solved.seed, given
     )
@@ -118,25 +123,26 @@ def random_path(
 
 
 def _foreseen_path(session: Session, command: Command | None, shocks: Shocks | None) -> PathOutcome:
-    from dsgec.execution.foresight import Prepared
+    from dsgec.execution.path_setup import Prepared
     from dsgec.execution.simulation import innovations
 
-    state, given = session.state, None
+    state = session.state
+    options = session.options(command)
+    periods = options["periods"]
+    given = None
     if shocks:
-        given = innovations(session.model.shocks, shocks(session.model.shocks))
-        session.request = replace(session.request, periods=len(given))
+        names = (*session.model.shocks, REPLACES)
+        given = innovations(names, shocks(names))
+        # Given shocks never shorten the horizon.
+        periods = max(periods, len(given) - added_periods(state.news, periods, options))
+        session.request = replace(session.request, periods=periods)
     if command is None:
-        session.steady.move_to(session.steady.find(*state.current))
+        session.steady.move_to(session.steady.find(*state.current, bounded=True))
     was_prepared = session.host.prepared
-    has_other_length = (
-        isinstance(was_prepared, Prepared)
-        and was_prepared.timeline.periods != session.options(command)["periods"]
-    )
+    has_other_length = isinstance(was_prepared, Prepared) and was_prepared.timeline.periods != periods
     if command is None or command.keyword == "simul" or has_other_length:
         commands.set_up_path(session, command)
-    if given is not None and isinstance(prepared := session.host.prepared, Prepared):
-        prepared.timeline.span(1, len(given))[:, prepared.timeline.declared :] += given
-    return commands.solve_path(session, command)
+    return commands.solve_path(session, command, given)
 
 
 def _expect_order(session: Session, until: Container[str]) -> None:

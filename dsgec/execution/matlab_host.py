@@ -15,7 +15,7 @@ from dsgec.matlab import Unknown
 from dsgec.matlab.classes import INITIAL_VALUES
 
 if TYPE_CHECKING:
-    from dsgec.execution.foresight import Prepared
+    from dsgec.execution.path_setup import Prepared
 
 _LABELS = re.compile(r"M_\.(fname|dname|H|\w+_(tex|long)|Correlation_matrix\w*|sigma_e_is_diagonal)$")
 

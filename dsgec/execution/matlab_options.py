@@ -22,7 +22,7 @@ _RENAMED = {
 _SAME = """order pruning irf relative_irf ar periods drop replic simul_replic loglinear hp_filter
     one_sided_hp_filter filtered_theoretical_moments_grid conditional_variance_decomposition qz_criterium
     nomoments nocorr nodecomposition nofunctions noprint nograph dr_display_tol conf_sig homotopy_mode
-    homotopy_steps no_homotopy linear_approximation"""
+    homotopy_steps homotopy_force_continue no_homotopy linear_approximation"""
 FIELDS = {name: name for name in _SAME.split()} | _RENAMED
 
 # Output, tuning of Dynare's own algorithms, and settings of commands that are refused anyway.
@@ -30,7 +30,7 @@ _HARMLESS = re.compile(
     r"""(TeX|debug|verbosity|console_mode|nodisplay|no_graph|graph_format|graphics|nomodelsummary|rplottype
     |warning_\w+|slowc|maxit_?|dynatol|solve_\w+|steady|simul|gstep|jacobian_\w+|threads|parallel\w*|k_order_solver
     |lyapunov\w*|sylvester\w*|dr_\w+|qz_zero_threshold|schur_vec_tol|aim_solver|markowitz|stack_solve_algo
-    |minimal_solving_periods|trust_region\w*|homotopy_force_continue|contemporaneous_correlation|usePartInfo
+    |minimal_solving_periods|trust_region\w*|contemporaneous_correlation|usePartInfo
     |SpectralDensity|lmmcp|ep\.(verbosity|maxit|debug|solve_algo|stack_solve_algo|use_bytecode)
     |particle|plot_\w+|prior\w*|posterior\w*|mode_\w+|mh_\w+|MCMC\w*|mcmc\w*|optim\w*|silent_optimizer|kalman\w*
     |riccati_tol|lik_\w+|diffuse_filter|smoother\w*|filter\w*|bayesian_irf|moments_varendo|presample|prefilter

@@ -64,6 +64,8 @@ class PathOutcome(NamedTuple):
     terminal: Numbers | None = None  # And in the period after its last.
     monte_carlo: MonteCarlo | None = None
     quiet: bool = False
+    innovations: Paths | None = None  # The columns from which `--shocks` gives this path again.
+    with_dropped: Paths | None = None  # The same with the dropped periods before them, if there are any.
 
 
 class Responses(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from dsgec import limits
 from dsgec.analysis.symbols import misuse
 from dsgec.arrays import Array
-from dsgec.diagnostics import Diagnostic, Location, Warn, count, error
+from dsgec.diagnostics import Diagnostic, Error, Location, Warn, count, error
 from dsgec.diagnostics.errors import blaming, error_from
 from dsgec.diagnostics.message import placed
 from dsgec.execution import outcomes
@@ -48,6 +48,7 @@ class Session:
         )
         self.evaluator = Evaluator(self.state, self.workspace)
         self.steady = SteadyStates(self.evaluator, self.warn)
+        self.evaluator.steady_point = self.steady.for_operator
         self.saved: dict[Path, dict[str, float]] = {}
         self.last_path: outcomes.PathOutcome | None = None
         self._skipped: list[Location] = []
@@ -109,14 +110,29 @@ class Session:
             else self.model.variables
         )
 
-    def rest(self, order: int = 1) -> Resting:
-        """The model at the steady state of the current values, which stay as they are."""
+    def rest(self, order: int = 1, *, bounded: bool = False, may_bind: bool = False) -> Resting:
+        """The model at the steady state of the current values, which stay as they are.
+
+        Unless a bound `may_bind` there, every equation holds, so that the model can be expanded around it.
+        """
         compiled, (y, u) = self.program.compiled, self.state.current
         compiled.expected_order = max(compiled.expected_order, order_for(compiled, order))
-        return rest_at(self.state, compiled, Point(self.steady.find(y, u), u))
+        resting = rest_at(self.state, compiled, Point(self.steady.find(y, u, bounded=bounded), u))
+        if not may_bind and (binding := self.binding_bound(resting)):
+            raise binding
+        return resting
 
-    def solve(self, options: Mapping[str, Any], warn: Warn | None = None) -> Solved:
-        return solve(self.state, self.rest(options["order"]), options, self.request, warn or self.warn)
+    def binding_bound(self, resting: Resting) -> Error | None:
+        """Makes the error for expanding around a steady state at which a bound replaces an equation."""
+        for row in self.steady.binding_bounds(resting.y[: len(self.model.variables)], resting.u):
+            cause = "this bound binds at the steady state, so an expansion of its equation is not valid there"
+            hint = "use `--method extended-path` or perfect foresight, or write the bound as the equation"
+            return error("steady-state-at-bound", cause, self.model.static_equations[row].location, hint=hint)
+        return None
+
+    def solve(self, options: Mapping[str, Any], warn: Warn | None = None, *, bounded: bool = False) -> Solved:
+        resting = self.rest(options["order"], bounded=bounded)
+        return solve(self.state, resting, options, self.request, warn or self.warn)
 
     def steady_outcome(self, keyword: str, y: Array) -> outcomes.SteadyOutcome:
         model, residuals = self.model, self.steady.residuals(y, self.state.current.u).tolist()

@@ -8,6 +8,7 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import Warn, did_you_mean, error, warning
+from dsgec.execution.news import REPLACES
 from dsgec.execution.outcomes import MonteCarlo, PathOutcome, named
 from dsgec.execution.request import by_name
 from dsgec.execution.solved import Solved, order_for
@@ -99,6 +100,8 @@ def warn_of_unused(state: State, method: Method, *, is_drawn: bool) -> None:
 def innovations(names: Sequence[str], given: Mapping[str, Any]) -> Array:
     """Named series as one array, (periods, shocks). A shock that is not named is zero."""
     given = by_name("the shocks", given)
+    if REPLACES not in names:
+        given.pop(REPLACES, None)
     if unknown := [name for name in given if name not in names]:
         raise error(
             "bad-argument", f"`{unknown[0]}` is not a shock", hint=did_you_mean(str(unknown[0]), names)
@@ -136,6 +139,8 @@ def simulate(
         named(model.parameters, solved.resting.parameters),
         named(model.variables, policy.steady_state),
         method.details | drawn,
+        innovations=dict(zip(policy.shocks, shocks[drop:].T)),
+        with_dropped=dict(zip(policy.shocks, shocks.T)) if drop else None,
     )
 
 

@@ -1,7 +1,8 @@
 """What the statements so far have set."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -44,6 +45,14 @@ class TerminalNews(NamedTuple):
     learnt_in: int
 
 
+class GivenValues(NamedTuple):
+    """A block or command that has set variables or shocks, and the names that it has set."""
+
+    at: Location
+    keyword: str
+    names: frozenset[str]
+
+
 class State:
     def __init__(self, program: Program, pinned: Mapping[str, float]) -> None:
         self.program, self.pinned = program, pinned
@@ -54,6 +63,9 @@ class State:
         y, u = self.current
         self._by_kind = {"parameters": self.parameters, "var": y, "varexo": u, "varexo_det": u}
         self.initial: Point | None = None  # What `current` was before `endval`.
+        self.last_steady: Point | None = None  # What `current` was after the last `steady`.
+        # The `initval` or `endval` that `current` comes from, if no `steady` has followed it.
+        self.given_by: GivenValues | None = None
         self.history: dict[tuple[str, int], float] | None = None  # From `histval`.
         self.data: dict[str, Array] | None = None  # From `initval_file`; starts at the earliest lag.
         self.covariance = np.zeros((len(model.shocks), len(model.shocks)))
@@ -97,6 +109,25 @@ class State:
 
     def snapshot(self) -> Point:
         return Point(self.current.y.copy(), self.current.u.copy())
+
+    @contextmanager
+    def seen_at(self, point: Point) -> Iterator[None]:
+        """Gives the variables and shocks these values for a while."""
+        before = self.snapshot()
+        self.move(point)
+        try:
+            yield
+        finally:
+            self.move(before)
+
+    def move(self, point: Point) -> None:
+        self.current.y[:] = point.y
+        self.current.u[:] = point.u
+
+    def mark_steady(self) -> None:
+        """Records that the current values are a steady state."""
+        self.last_steady = self.snapshot()
+        self.given_by = None
 
     def need(self, keys: Iterable[object]) -> None:
         """Raises the reason why one of these has no value, if one has none."""

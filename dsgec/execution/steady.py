@@ -1,63 +1,87 @@
-"""The steady state of a calibration, from its block or by search, and why there is none."""
+"""The steady state of a calibration, from its block or by search. Every route to one passes here."""
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from dsgec.analysis import graph
-from dsgec.analysis.arithmetic import why_not_finite
-from dsgec.analysis.checks import mismatches
-from dsgec.analysis.printing import Printer
-from dsgec.analysis.system import static
-from dsgec.arrays import Array, Indices
-from dsgec.diagnostics import Error, Location, Warn, count, error, listing, warning
-from dsgec.execution.compiled import Static, label
+from dsgec.arrays import Array
+from dsgec.diagnostics import Diagnostic, Location, Warn, error, warning
+from dsgec.execution import steady_failures, steady_warnings
+from dsgec.execution.bounds import static_bounds
 from dsgec.execution.expressions import Evaluator
-from dsgec.solvers.steady import NotFound, Problem, find_steady_state
+from dsgec.execution.state import Point
+from dsgec.execution.static import DynamicAtRest, Static
+from dsgec.solvers.steady import regimes
+from dsgec.solvers.steady.acceptance import Tolerance, accepted, rough_tolerance, solves, unsolved_rows
+from dsgec.solvers.steady.one_block import NotFound
+from dsgec.solvers.steady.problem import Problem, StaticEquations
+from dsgec.solvers.steady.search import Steady, find_steady_state
 
 _SETS_PARAMETERS = re.compile(
     r"\bparams\s*\([^\n=]*\)['\s,\]\[]*=(?!=)|\bparams\s*=(?!=|\s*M_\.params\s*;)|set_param_value|\bM_\s*=|assignin|evalin"
 )
-_MOST_LISTED = 8
+# A residual beyond this passes with a warning. Within it, the block is right to about nine digits.
+_UNREMARKABLE = Tolerance(rounding=1e-9)
 
 
 class SteadyStates:
     """Finds steady states for the state's current parameters."""
 
     def __init__(self, evaluator: Evaluator, warn: Warn) -> None:
-        self.evaluator, self.state, self.model, self.warn = evaluator, evaluator.state, evaluator.model, warn
+        self.evaluator = evaluator
+        self.state = evaluator.state
+        self.model = evaluator.model
         self.program = self.state.program
+        self.warn = warn
         self._last: tuple[bytes, Array] | None = None
 
-    def find(self, guess: Array, u: Array) -> Array:
-        """The declared variables. As in Dynare, parameters set in `steady_state_model` stay set."""
+    def find(self, guess: Array, u: Array, *, bounded: bool = False, is_final: bool = True) -> Array:
+        """Finds the declared variables' steady state, beside `guess`, for the shocks' values `u`.
+
+        It keeps to the bounds if `bounded`, or if an option says so. A step on the way to another
+        steady state is not `is_final`, and gives no warnings. As in Dynare, parameters set in
+        `steady_state_model` stay set.
+        """
         self._mind_matlab_file()
         self.state.need(self.model.shocks)
-        if self._last and self._last[0] == self._key(guess, u):
+        bounded = self._has_bounds and (bounded or self.state.options["lmmcp"])
+        if self._last and self._last[0] == self._key(guess, u, bounded):
             return self._last[1].copy()
         before = self.state.parameters.copy()
-        if self.model.steady_block is None:
-            self.evaluator.need_parameters(self.model.needed_parameters)
-            self.state.need(self.model.variables)
-            y = self._search(guess, u)
-        else:
-            y = self.closed_form(guess, u)
-            if not self.state.options["nocheck"]:
-                self._check(y, u)
+        with np.errstate(all="ignore"):
+            y, warnings = self._tested(guess, u, bounded)
+            for diagnostic in warnings if is_final else ():
+                self.warn(diagnostic)
         # A block that changes parameters may give another answer when it is run on its own results.
         is_fixed_point = np.array_equal(before, self.state.parameters, equal_nan=True)
-        self._last = (self._key(y, u), y.copy()) if is_fixed_point else None
+        self._last = (self._key(y, u, bounded), y.copy()) if is_fixed_point and is_final else None
         return y
 
     def move_to(self, y: Array) -> None:
+        """Makes the steady state y the current values."""
         self.state.current.y[:] = y
+        self.state.mark_steady()
         for name in self.model.variables if self.state.faults else ():
             self.state.faults.pop(name, None)
 
+    def for_operator(self, at: Location) -> Point:
+        """Gives the values that `STEADY_STATE()` stands for outside the model: those of the last `steady`."""
+        point = self.state.last_steady
+        if point is None and self.is_steady(*self.state.current):
+            return self.state.current
+        if point is None:
+            cause = "`STEADY_STATE` has no value here, since no `steady` comes before it"
+            raise error("out-of-order", cause, at, hint="put `steady;` above this statement or block")
+        if not (self.state.options["nocheck"] or self.is_steady(*point)):
+            cause = "`STEADY_STATE` gives the result of the last `steady`, but parameters have changed since"
+            self.warn(warning("steady-state-stale", cause, at, hint="for the new one, repeat `steady;`"))
+        return point
+
     def closed_form(self, guess: Array, u: Array) -> Array:
+        """Runs `steady_state_model`, and does not test its result."""
         state, model = self.state, self.model
         self.evaluator.need_parameters(model.needed_parameters)
         state.need(name for name in model.variables if name not in model.closed_form_names)
@@ -68,135 +92,127 @@ class SteadyStates:
             math.isnan(parameters[model.index[n]]) for n in calibrated if n in model.used_parameters
         )
         if is_undefined or not np.isfinite(y[: len(guess)]).all():
-            raise self._undefined_assignment(u)
+            raise steady_failures.undefined_assignment(state, u)
         for name in calibrated:
             state.set(name, float(parameters[model.index[name]]))
         return y[: len(guess)]
 
     def residuals(self, y: Array, u: Array) -> Array:
-        return Static(self.program.compiled, self.state.parameters, u).residuals(y)
+        return self._static(u).residuals(y)
 
-    def follow_homotopy(self, steps: int) -> None:
-        """Moves the values in `homotopy_setup` from start to end, with shorter steps where it must."""
-        state = self.state
-        self.evaluator.need_parameters([n for n in self.model.needed_parameters if n not in state.homotopy])
-        ends = {name: (state.get(name) if a is None else a, b) for name, (a, b) in state.homotopy.items()}
-        done, goal, stride = 0.0, 0.0, 1 / min(max(steps, 1), 1000)
-        while done < 1:
-            for name, (start, end) in ends.items():
-                state.set(name, end if goal == 1 else start + goal * (end - start))
-            try:
-                self.move_to(self.find(*state.current))
-                done = goal
-            except Error as failure:
-                stride /= 4
-                if not goal or stride < 1e-4 or failure.exit_status != 4:
-                    raise
-            goal = 1.0 if done + stride > 1 - 1e-9 else done + stride
+    @np.errstate(all="ignore")
+    def is_steady(self, y: Array, u: Array) -> bool:
+        """Tells whether y is a steady state, to the rough tolerance, with or without binding bounds."""
+        return accepted(self._problem(self._static(u), y, True), y, self._tolf, self._rough) is not None
 
-    def _key(self, y: Array, u: Array) -> bytes:
-        return b"".join(values.tobytes() for values in (self.state.parameters, y, u))
+    @np.errstate(all="ignore")
+    def binding_bounds(self, y: Array, u: Array) -> list[int]:
+        """Lists the static equations that do not hold at the steady state y, since their bound binds."""
+        if not self._has_bounds:
+            return []
+        equations = self._static(u)
+        bounds = static_bounds(equations, self.evaluator)
+        regime = regimes.regime_at(bounds, y, equations.residuals(y), self._tolf)
+        binding = {bound.equation for bound, side in zip(bounds, regime) if side}
+        return [row for row in unsolved_rows(Problem(equations, y), y, self._rough) if row in binding]
 
-    def _search(self, guess: Array, u: Array) -> Array:
-        equations, names = Static(self.program.compiled, self.state.parameters, u), self.model.variables
-        linear = self.program.compiled.is_statically_linear
+    @property
+    def _tolf(self) -> float:
+        return self.state.options["tolf"]
+
+    @property
+    def _rough(self) -> Tolerance:
+        return rough_tolerance(self._tolf)
+
+    @cached_property
+    def _has_bounds(self) -> bool:
+        return any(equation.complement for equation in self.model.equations)
+
+    def _key(self, y: Array, u: Array, bounded: bool) -> bytes:
+        settings = np.array([bounded, self._tolf, self.state.options["nocheck"]], dtype=float)
+        return b"".join(values.tobytes() for values in (self.state.parameters, y, u, settings))
+
+    def _static(self, u: Array) -> Static:
+        return Static(self.program.compiled, self.state.parameters, u)
+
+    def _tested(self, guess: Array, u: Array, bounded: bool) -> tuple[Array, list[Diagnostic]]:
+        """Finds the steady state by the file's route, and what to warn of."""
+        if self.model.steady_block is None:
+            self.evaluator.need_parameters(self.model.needed_parameters)
+            self.state.need(self.model.variables)
+            equations = self._static(u)
+            y, warnings = self._search(equations, guess, bounded)
+        else:
+            y = self.closed_form(guess, u)
+            equations = self._static(u)
+            y, warnings = self._check_block(equations, y, bounded)
+        if len(self.model.equations) > len(self.model.variables):
+            self._check_twins(y, u, bounded)
+        if self._has_bounds:
+            bounds = static_bounds(equations, self.evaluator)
+            passed = list(steady_warnings.of_passed_bounds(equations, bounds, y))
+            if passed and bounded and not self.state.options["nocheck"]:
+                hint = "at a bound that binds, the block must give the bound's value"
+                raise error("wrong-steady-state", passed[0].cause, passed[0].location, hint=hint)
+            warnings += passed
+        return y, warnings
+
+    def _search(self, equations: Static, guess: Array, bounded: bool) -> tuple[Array, list[Diagnostic]]:
+        def search(in_regime: StaticEquations) -> Steady:
+            linear = self.program.compiled.is_statically_linear
+            return find_steady_state(in_regime, guess, self._rough, linear=linear)
+
         try:
-            found = find_steady_state(equations, guess, self.state.options["tolf"], linear=linear)
+            if bounded:
+                bounds = static_bounds(equations, self.evaluator)
+                steady = regimes.find_within_bounds(equations, bounds, guess, search)
+            else:
+                steady = search(equations)
         except NotFound as failure:
-            raise self._not_found(failure, equations.residuals(failure.point), u) from None
-        at = self.model.location
-        if len(found.free):
-            cause = f"the steady state of {listing(names[i] for i in found.free)} is not unique"
-            hint = "the one nearest `initval` is used; choose another there, or with a `[static]` equation"
-            self.warn(warning("steady-state-not-unique", cause, at, hint=hint))
-        if len(found.restarted):
-            cause = f"other guesses had to be tried for {listing(names[i] for i in found.restarted)}"
-            hint = "check that this is the steady state you mean, and put it in `initval`"
-            self.warn(warning("steady-state-restarted", cause, at, hint=hint))
-        if found.rough:
-            self._warn_of_rough(np.abs(equations.residuals(found.values)), equations.residuals(found.values))
-        return found.values
+            raise steady_failures.not_found(failure, equations) from None
+        except regimes.NoRegime:
+            raise steady_failures.no_regime(equations) from None
+        y = steady.values
+        warnings = list(steady_warnings.of_search(steady, equations))
+        if steady.is_rough:
+            warnings += self._of_rough(equations, y, bounded)
+        warnings += steady_warnings.of_left_guess(equations, guess, y, self._tolf)
+        return y, warnings
 
-    def _check(self, y: Array, u: Array) -> None:
-        equations = Static(self.program.compiled, self.state.parameters, u)
-        residuals = equations.residuals(y)
-        if np.abs(residuals).max() < 1e-14:
+    def _check_block(self, equations: Static, y: Array, bounded: bool) -> tuple[Array, list[Diagnostic]]:
+        problem = self._problem(equations, y, bounded)
+        if solves(problem, y, _UNREMARKABLE):
+            return y, []
+        passing = accepted(problem, y, 1e-9, _UNREMARKABLE)
+        if passing is not None:
+            return passing, []
+        passing = accepted(problem, y, self._tolf, self._rough)
+        if passing is not None:
+            return passing, list(self._of_rough(equations, y, bounded))
+        failing = sorted(unsolved_rows(problem, y, self._rough))
+        if self.state.options["nocheck"]:
+            return y, [steady_warnings.of_unchecked(equations, failing, y)]
+        raise steady_failures.wrong_block(equations, failing, y)
+
+    def _check_twins(self, y: Array, u: Array, bounded: bool) -> None:
+        if self.state.options["nocheck"] and self.model.steady_block is not None:
             return
-        with np.errstate(all="ignore"):
-            relative = Problem(equations, y).relative_residuals(y)
-        failing = np.flatnonzero(~(np.abs(residuals) <= self.state.options["tolf"]) & (relative > 1e-13))
-        if len(failing):
-            unset = [name for name in self.model.variables if name not in self.model.closed_form_names]
-            notes = self._describe(failing, residuals, y, u)
-            notes += [f"the block gives no value to {listing(unset)}"] * bool(unset)
-            cause = f"`steady_state_model` leaves a residual in {count(len(failing), 'equation')}"
-            hint = "derive the variables of these equations again; `dsgec steady` shows every residual"
-            raise error("wrong-steady-state", cause, self._location(failing[0]), hint=hint, notes=notes)
-        if relative.max() > 1e-3:
-            self._warn_of_rough(relative, residuals)
+        twins = DynamicAtRest(self.program.compiled, self.state.parameters, u)
+        if failing := sorted(unsolved_rows(self._problem(twins, y, bounded), y, self._rough)):
+            raise steady_failures.twins_disagree(twins, failing, y)
 
-    def _warn_of_rough(self, badness: Array, residuals: Array) -> None:
-        row = int(badness.argmax())
-        cause = f"the steady state leaves a residual of {residuals[row]:.2g} here, which only passes as small"
-        hint = "check the calibration of this equation: results are no more precise than this"
-        self.warn(warning("steady-state-rough", cause, self._location(row), hint=hint))
+    def _problem(self, equations: Static, y: Array, bounded: bool) -> Problem:
+        """Makes the equations that y must solve: where it is held by a bound, that bound."""
+        if not (bounded and self._has_bounds):
+            return Problem(equations, y)
+        bounds = static_bounds(equations, self.evaluator)
+        regime = regimes.regime_at(bounds, y, equations.residuals(y), self._tolf)
+        return Problem(regimes.InRegime(equations, bounds, regime), y)
 
-    def _location(self, row: int) -> Location:
-        return self.model.static_equations[row].location
-
-    def _not_found(self, failure: NotFound, residuals: Array, u: Array) -> Error:
-        if notes := mismatches(self.model):
-            cause = "the equations cannot determine every variable"
-            return error(
-                "unmatched-variable", cause, self.model.location, hint="add what is missing", notes=notes
-            )
-        rows = failure.rows[
-            np.argsort(-np.nan_to_num(np.abs(residuals[failure.rows]), nan=np.inf), kind="stable")
-        ]
-        unknowns = listing(f"{self.model.variables[i]} = {failure.point[i]:.4g}" for i in failure.columns)
-        notes = [*self._describe(rows, residuals, failure.point, u), f"the search stopped at {unknowns}"]
-        names = listing(self.model.variables[i] for i in failure.columns)
-        cause = f"no steady state found: the first block to fail is {count(len(rows), 'equation')} in {names}"
-        hint = "check these equations and their parameters, give better guesses in `initval`, or write "
-        return error(
-            "no-steady-state", cause, self._location(rows[0]), hint=hint + "`steady_state_model`", notes=notes
-        )
-
-    def _describe(self, rows: Indices, residuals: Array, y: Array, u: Array) -> list[str]:
-        model = self.model
-        values = dict(
-            zip((*model.variables, *model.shocks, *model.parameters), (*y, *u, *self.state.parameters))
-        )
-        notes = []
-        for row in rows[:_MOST_LISTED]:
-            equation = model.static_equations[row]
-            notes.append(f"{label(equation)}: residual {residuals[row]:.4g}")
-            if not np.isfinite(residuals[row]):
-                notes[-1] += "; " + first_undefined(static(model, equation.residual), values.__getitem__)
-        return notes + [f"and {len(rows) - _MOST_LISTED} more"] * (len(rows) > _MOST_LISTED)
-
-    def _undefined_assignment(self, u: Array) -> Error:
-        model = self.model
-        values = dict(zip((*model.shocks, *model.parameters), (*u, *self.state.parameters)))
-        for syntax, _, local in model.steady_block or ():
-            if syntax.name not in self.state.pinned or model.kind(syntax.name) != "parameters":
-                value = graph.evaluate([local], lambda leaf: values[leaf.value])[local]
-                if not math.isfinite(value) and syntax.name in model.closed_form_needs:
-                    cause = f"the steady state of `{syntax.name}` is not a real number"
-                    at, notes = (
-                        model.source.locate(syntax.at, len(syntax.name)),
-                        [first_undefined(local, values.__getitem__)],
-                    )
-                    return error(
-                        "steady-state-not-real",
-                        cause,
-                        at,
-                        hint="check this formula and its parameters",
-                        notes=notes,
-                    )
-                values[syntax.name] = value
-        hint = "give the variables that the block leaves out finite values in `initval`"
-        return error("steady-state-not-real", "the steady state is not finite", model.location, hint=hint)
+    def _of_rough(self, equations: Static, y: Array, bounded: bool) -> Iterator[Diagnostic]:
+        row = next(unsolved_rows(self._problem(equations, y, bounded), y, _UNREMARKABLE), None)
+        if row is not None:
+            yield steady_warnings.of_rough(equations, row, y)
 
     def _mind_matlab_file(self) -> None:
         if self._matlab_file:
@@ -217,13 +233,3 @@ class SteadyStates:
             return None
         code = re.sub(r"(?m)^\s*(%|function\b).*", "", origin.files.text(path).text)
         return path.name, bool(_SETS_PARAMETERS.search(code))
-
-
-def first_undefined(root: graph.Node, value_of: Callable[[str], float]) -> str:
-    """The first part of an expression that is not finite, and why."""
-    values = graph.evaluate(
-        [root], lambda leaf: value_of(leaf.value[0] if leaf.op == "variable" else leaf.value)
-    )
-    node = next((node for node, value in values.items() if not math.isfinite(value)), root)
-    text = f"`{Printer().show(node, 70)}` is {values[node]}"
-    return f"{text}: {why_not_finite(node.op, [values[arg] for arg in node.args])}" if node.args else text

@@ -182,7 +182,7 @@ def forecast(
     if known := [
         shock for shock in state.known_shocks if state.model.kind(policy.shocks[shock.shock]) == "varexo_det"
     ]:
-        from dsgec.execution.foresight import shocked
+        from dsgec.execution.news import shocked
         from dsgec.solvers.linearisation import linearise
 
         resting = solved.resting

@@ -1,6 +1,7 @@
 """The user's variables over time, and the auxiliary variables that they imply."""
 
 from collections.abc import Mapping
+from copy import copy
 
 import numpy as np
 
@@ -12,10 +13,8 @@ from dsgec.arrays import Array
 
 def reach(model: Specification) -> tuple[int, int]:
     """The longest lag and the longest lead in the equations as written."""
-    leads = [
-        0,
-        *(lead for _, lead in graph.leaves((e.residual for e in model.dynamic_equations), "variable")),
-    ]
+    roots = (root for equation in model.dynamic_equations for root in equation.expressions)
+    leads = [0, *(lead for _, lead in graph.leaves(roots, "variable"))]
     return -min(leads), max(leads)
 
 
@@ -32,6 +31,23 @@ class Timeline:
         self.values = np.tile(
             np.concatenate([y[: self.declared], u]), (self.before + periods + self.after, 1)
         )
+
+    def lengthened(self, periods: int) -> "Timeline":
+        """Makes a copy whose last row goes on for so many more periods."""
+        other = copy(self)
+        other.periods += periods
+        other.values = np.vstack([self.values, np.tile(self.values[-1], (periods, 1))])
+        return other
+
+    def until(self, period: int) -> "Timeline":
+        """Makes a view that ends with this period, and has the following ones as its terminal values."""
+        other = copy(self)
+        other.periods = period
+        return other
+
+    def shocks(self, first: int = 1) -> Array:
+        """Gives the shocks from this period to the last, to read or to write."""
+        return self.span(first, self.periods)[:, self.declared :]
 
     def column(self, name: str) -> int:
         return self.model.index[name] + self.declared * (self.model.kind(name) != "var")

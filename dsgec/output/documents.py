@@ -95,7 +95,8 @@ def _path(outcome: outcomes.PathOutcome, provenance: Mapping[str, Any]) -> Docum
     periods = len(next(iter(outcome.paths.values())))
     record: Record = {"method": outcome.method, "periods": periods, **outcome.details}
     record |= {"parameters": outcome.parameters, "steady_state": outcome.steady_state}
-    files: Documents = {"shocks.csv": Table.of_series(outcome.shocks).csv()} if outcome.shocks else {}
+    tables = {"shocks.csv": outcome.innovations, "shocks_with_dropped.csv": outcome.with_dropped}
+    files: Documents = {name: Table.of_series(series).csv() for name, series in tables.items() if series}
     if outcome.monte_carlo:
         record["monte_carlo"] = _monte_carlo(outcome.monte_carlo, files)
     return files | {

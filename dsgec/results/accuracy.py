@@ -132,9 +132,10 @@ def equation_errors(
     scales = np.maximum(equations.magnitudes(z) @ weights / 2, _least_scales(equations, resting)[:, None])
     errors = equations.residuals(z) @ weights / scales
     for bound in bounds:
-        level = z[len(errors) + bound.variable, :, 0]
-        unit = np.maximum(np.abs(level), 1)
-        errors[bound.equation] = complementarity(errors[bound.equation] * unit, level, bound, False)[0] / unit
+        levels = z[len(errors) :, :, 0]
+        unit = np.maximum(np.abs(levels[bound.variable]), 1)
+        residual = complementarity(errors[bound.equation] * unit, levels, bound, False)[0]
+        errors[bound.equation] = residual / unit
     return np.nan_to_num(np.abs(errors.T), nan=np.inf, posinf=np.inf)
 
 

@@ -20,6 +20,7 @@ from dsgec.results.polynomial import Polynomial
 from dsgec.solvers.paths import solve_path
 from dsgec.solvers.paths.batch import BatchSolver
 from dsgec.solvers.paths.stack import Stack
+from dsgec.solvers.paths.verification import violations
 from dsgec.solvers.policy import Policy
 from dsgec.solvers.system import Bound, Equations
 
@@ -29,6 +30,7 @@ _LONGEST_HORIZON = 50_000
 _SETTLED = 1e-9  # How much the first period may change with a longer horizon, relative to its size.
 _FRAGILE = 1e6
 _TOGETHER = 1 << 17  # Numbers in the paths that are solved at once.
+_CHECKED_TOGETHER = 64  # Periods.
 
 
 class ExtendedPath:
@@ -60,7 +62,7 @@ class ExtendedPath:
         self._risk = Polynomial.of(replace(self.policy, terms=terms), everything) if terms else None
         steady_state, calm = self.policy.steady_state, self.policy.shock_steady_state
         with np.errstate(all="ignore"):
-            self._solver = BatchSolver(Stack(equations, bounds), steady_state, calm)
+            self._solver = BatchSolver(Stack(equations, bounds, steady_state[None]), steady_state, calm)
             if self._risk and self._solver.stack.kinked:
                 _warn_of_kink(equations, bounds, warn)
             if not self._is_determinate:
@@ -95,6 +97,7 @@ class ExtendedPath:
     def _run(self, shocks: Array, states: Array, paths: Array, advance: Callable[[int], object]) -> None:
         """Fills `paths` and moves `states` on."""
         policy, levels, plans = self.policy, states[:, :-2], None
+        kept: list[Array] = []  # The first three rows of the plans that are not yet checked.
         for t in range(shocks.shape[1]):
             w = np.hstack([(levels - policy.steady_state)[:, policy.states], shocks[:, t]])
             try:
@@ -102,10 +105,31 @@ class ExtendedPath:
                 plans = self._plans(warm, levels, w, int(states[:, -1].max()))
             except PathError as failure:
                 raise _in_period(failure, int(states[0, -2]) + 1) from None
-            levels[:] = plans[:, 1] + self._risk(w.T).T if self._risk else plans[:, 1]
+            levels[:] = plans[:, 1]
+            if self._risk:
+                levels += self._risk(w.T).T
+                self._solver.stack.clip(levels)
             paths[:, t], states[:, -1] = levels[:, self.rows], plans.shape[1] - 2
             states[:, -2] += 1
+            kept.append(plans[:, :3].copy())
+            if len(kept) == _CHECKED_TOGETHER or t + 1 == shocks.shape[1]:
+                self._check(np.stack(kept), shocks[:, t + 1 - len(kept) : t + 1], int(states[0, -2]))
+                kept.clear()
             advance(len(shocks))
+
+    def _check(self, windows: Array, shocks: Array, last_period: int) -> None:
+        """Checks the equations and bounds of the periods that were kept.
+
+        `windows` is (periods, count, 3, n): for each, the period before, itself, and the one expected next.
+        """
+        impacts = self.policy.shock_steady_state + shocks.swapaxes(0, 1)[:, :, None]
+        failing = np.argwhere(violations(self._solver.stack, windows, impacts))
+        if len(failing):
+            period = last_period - len(windows) + 1 + failing[0, 0]
+            label = self._solver.stack.equations.structure.equations[failing[0, -1]]
+            cause = f"the path did not converge: in simulated period {period}, {label} does not hold"
+            hint = "check that this equation has a solution there, and that its bounds do not cross"
+            raise error("path-not-converged", cause, label.location, hint=hint)
 
     def _plans(self, warm: Array | None, levels: Array, w: Array, horizon: int) -> Array:
         """The perfect-foresight paths from `levels`."""
@@ -249,7 +273,7 @@ def _warn_of_kink(equations: Equations, bounds: Sequence[Bound], warn: Warn) -> 
             "risk-at-kink",
             f"{label} has a kink: the risk terms come from the branch that holds at the steady state",
             label.location,
-            notes=["they leave out the risk of reaching the kink, and can take a variable slightly past it"],
+            notes=["they leave out the risk of reaching it, and can go slightly past a `max` or `min`"],
             hint="use --method extended-path for a path that keeps to its bounds exactly",
         )
     )

@@ -58,19 +58,37 @@ class Derivative(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """lower <= y[variable] <= upper, with f[equation] >= 0 at the lower bound and <= 0 at the upper."""
+    """lower <= y[variable] <= upper, with f[equation] >= 0 at the lower bound and <= 0 at the upper.
+
+    A side that moves is the current value of another variable, which takes the number's place.
+    """
 
     equation: int
     variable: int
     lower: float
     upper: float
+    lower_variable: int | None = None
+    upper_variable: int | None = None
+
+    def limits(self, levels: Array) -> tuple[Array | float, Array | float]:
+        """Gives the lower and upper limit at these levels, whose first axis is the variables."""
+        lower = self.lower if self.lower_variable is None else levels[self.lower_variable]
+        upper = self.upper if self.upper_variable is None else levels[self.upper_variable]
+        return lower, upper
+
+    @property
+    def columns(self) -> tuple[int, int, int]:
+        """Lists the variable, and those of its lower and upper limit; itself for one that is a number."""
+        lower = self.variable if self.lower_variable is None else self.lower_variable
+        upper = self.variable if self.upper_variable is None else self.upper_variable
+        return self.variable, lower, upper
 
 
 class Equations(Protocol):
     """f, with its parameters and `STEADY_STATE()` values filled in.
 
     Outside a function's domain the values are NaN, and no warning is raised. At a kink the
-    derivative is that of the branch that holds, which for a tie is the first argument.
+    derivative is that of the branch that holds, which for a tie is the second argument.
     """
 
     @property
@@ -83,3 +101,6 @@ class Equations(Protocol):
         """The sum of the absolute values of each equation's additive terms, with shape (n, ...)."""
 
     def derivative(self, order: int, z: Array) -> Derivative: ...
+
+    def why_undefined(self, row: int, z: Array) -> str:
+        """Says which part of an equation is not finite at one point z."""

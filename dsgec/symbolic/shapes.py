@@ -25,24 +25,28 @@ def group_terms(graph: Graph, residuals: Sequence[Node]) -> dict[Node, list[Term
     """The terms of each shape. Every row has at least one."""
     groups: dict[Node, list[Term]] = {}
     for row, residual in enumerate(residuals):
-        weights: dict[Node, list[Node]] = {}
-        for weight, core in _split(graph, residual):
-            weights.setdefault(core, []).append(weight)
-        totals = [(_total(graph, parts), core) for core, parts in weights.items() if core is not graph.one]
-        # Constant terms stay apart, so that their sizes show what a small residual is.
-        totals += [(weight, graph.one) for weight in weights.get(graph.one, ())]
-        for weight, core in [pair for pair in totals if pair[0] is not graph.zero] or [
-            (graph.zero, graph.one)
-        ]:
+        for weight, core in additive_terms(graph, residual):
             shape, inputs, constants = _abstract(graph, core)
             groups.setdefault(shape, []).append(Term(row, weight, inputs, constants))
     return groups
 
 
+def additive_terms(graph: Graph, residual: Node) -> list[tuple[Node, Node]]:
+    """Splits a residual into pairs of a constant weight and a core, with like terms collected."""
+    weights: dict[Node, list[Node]] = {}
+    for weight, core in _split(graph, residual):
+        weights.setdefault(core, []).append(weight)
+    totals = [(_total(graph, parts), core) for core, parts in weights.items() if core is not graph.one]
+    # Constant terms stay apart, so that their sizes show what a small residual is.
+    totals += [(weight, graph.one) for weight in weights.get(graph.one, ())]
+    return [pair for pair in totals if pair[0] is not graph.zero] or [(graph.zero, graph.one)]
+
+
 def _total(graph: Graph, weights: list[Node]) -> Node:
-    """Weights such as 1 - 0.3 - 0.7 make a unit root, which must not depend on how they round."""
+    """Weights such as 1 - 0.3 - 0.7 or 1 - beta * R make a unit root, however they round."""
     total = graph.sum(weights)
-    if len(weights) < 3:
+    is_plain_pair = len(weights) == 2 and sum(not node.args for node in ordered(weights)) < 3
+    if len(weights) == 1 or is_plain_pair:
         return total
     noise = graph.product([graph.number(1e-15), graph.sum(graph.call("abs", weight) for weight in weights)])
     return graph.product([total, graph.call(">", graph.call("abs", total), noise)])

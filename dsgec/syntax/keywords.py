@@ -84,6 +84,7 @@ KEYWORDS: dict[str, Keyword] = {
         """nocheck tolf homotopy_mode homotopy_steps homotopy_force_continue maxit tolx solve_algo markowitz
         noprint fsolve_options""",
     ),
+    "unit_root_vars": _known("command", "The old spelling of `nocheck`, for all later commands."),
     "resid": _known("command", "Shows the static residuals at the current values.", "non_zero 0 1"),
     "check": _known(
         "command", "Shows the eigenvalues and their verdict.", "qz_criterium qz_zero_threshold solve_algo"
@@ -121,7 +122,7 @@ KEYWORDS: dict[str, Keyword] = {
         "command",
         "skipped",
         "Only prepares or reports on work that dsgec does not do.",
-        """varobs varexobs dsample unit_root_vars osr_params planner_objective set_time data
+        """varobs varexobs dsample osr_params planner_objective set_time data
         dynasave dynatype write_latex_prior_table collect_latex_files compilation_setup
         print_bytecode_dynamic_model print_bytecode_static_model""",
     ),

@@ -62,6 +62,7 @@ OPTIONS: dict[str, Spec] = {
     ),
     "homotopy_mode": Spec("count", 0, "Above 0, `steady` moves through `homotopy_setup`."),
     "homotopy_steps": Spec("count", 10, "The number of steps that the homotopy starts with."),
+    "homotopy_force_continue": Spec("count", 0, "At 1, a failed homotopy goes on from its last good step."),
     "from_initval_to_endval": _flag("The homotopy moves the shocks from `initval` to `endval`."),
     "non_zero": _flag("Shows only residuals that are not zero."),
     "linear": _flag("The equations are linear, which is checked."),
@@ -95,7 +96,7 @@ OPTIONS: dict[str, Spec] = {
         sylvester sylvester_fixed_point_tol dr dr_logarithmic_reduction_tol dr_algo simul_algo
         dr_cycle_reduction_tol dr_cycle_reduction_maxiter dr_logarithmic_reduction_maxiter
         lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol lyapunov_complex_threshold maxit
-        tolx markowitz fsolve_options homotopy_force_continue robust_lin_solve
+        tolx markowitz fsolve_options robust_lin_solve
         minimal_solving_periods endogenous_terminal_period homotopy_initial_step_size
         homotopy_min_step_size homotopy_step_size_increase_success_count
         homotopy_linearization_fallback homotopy_marginal_linearization_fallback

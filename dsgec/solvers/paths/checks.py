@@ -1,42 +1,14 @@
-"""What to say of a path: why it failed, or why a solved one deserves doubt."""
-
-from collections.abc import Iterable
+"""Why a solved path deserves doubt."""
 
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import Error, Warn, error, listing, warning
+from dsgec.diagnostics import Warn, listing, warning
 from dsgec.solvers.paths.newton import Problem
 from dsgec.solvers.paths.stack import Stack
 
 _SINGULAR = 1e13  # Rounding errors, amplified this much, reach the third digit.
 _UNSETTLED = 0.05
-
-
-def not_converged(
-    stack: Stack, path: Array, shocks: Array, first_period: int, notes: Iterable[str], only: int | None = None
-) -> Error:
-    """Blames the worst equation along `path`, or in the period with index `only`."""
-    at = stack.linearise(path, shocks, stack.whole)
-    missing = ~np.isfinite(at.residuals)
-    badness = missing if missing.any() and only is None else at.errors
-    period = int(badness.max(axis=1).argmax()) if only is None else only
-    row = int(badness[period].argmax())
-    label = stack.equations.structure.equations[row]
-    if missing[period, row]:
-        fault = "has no finite value"
-        hint = (
-            "look for a division by zero, an overflow, or a log or power of a negative number; "
-            "`initval`, `endval` and `histval` must give values at which the equations can be evaluated"
-        )
-    else:
-        fault = f"is off by {abs(at.residuals[period, row]):.3g}"
-        hint = (
-            "the model may have no solution for shocks this large: try smaller ones, "
-            "and check the initial and terminal values"
-        )
-    cause = f"the path did not converge: in period {first_period + period}, {label} {fault}"
-    return error("path-not-converged", cause, label.location, hint=hint, notes=notes)
 
 
 def undetermined(problem: Problem, path: Array) -> list[str] | None:
@@ -68,10 +40,10 @@ def warn_not_unique(free: list[str], warn: Warn) -> None:
     )
 
 
-def warn_if_short(stack: Stack, path: Array, shocks: Array, warn: Warn) -> None:
+def warn_if_short(stack: Stack, path: Array, last_shocks: Array, warn: Warn) -> None:
     """Warns if a forward-looking variable has to jump to a terminal steady state."""
     structure, end = stack.equations.structure, path[-1]
-    if not stack.linearise(np.tile(end, (3, 1)), shocks[-1:], stack.whole).errors.max() < 1e-5:
+    if not stack.linearise(np.tile(end, (3, 1)), last_shocks[None], stack.whole).errors.max() < 1e-5:
         return
     distance = np.abs(path[1:-1] - end)[:, structure.jumpers]
     visible = distance[-1] > 1e-4 * np.maximum(np.abs(end[structure.jumpers]), 1e-2)

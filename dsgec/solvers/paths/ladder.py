@@ -7,13 +7,15 @@ import numpy as np
 
 from dsgec import limits
 from dsgec.arrays import Array
-from dsgec.diagnostics import Warn, listing
+from dsgec.diagnostics import Error, Warn, listing
 from dsgec.solvers.paths import checks, continuation
+from dsgec.solvers.paths.failures import Failure, not_converged
 from dsgec.solvers.paths.linear import StepSolver
 from dsgec.solvers.paths.linearised import Linearised
 from dsgec.solvers.paths.newton import Attempt, Problem, levenberg_marquardt, line_search, newton
 from dsgec.solvers.paths.pattern import Pattern, stages
 from dsgec.solvers.paths.stack import Stack
+from dsgec.solvers.paths.verification import violations
 from dsgec.solvers.system import Bound, Equations
 
 Anchor = tuple[Array, Array]
@@ -37,23 +39,28 @@ def solve_path(
     homotopy: bool = True,
     linear_around: Anchor | None = None,
     first_period: int = 1,
+    last_shocks: Array | None = None,
     warn: Warn,
 ) -> SolvedPath:
     """The path between the first and last rows of `guess`, (T + 2, n), under `shocks`, (T, m), in levels.
 
     `anchor` is a steady state with its shocks' values, from which homotopy starts. `linear_around` is
     one at which to linearise the model first. `first_period` is the number of row 1 in messages.
+    `last_shocks` are the shocks' values after period T.
     """
     with np.errstate(all="ignore"):
-        stack = Stack(Linearised(equations, *linear_around) if linear_around else equations, bounds)
+        guess = np.array(guess, dtype=float)
+        shocks = np.asarray(shocks, dtype=float)
+        if linear_around:
+            equations = Linearised(equations, *linear_around)
+        stack = Stack(equations, bounds, ends=guess[[0, -1]])
         check_size(stack, len(shocks))
-        guess, shocks = np.array(guess, dtype=float), np.asarray(shocks, dtype=float)
         if not guess[1:-1].size:
             return SolvedPath(guess, 0, "Newton", 0.0)
         ladder = Ladder(stack, shocks, first_period)
         solved = ladder.climb(guess, anchor, homotopy)
         ladder.check_unique(guess, solved, warn)
-        checks.warn_if_short(stack, solved.path, shocks, warn)
+        checks.warn_if_short(stack, solved.path, shocks[-1] if last_shocks is None else last_shocks, warn)
         return solved
 
 
@@ -75,34 +82,35 @@ class Ladder:
         self._attempts: list[tuple[str, Attempt]] = []
 
     def climb(self, guess: Array, anchor: Anchor | None, homotopy: bool) -> SolvedPath:
-        stack, notes = self._stack, []
+        """Tries each method until one gives a path that passes the final check."""
+        stack = self._stack
         # Where a kink allows several paths, users expect the one that Newton finds on the whole system.
         if stack.kinked and self._record("Newton", newton(self._whole, guess)):
             return self._solved()
         if (len(self._stages) > 1 or not stack.kinked) and self._by_stages("Newton", newton, guess):
             return self._solved()
-        if not {-1, 1} <= set(stack.whole.shifts.tolist()):
-            attempt, stuck = continuation.sweep(self._whole, guess)
+        if direction := continuation.direction_of(self._whole, guess):
+            attempt, stuck = continuation.sweep(self._whole, guess, direction)
             if self._record("period by period", attempt):
                 return self._solved()
             if stuck is not None:
-                raise checks.not_converged(stack, attempt.path, self._shocks, self._first_period, (), stuck)
+                raise self._error(Failure(attempt.path, attempt.unsolved, stuck), guess)
         start = self._usable(guess, anchor)
         for name, method in (("line search", line_search), ("Levenberg-Marquardt", levenberg_marquardt)):
             if self._by_stages(name, _smoothed(method) if stack.bounds else method, start):
                 return self._solved()
+        share = 0.0
         for origin in self._origins(guess, anchor) if homotopy else ():
             attempt, share = continuation.homotopy(self._whole, guess, origin)
             if self._record("homotopy", attempt):
                 return self._solved()
             if share > 0:
-                notes = [
-                    f"homotopy solved it with {share:.1%} of the shocks and of the boundary values' distance"
-                ]
                 break
-        notes.insert(0, f"tried: {listing(dict.fromkeys(name for name, _ in self._attempts))}")
-        best = min((attempt for _, attempt in self._attempts), key=lambda attempt: attempt.error)
-        raise checks.not_converged(stack, best.path, self._shocks, self._first_period, notes)
+        attempt = continuation.block_by_block(self._whole, [start])
+        if self._record("block by block", attempt):
+            return self._solved()
+        notes = [f"tried: {listing(dict.fromkeys(name for name, _ in self._attempts))}"]
+        raise self._error(Failure(attempt.path, attempt.unsolved, None, share % 1, notes), guess)
 
     def check_unique(self, guess: Array, solved: SolvedPath, warn: Warn) -> None:
         for problem in self._stages:
@@ -111,9 +119,12 @@ class Ladder:
             # A singular system can send the path so far out that any residual looks small beside it.
             if solved.residual > 1e-6 * max(1, np.nanmax(np.abs(guess))):
                 notes = ["the Jacobian of the stacked equations is singular"]
-                raise checks.not_converged(self._stack, solved.path, self._shocks, self._first_period, notes)
+                raise self._error(Failure(solved.path, notes=notes), guess)
             checks.warn_not_unique(free, warn)
             return
+
+    def _error(self, failure: Failure, guess: Array) -> Error:
+        return not_converged(self._whole, failure, guess, self._first_period)
 
     def _problem(self, part: Pattern) -> Problem:
         return Problem(self._stack, self._shocks, StepSolver(part, 1e-10 if self._stack.kinked else 1e-5))
@@ -128,12 +139,15 @@ class Ladder:
         return self._record(name, attempt._replace(iterations=iterations))
 
     def _record(self, name: str, attempt: Attempt) -> bool:
+        """Notes an attempt, and tells whether its path is a solution."""
+        if attempt.converged:
+            attempt = attempt._replace(path=self._stack.tidy(attempt.path.copy()))
         self._attempts.append((name, attempt))
-        return attempt.converged
+        return attempt.converged and not violations(self._stack, attempt.path, self._shocks).any()
 
     def _solved(self) -> SolvedPath:
         name, attempt = self._attempts[-1]
-        path = self._stack.tidy(attempt.path)
+        path = attempt.path
         residual = float(np.abs(self._stack.residuals(path, self._shocks)).max())
         return SolvedPath(path, sum(attempt.iterations for _, attempt in self._attempts), name, residual)
 

@@ -26,6 +26,9 @@ class Linearised:
             return Derivative(rows[:0], np.zeros((0, order), dtype=np.intp), np.zeros((0, *z.shape[1:])))
         return Derivative(rows, columns, np.multiply.outer(values, np.ones(z.shape[1:])))
 
+    def why_undefined(self, row: int, z: Array) -> str:
+        return "a value or a slope at the steady state is not finite"
+
     def _product(self, slopes: Array, z: Array) -> Array:
         total = np.zeros((len(self.structure.variables), *z.shape[1:]))
         np.add.at(total, self._first.rows, (z[self._first.columns[:, 0]].T * slopes).T)

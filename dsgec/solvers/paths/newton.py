@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsgec.arrays import Array
+from dsgec.arrays import Array, Indices
 from dsgec.solvers.paths.linear import StepSolver, solve_sparse, sparse_jacobian
 from dsgec.solvers.paths.stack import Linearisation, Stack
 
@@ -56,6 +56,7 @@ class Attempt(NamedTuple):
     path: Array
     error: float
     iterations: int
+    unsolved: Indices | None = None  # The block of equations that failed, if it was solved by blocks.
 
     @property
     def converged(self) -> bool:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dsgec.arrays import Array, Indices
+from dsgec.linalg.ordering import triangular_order
 from dsgec.solvers.system import Bound, Equations
 
 
@@ -57,10 +58,13 @@ def model_pattern(equations: Equations, bounds: Sequence[Bound]) -> tuple[Patter
     first = equations.derivative(1, np.ones(3 * n + len(equations.structure.shocks)))
     taken = np.flatnonzero(first.columns[:, 0] < 3 * n)
     of_derivatives = first.rows[taken] * 3 * n + first.columns[taken, 0]
-    of_bounds = np.array([(3 * bound.equation + 1) * n + bound.variable for bound in bounds], dtype=np.intp)
+    of_bounds = np.array(
+        [[(3 * bound.equation + 1) * n + column for column in bound.columns] for bound in bounds],
+        dtype=np.intp,
+    )
     # An equation without variables gets one entry, always zero, so that no row is empty.
     empty = np.setdiff1d(np.arange(n), first.rows[taken])
-    keys = np.unique(np.concatenate([of_derivatives, of_bounds, (3 * empty + 1) * n + empty]))
+    keys = np.unique(np.concatenate([of_derivatives, of_bounds.ravel(), (3 * empty + 1) * n + empty]))
     everything = np.arange(n)
     pattern = Pattern(
         everything, everything, keys // (3 * n), keys % n, keys // n % 3 - 1, np.arange(len(keys))
@@ -85,6 +89,18 @@ def stages(whole: Pattern) -> list[Pattern]:
     if len(np.unique(rest.rows)) < rest.size:
         return [whole]
     return [whole.part(equations, variables), rest]
+
+
+def blocks_in_order(whole: Pattern) -> list[Pattern]:
+    """Splits the model into the smallest parts whose paths can be solved one after another."""
+    from scipy.sparse import csgraph, csr_array
+
+    uses = np.zeros((whole.size, whole.size), dtype=bool)
+    uses[whole.rows, whole.columns] = True
+    owned = csgraph.maximum_bipartite_matching(csr_array(uses), perm_type="column").astype(np.intp)
+    if owned.min() < 0:
+        return [whole]
+    return [whole.part(rows, np.sort(owned[rows])) for rows in triangular_order(uses[:, owned])]
 
 
 def _recursive_definitions(whole: Pattern) -> Indices:

@@ -5,6 +5,7 @@ A path has shape (..., T + 2, n) and its shocks (..., T, m); leading axes are se
 """
 
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from dsgec.solvers.paths.pattern import Pattern, model_pattern
 from dsgec.solvers.system import Bound, Equations
 
 _STEEP = 1e8  # Stands in for an infinite slope, as of sqrt at zero.
+_NOISE = 1e-8
 
 
 class Linearisation(NamedTuple):
@@ -27,10 +29,24 @@ class Linearisation(NamedTuple):
 
 
 class Stack:
-    def __init__(self, equations: Equations, bounds: Sequence[Bound] = ()) -> None:
-        self.equations, self.bounds = equations, tuple(bounds)
+    def __init__(self, equations: Equations, bounds: Sequence[Bound] = (), ends: Array | None = None) -> None:
+        """`ends`, (k, n), are values around which the path lies. They tell tiny variables from zeros."""
+        self.equations = equations
+        self.bounds = tuple(bounds)
         self.whole, self._taken, self._places, self._bound_places = model_pattern(equations, bounds)
         self.kinked = bool(bounds or equations.structure.kinked)
+        self._swapped: Bound | None = None
+        # The size below which a variable's path counts as rounding errors around zero.
+        self._least = np.full(self.whole.size, _NOISE)
+        if ends is not None:
+            sizes = np.abs(ends).min(axis=0)
+            self._least = np.where(sizes > 0, np.minimum(sizes, _NOISE), _NOISE)
+
+    def with_sides_swapped(self, bound: Bound) -> "Stack":
+        """Makes the stack in which this bound's equation has its left and right side exchanged."""
+        other = copy(self)
+        other._swapped = bound
+        return other
 
     def point(self, path: Array, shocks: Array) -> Array:
         n = path.shape[-1]
@@ -41,10 +57,11 @@ class Stack:
         return z
 
     def residuals(self, path: Array, shocks: Array, *, smooth: bool = False) -> Array:
-        values = self.equations.residuals(self.point(path, shocks))
+        n, z = self.whole.size, self.point(path, shocks)
+        values = self.equations.residuals(z)
         for bound in self.bounds:
-            level = path[..., 1:-1, bound.variable]
-            values[bound.equation] = complementarity(values[bound.equation], level, bound, smooth)[0]
+            sign = -1 if bound is self._swapped else 1
+            values[bound.equation] = complementarity(sign * values[bound.equation], z[n:], bound, smooth)[0]
         return _variables_last(values)
 
     def linearise(self, path: Array, shocks: Array, part: Pattern, *, smooth: bool = False) -> Linearisation:
@@ -52,13 +69,18 @@ class Stack:
         values, magnitudes = self.equations.residuals(z), self.equations.magnitudes(z)
         slopes = np.zeros((len(whole.rows), *z.shape[1:]))
         slopes[self._places] = self.equations.derivative(1, z).values[self._taken]
-        for bound, place in zip(self.bounds, self._bound_places):
+        for bound, places in zip(self.bounds, self._bound_places):
             row = bound.equation
-            values[row], on_equation, on_level = complementarity(
-                values[row], z[n + bound.variable], bound, smooth
+            sign = -1 if bound is self._swapped else 1
+            values[row], on_equation, on_lower, on_upper = complementarity(
+                sign * values[row], z[n:], bound, smooth
             )
-            slopes[whole.rows == row] *= on_equation
-            slopes[place] += on_level
+            slopes[whole.rows == row] *= sign * on_equation
+            slopes[places[0]] += on_lower + on_upper
+            if bound.lower_variable is not None:
+                slopes[places[1]] -= on_lower
+            if bound.upper_variable is not None:
+                slopes[places[2]] -= on_upper
             magnitudes[row] *= on_equation
         steepness = np.abs(slopes)
         if not np.isfinite(steepness.sum()):
@@ -71,7 +93,8 @@ class Stack:
         # Terms near zero, as in log(1) or a process that has died out, still carry rounding errors.
         reach = _variables_first(np.fmax.reduce(np.abs(path), axis=-2, keepdims=True))
         of_levels = effect(np.abs(z[(whole.shifts + 1) * n + whole.columns]))
-        of_reach = effect(np.clip(reach, 1e-8, 1)[whole.columns])
+        least = self._least.reshape(-1, *[1] * (reach.ndim - 1))
+        of_reach = effect(np.clip(reach, least, 1)[whole.columns])
         errors = np.abs(values) / (magnitudes + of_levels + np.minimum(of_reach, 1) + np.finfo(float).tiny)
         errors[~np.isfinite(errors + magnitudes + of_levels)] = np.inf
         floor = np.where(reach > 1e-6, np.minimum(reach, 1), 1)
@@ -90,27 +113,44 @@ class Stack:
             inner = path[..., 1:-1, :]
             nearby = np.maximum(np.abs(inner).max(axis=-2, keepdims=True), 1e-3)
             inner[(inner < 0) & (inner > -1e-15 * np.minimum(nearby, 1))] = 0
-            for bound in self.bounds:
-                inner[..., bound.variable] = np.clip(inner[..., bound.variable], bound.lower, bound.upper)
+            self.clip(inner)
         return path
 
+    def clip(self, levels: Array) -> None:
+        """Moves each variable that is past a bound onto it. The variables are the last axis."""
+        for bound in self.bounds:
+            lower, upper = bound.limits(_variables_first(levels))
+            levels[..., bound.variable] = np.clip(levels[..., bound.variable], lower, upper)
 
-def complementarity(value: Array, level: Array, bound: Bound, smooth: bool) -> tuple[Array, Array, Array]:
-    """A residual that is zero when the condition holds, and its slopes in the equation and the variable.
 
-    The smooth form is Fischer and Burmeister's, whose square a line search can descend.
+def complementarity(value: Array, levels: Array, bound: Bound, smooth: bool) -> tuple[Array, ...]:
+    """Computes a residual that is zero when the condition holds, given the equation's residual `value`.
+
+    `levels` has the current variables along its first axis. Also returns the slopes in the equation,
+    in the distance from the lower limit, and in that from the upper one. The smooth form is Fischer
+    and Burmeister's, whose square a line search can descend.
     """
-    on_equation, on_level = np.ones_like(value), np.zeros_like(value)
-    for sign, limit in ((-1, bound.upper), (1, bound.lower)):
-        if np.isfinite(limit):
-            a, b = sign * value, sign * (level - limit)
-            if smooth:
-                radius = np.hypot(a, b) + np.finfo(float).tiny
-                least, on_a, on_b = a + b - radius, 1 - a / radius, 1 - b / radius
-            else:
-                least, on_a, on_b = np.minimum(a, b), a <= b, a > b
-            value, on_equation, on_level = sign * least, on_a * on_equation, on_a * on_level + on_b
-    return value, on_equation, on_level
+    level = levels[bound.variable]
+    lower, upper = bound.limits(levels)
+    on_equation = np.ones_like(value)
+    on_lower = np.zeros_like(value)
+    on_upper = np.zeros_like(value)
+    if bound.upper_variable is not None or np.isfinite(bound.upper):
+        least, on_equation, on_upper = _least(-value, upper - level, smooth)
+        value = -least
+    if bound.lower_variable is not None or np.isfinite(bound.lower):
+        value, on_rest, on_lower = _least(value, level - lower, smooth)
+        on_equation = on_rest * on_equation
+        on_upper = on_rest * on_upper
+    return value, on_equation, on_lower, on_upper
+
+
+def _least(a: Array, b: Array, smooth: bool) -> tuple[Array, Array, Array]:
+    """Computes min(a, b), or a smooth function with the same zeros, and its slopes in a and b."""
+    if not smooth:
+        return np.minimum(a, b), 1.0 * (a <= b), 1.0 * (a > b)
+    radius = np.hypot(a, b) + np.finfo(float).tiny
+    return a + b - radius, 1 - a / radius, 1 - b / radius
 
 
 def _variables_first(array: Array) -> Array:

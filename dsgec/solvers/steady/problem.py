@@ -1,25 +1,36 @@
-"""Some of the static equations, in as many of the variables, and what counts as solving them."""
+"""The static equations as the search sees them: all of them, or some in as many of the variables."""
 
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.solvers.system import Derivative
 
-PRECISE = 1e-11  # The largest relative residual of a solution. Polishing then gains the last digits.
-_SMALL_VALUE = 1e-3  # A variable nearer to zero than this is judged as if it had this size.
-_FAR = 10.0
+
+class Appearances(NamedTuple):
+    """Where variables stand in the equations as written, also where they cancel without their dates."""
+
+    rows: Indices
+    columns: Indices
+    is_lagged: Array
+    is_at_kink: Array
 
 
 class StaticEquations(Protocol):
     """n equations in n variables. Outside a function's domain the values are NaN."""
 
+    @property
+    def appearances(self) -> Appearances: ...
+
     def residuals(self, y: Array) -> Array: ...
 
     def magnitudes(self, y: Array) -> Array:
-        """The sum of the absolute values of each equation's terms."""
+        """Computes the sum of the absolute values of each equation's terms."""
+
+    def radius(self, y: Array, row: int, tolerance: float) -> float:
+        """Computes how far a residual can move if each number in it moves by `tolerance` of itself."""
 
     def jacobian(self, y: Array) -> Derivative: ...
 
@@ -34,7 +45,8 @@ class Problem:
         rows: Indices | None = None,
         columns: Indices | None = None,
     ) -> None:
-        self.equations, self.base = equations, base
+        self.equations = equations
+        self.base = base
         self.rows = np.arange(len(base)) if rows is None else rows
         self.columns = np.arange(len(base)) if columns is None else columns
         self.start: Array = base[self.columns]
@@ -44,60 +56,50 @@ class Problem:
         y[self.columns] = x
         return y
 
+    def without(self, x: Array, rows: Indices, columns: Indices) -> "Problem":
+        """Makes the problem that starts from x, less these of its own rows and columns."""
+        kept_rows = np.delete(self.rows, rows)
+        kept_columns = np.delete(self.columns, columns)
+        return Problem(self.equations, self.whole(x), kept_rows, kept_columns)
+
     def residuals(self, x: Array) -> Array:
         return self.equations.residuals(self.whole(x))[self.rows]
 
+    def magnitudes(self, x: Array) -> Array:
+        return self.equations.magnitudes(self.whole(x))[self.rows]
+
     def jacobian(self, x: Array) -> Array:
         rows, columns, values = self.equations.jacobian(self.whole(x))
-        rows, columns = self._places[0, rows], self._places[1, columns[:, 0]]
-        matrix = np.zeros((len(x) + 1, len(x) + 1))  # The last row and column take what is outside.
-        matrix[rows, columns] = values
+        return self.matrix(rows, columns[:, 0], values)
+
+    def matrix(self, rows: Indices, columns: Indices, values: Array | float) -> Array:
+        """Lays out this problem's part of entries that are numbered as in the whole model."""
+        size = len(self.rows)
+        matrix = np.zeros((size + 1, size + 1))  # The last row and column take what is outside.
+        matrix[self._places[0, rows], self._places[1, columns]] = values
         return matrix[:-1, :-1]
 
-    def relative_residuals(self, x: Array) -> Array:
-        """Each residual over what rounding its terms and its variables could cause, times 1/eps.
+    def sizes(self, x: Array) -> Array:
+        """Computes each equation's terms plus its slopes times its variables, all in absolute value.
 
-        A residual that is small only because every term has run off to zero is not small here.
+        This steers the search. It grows without bound beside a pole, so it never accepts a point.
         """
         y = self.whole(x)
-        residuals = np.abs(self.equations.residuals(y))
-        if residuals[self.rows].any():
-            residuals = residuals / self._scales(y)[0]
-        return np.where(np.isfinite(residuals), residuals, np.inf)[self.rows]
+        rows, columns, slopes = self.equations.jacobian(y)
+        effects = np.abs(slopes * y[columns[:, 0]])
+        effects[~np.isfinite(effects)] = 0
+        return (np.bincount(rows, effects, len(y)) + self.equations.magnitudes(y))[self.rows]
 
-    def error(self, x: Array) -> float:
-        return float(self.relative_residuals(x).max()) if np.isfinite(x).all() else np.inf
-
-    def is_solved_by(self, x: Array) -> bool:
-        return self.error(x) <= PRECISE and not self.has_run_off(x)
-
-    def has_run_off(self, x: Array) -> bool:
-        """Whether a variable has gone so far that rounding hides the residual, or the variable itself.
-
-        The second is the fate of x in exp(x) = b, where b is zero but for rounding.
-        """
-        if (
-            np.abs(x).max() > 1e9 * max(1.0, np.abs(self.base).max())
-            and np.abs(self.residuals(x)).max() > 1e-6
-        ):
-            return True
-        has_travelled = np.abs(x - self.start) > _FAR * np.maximum(1, np.abs(self.start))
-        return bool(
-            has_travelled.any() and self._scales(self.whole(x))[1][self.columns][has_travelled].min() < 1e-7
-        )
-
-    def _scales(self, y: Array) -> tuple[Array, Array]:
-        """Each equation's scale, and each variable's largest share in one of them."""
-        rows, columns, values = self.equations.jacobian(y)
-        sensitivity = np.abs(values) * (np.abs(y) + _SMALL_VALUE)[columns[:, 0]]
-        sensitivity[~np.isfinite(sensitivity)] = 0
-        scales = np.bincount(rows, sensitivity, len(y)) + self.equations.magnitudes(y) + 1e-300
-        shares = np.zeros(len(y))
-        np.maximum.at(shares, columns[:, 0], sensitivity / scales[rows])
-        return scales, shares
+    def misfit(self, x: Array) -> float:
+        """Measures how far x is from solving the equations, to rank points: 0 at a root."""
+        residuals = np.abs(self.residuals(x))
+        if not np.isfinite(residuals).all() or not np.isfinite(x).all():
+            return np.inf
+        return float(np.sum(residuals / (self.magnitudes(x) + np.finfo(float).tiny)))
 
     @cached_property
     def _places(self) -> Indices:
         places = np.full((2, len(self.base)), len(self.rows), dtype=np.intp)
-        places[0, self.rows] = places[1, self.columns] = np.arange(len(self.rows))
+        places[0, self.rows] = np.arange(len(self.rows))
+        places[1, self.columns] = np.arange(len(self.rows))
         return places

@@ -1,155 +1,161 @@
-"""The search for a steady state, from the quickest method to the most patient."""
+"""The search for a steady state of the whole model."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from graphlib import TopologicalSorter
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dsgec.arrays import Array, Indices
-from dsgec.solvers.steady.newton import Factored, homotopy, newton, trust_region
-from dsgec.solvers.steady.problem import PRECISE, Problem, StaticEquations
+from dsgec.solvers.steady import loose_ends
+from dsgec.solvers.steady.acceptance import Tolerance, accepted, solves
+from dsgec.solvers.steady.blocks import Block, blocks_of
+from dsgec.solvers.steady.newton import newton, settle, units_of
+from dsgec.solvers.steady.one_block import Attempt, NotFound, examine, has_collapsed, solve_block
+from dsgec.solvers.steady.problem import Problem, StaticEquations
 
-_RESTARTS = 30
+_NEAR = 0.01  # A variable that moves by less than this share of its guess has met no other root.
+_MODEST = 0.25  # With this share it may have, but then the Jacobian's determinant changes sign.
+
+
+def _none() -> Indices:
+    return np.zeros(0, dtype=np.intp)
 
 
 @dataclass(frozen=True)
 class Steady:
+    """A steady state, and what its user should know of it, as indices of variables."""
+
     values: Array
-    free: Indices  # The variables that move along a continuum of steady states.
-    restarted: Indices  # The variables whose guesses had to be replaced.
-    rough: bool = False  # Within the tolerance, and no better.
-
-
-class NotFound(Exception):
-    """The first block that fails, and the best point found for it."""
-
-    def __init__(self, rows: Indices, columns: Indices, point: Array) -> None:
-        self.rows, self.columns, self.point = rows, columns, point
+    free: Indices = field(default_factory=_none)  # They move along a continuum of steady states.
+    held: Indices = field(default_factory=_none)  # They pick the point on it, by keeping their guesses.
+    restarted: Indices = field(default_factory=_none)  # Their guesses had to be replaced.
+    collapsed: Indices = field(default_factory=_none)  # They fell to a zero with an infinite slope.
+    is_rough: bool = False  # There is no exact steady state, and this one passes the rough tolerance.
 
 
 @np.errstate(all="ignore")
-def find_steady_state(equations: StaticEquations, guess: Array, tolerance: float, *, linear: bool) -> Steady:
-    """Solves to near machine precision. `tolerance` is the residual allowed where that cannot be done."""
-    whole, nothing = Problem(equations, guess), np.zeros(0, dtype=np.intp)
-    if linear and (point := _in_one_step(whole)) is not None:
-        return Steady(point, nothing, nothing)
-    # Only full steps at first: while they keep shrinking, they lead to the solution beside the guess.
-    point = newton(whole, guess, shortest=1.0, most=12)
-    if whole.is_solved_by(point):
-        return _nearest(whole, point, nothing)
-    blocks = blocks_of(equations, guess)
-    try:
-        return _nearest(whole, *_by_blocks(whole, blocks, _from_guess))
-    except NotFound:
-        pass
-    # A singular block may be pinned down by a later one, so the whole can succeed where blocks fail.
-    tried = [guess, point]
-    for point, _ in _from_guess(whole) if len(blocks) > 1 else ():
-        if whole.is_solved_by(point):
-            return _nearest(whole, point, nothing)
-        tried.append(point)
-    best = min((point for point in tried if not whole.has_run_off(point)), key=whole.error)
-    if whole.error(best) < 1e-4 and np.abs(whole.residuals(best)).max() < tolerance:
-        return Steady(best, nothing, nothing, rough=True)
-    return _nearest(whole, *_by_blocks(whole, blocks, _with_restarts))
+def find_steady_state(equations: StaticEquations, guess: Array, rough: Tolerance, *, linear: bool) -> Steady:
+    """Finds the steady state beside the guess, (n,). Raises NotFound.
+
+    `rough` is the tolerance for equations that contradict each other slightly, as when a unit root
+    needs beta * R = 1 and R has been rounded. `linear` says that the equations are.
+    """
+    whole = Problem(equations, guess)
+    if solves(whole, guess):
+        return _with_levels_held(whole, Steady(guess.copy()))
+    if linear and (root := _in_one_step(whole)) is not None:
+        return Steady(root)
+    steady = _search(whole, rough)
+    return steady if steady.is_rough else _with_levels_held(whole, steady)
 
 
 def _in_one_step(whole: Problem) -> Array | None:
-    """The one solution of linear equations, if they have just one."""
-    factored = Factored(whole.jacobian(whole.base))
+    """Solves linear equations, if they have just one solution."""
+    factored = loose_ends.factored_at(whole, whole.start)
     if factored.singular:
         return None
-    point = whole.base + factored.step(whole.residuals(whole.base))
-    correction = factored.step(whole.residuals(point))
-    return (
-        point + correction
-        if np.all(np.abs(correction) <= PRECISE * np.maximum(np.abs(point), 1e-3))
-        else None
-    )
+    point = whole.start + factored.step(whole.residuals(whole.start))
+    return settle(whole, point + factored.step(whole.residuals(point)))
 
 
-def blocks_of(equations: StaticEquations, y: Array) -> list[tuple[Indices, Indices]]:
-    """The smallest blocks (rows, columns) that can be solved one after another."""
-    from scipy.sparse import csgraph, csr_array
+def _search(whole: Problem, rough: Tolerance) -> Steady:
+    """Solves block by block, so that no poor guess can throw a variable of another block."""
+    guess = whole.start
+    hint, _ = examine(whole, Attempt(guess, newton(whole, guess, shortest=1.0, most=12)))
+    if hint is not None and has_collapsed(whole, hint):
+        hint = None
+    if hint is not None and np.all(np.abs(hint - guess) <= _NEAR * np.abs(guess)):
+        return Steady(hint)
+    blocks = blocks_of(whole)
+    try:
+        return _by_blocks(whole, blocks, restarts=False, hint=hint)
+    except NotFound as failure:
+        stuck = failure.problem.whole(failure.best)
+    # A singular block may be pinned down by a later one, so the whole can succeed where blocks fail.
+    if len(blocks) > 1:
+        try:
+            return Steady(solve_block(whole, restarts=False, hint=hint).values)
+        except NotFound as failure:
+            stuck = min(stuck, failure.best, key=whole.misfit) if not len(failure.runaways) else stuck
+    for point in (guess, stuck):
+        if (values := accepted(whole, point, 1e-9, rough)) is not None:
+            return Steady(values, is_rough=True)
+    return _by_blocks(whole, blocks, restarts=True)
 
-    n, generic = len(y), np.random.default_rng(0).uniform(0.01, 0.02, len(y))
-    rows, columns, values = equations.jacobian(y + generic * np.maximum(np.abs(y), 1))
-    # A parameter of 0, or a root of exactly 1, takes a variable out of an equation.
-    rows, columns = rows[values != 0], columns[values != 0, 0]
-    incidence = csr_array((np.ones(len(rows)), (rows.astype(np.int32), columns.astype(np.int32))), (n, n))
-    owned = csgraph.maximum_bipartite_matching(incidence, perm_type="column").astype(np.intp)
-    owned[owned < 0] = np.setdiff1d(np.arange(n), owned)
-    count, block = csgraph.connected_components(incidence[:, owned], connection="strong")
-    needs: dict[int, set[int]] = {index: set() for index in dict.fromkeys(block.tolist())}
-    for user, used in zip(block[rows].tolist(), block[np.argsort(owned)[columns]].tolist()):
-        needs[user] |= {used} - {user}
-    members = np.split(np.argsort(block, kind="stable"), np.cumsum(np.bincount(block, minlength=count))[:-1])
-    return [
-        (members[index], np.sort(owned[members[index]])) for index in TopologicalSorter(needs).static_order()
-    ]
 
+def _by_blocks(whole: Problem, blocks: list[Block], *, restarts: bool, hint: Array | None = None) -> Steady:
+    """Solves each block from its own guess, with the earlier blocks at their steady state.
 
-Attempts = Iterator[tuple[Array, bool]]  # Each a point, and whether it came from another guess.
-
-
-def _by_blocks(
-    whole: Problem, blocks: list[tuple[Indices, Indices]], attempts: Callable[[Problem], Attempts]
-) -> tuple[Array, Indices]:
-    y, restarted = whole.base, [np.zeros(0, dtype=np.intp)]
+    `hint` is a root of the whole. It saves the work on blocks that can have no other root nearby.
+    """
+    y = whole.start.copy()
+    restarted = [_none()]
+    collapsed = [_none()]
+    is_settled = np.zeros(len(y), dtype=bool) if hint is None else _settled(whole, hint, blocks)
     for rows, columns in blocks:
-        problem = Problem(whole.equations, y, rows, columns)
-        if problem.error(problem.start) < 1e-15:
+        if hint is not None and is_settled[columns].all():
+            y[columns] = hint[columns]
             continue
-        tried = [problem.start]
-        for x, is_restart in attempts(problem):
-            if problem.is_solved_by(x):
-                y = problem.whole(x)
-                restarted += [columns] * is_restart
-                break
-            tried += [x] * (not is_restart)
-        else:
-            raise NotFound(rows, columns, problem.whole(min(tried, key=problem.error)))
-    return y, np.concatenate(restarted)
+        problem = Problem(whole.equations, y, rows, columns)
+        if not solves(problem, problem.start):
+            root = solve_block(problem, restarts=restarts, hint=None if hint is None else hint[columns])
+            y = problem.whole(root.values)
+            if root.is_restarted:
+                restarted.append(columns)
+            if root.is_corner:
+                collapsed.append(columns[root.values == 0])
+        if hint is not None and not np.allclose(y[columns], hint[columns], rtol=1e-9, atol=0):
+            is_settled[:] = False  # The later blocks of the hint rest on another root of this one.
+    # The blocks leave out slopes that vanish at the guess, so the whole must be tested too.
+    values = settle(whole, y)
+    if values is None:
+        raise NotFound(whole, y, _none())
+    return Steady(values, restarted=np.concatenate(restarted), collapsed=np.concatenate(collapsed))
 
 
-def _from_guess(problem: Problem) -> Attempts:
-    yield trust_region(problem, problem.start, scale_rows=False), False
-    yield newton(problem, problem.start, shortest=1e-6, most=100), False
-    yield trust_region(problem, problem.start, scale_rows=True), False
+def _settled(whole: Problem, root: Array, blocks: list[Block]) -> Array:
+    """Marks the variables of blocks that are linear, or that moved little and passed no turning point."""
+    slopes_at_guess = whole.jacobian(whole.start)
+    slopes = whole.jacobian(root)
+    has_changed = ~np.isclose(slopes, slopes_at_guess, rtol=1e-12, atol=0)
+    is_modest = np.abs(root - whole.start) <= _MODEST * units_of(whole.start)
+    is_settled = np.zeros(len(root), dtype=bool)
+    for rows, columns in blocks:
+        own = np.ix_(rows, columns)
+        if not has_changed[own].any():
+            is_settled[columns] = slopes[own].any()
+        elif is_modest[columns].all():
+            signs = np.linalg.slogdet([slopes_at_guess[own], slopes[own]]).sign
+            is_settled[columns] = signs[0] * signs[1] > 0
+    return is_settled
 
 
-def _with_restarts(problem: Problem) -> Attempts:
-    yield from _from_guess(problem)
-    yield homotopy(problem, problem.start), False
-    random, start = np.random.default_rng(0), problem.start
-    guesses = [np.where(start == 0, filler, start) for filler in (1.0, 0.5, 0.1) if not start.all()]
-    for attempt in range(_RESTARTS if len(start) < 100 else _RESTARTS // 5):
-        spread = 0.2 + attempt / 15
-        sizes = np.where(start == 0, 0.5, start) * np.exp(spread * random.standard_normal(len(start)))
-        guesses.append(sizes * (random.choice([-1, 1], len(start)) if attempt % 5 == 4 else 1))
-    for guess in guesses:
-        yield trust_region(problem, guess, scale_rows=True, most=60), True
-        yield newton(problem, guess, shortest=1e-4, most=40), True
+def _with_levels_held(whole: Problem, steady: Steady) -> Steady:
+    """Where steady states form a continuum, picks the one at which the random walks keep their guesses."""
+    root = steady.values
+    continuum = loose_ends.continuum_at(whole, root, loose_ends.factored_at(whole, root))
+    if continuum is None or len(steady.collapsed):
+        return steady
+    if len(continuum.levels) == 1 and not loose_ends.goes_on(whole, root, continuum):
+        return steady  # A double root is singular too.
+    levels = whole.start[continuum.levels]
+    if not np.array_equal(root[continuum.levels], levels):
+        held = _solve_with_levels(whole, continuum)
+        if held is None:
+            held = loose_ends.slide(whole, root, continuum, levels)
+        root = root if held is None else held
+    kept = continuum.levels[root[continuum.levels] == levels]
+    return replace(steady, values=root, free=continuum.free, held=np.sort(kept))
 
 
-def _nearest(whole: Problem, point: Array, restarted: Indices) -> Steady:
-    """Where steady states form a continuum, slides along it to the one nearest the guess."""
-    factored = Factored(whole.jacobian(point))
-    if not factored.singular:
-        return Steady(point, np.zeros(0, dtype=np.intp), restarted)
-    directions = factored.null_space()
-    free = np.flatnonzero(np.abs(directions).max(axis=1, initial=0) > 1e-6)
-    length = 1.0
-    for _ in range(60):
-        move = length * directions @ (directions.T @ (whole.base - point))
-        if np.abs(move).max() <= 1e-10 * max(1.0, np.abs(point).max()) or length < 1e-3:
-            break
-        trial = newton(whole, point + move, shortest=0.1)
-        if whole.is_solved_by(trial) and np.linalg.norm(trial - whole.base) < np.linalg.norm(
-            point - whole.base
-        ):
-            point, directions = trial, Factored(whole.jacobian(trial)).null_space()
-        else:
-            length /= 2
-    return Steady(point, free, restarted)
+def _solve_with_levels(whole: Problem, continuum: loose_ends.Continuum) -> Array | None:
+    """Solves for the other variables from their own guesses, with the levels at theirs."""
+    rest = whole.without(whole.start, continuum.redundant, continuum.levels)
+    y = whole.start
+    for rows, columns in blocks_of(rest) if len(rest.start) else ():
+        problem = Problem(whole.equations, y, rows, columns)
+        if not solves(problem, problem.start):
+            try:
+                y = problem.whole(solve_block(problem, restarts=False).values)
+            except NotFound:
+                return None
+    return accepted(whole, y, 0.0)

@@ -46,6 +46,9 @@ class Model:
     def magnitudes(self, z):
         return np.abs(self._sides(z)).sum(axis=0)
 
+    def why_undefined(self, row, z):
+        return "it is NaN"
+
     def derivative(self, order, z):
         assert order == 1
         return Derivative(self.rows, self.columns[:, None], self._jacobian(z)[self.rows, self.columns])

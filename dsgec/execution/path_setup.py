@@ -1,0 +1,88 @@
+"""`perfect_foresight_setup`: where a path starts and ends, and the shocks that are known at its start."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsgec import limits
+from dsgec.diagnostics import error, listing, warning
+from dsgec.execution.news import News, learn
+from dsgec.execution.state import GivenValues, KnownShock, Point
+from dsgec.execution.steady import SteadyStates
+from dsgec.execution.timeline import Timeline, reach
+from dsgec.matlab.classes import INITIAL_VALUES
+
+
+@dataclass
+class Prepared:
+    """What `perfect_foresight_setup` leaves for the solver, which then puts its path into `timeline`."""
+
+    timeline: Timeline
+    initial: Point
+    terminal: Point
+    with_news: bool
+    news: News
+    before_news: Timeline | None = None  # The timeline as it was set up, once news has changed it.
+
+
+def prepare(steady: SteadyStates, periods: int, *, with_news: bool = False) -> Prepared:
+    """Sets up a path of so many periods from the state's values."""
+    state, model = steady.state, steady.model
+    if periods < 1:
+        raise error("out-of-order", "the path has no length", hint="write `periods=200`, or give `--periods`")
+    limits.HORIZON.check(periods, f"a path of {periods:,} periods")
+    limits.check_memory(32.0 * periods * (len(model.variables) + len(model.shocks)), "the path")
+    state.need((*model.shocks, *INITIAL_VALUES))
+    if model.steady_block is not None:
+        _use_block(steady, with_news)
+    state.need(model.variables)
+    terminal = state.snapshot()
+    initial = state.initial or terminal
+    timeline = Timeline(model, periods, *terminal)
+    timeline.span(last=0)[:] = np.concatenate(initial)
+    if state.data is not None:
+        from dsgec.execution.data import fill_timeline
+
+        fill_timeline(state, timeline)
+    if state.history is not None:
+        timeline.set_history(state.history)
+    _check_news(steady, timeline, with_news)
+    learn(timeline, state.news, 1, initial.u, terminal.u)
+    return Prepared(timeline, initial, terminal, with_news, state.news)
+
+
+def _use_block(steady: SteadyStates, with_news: bool) -> None:
+    """Takes the path's end from `steady_state_model`, unless `initval` or `endval` gives it."""
+    state, model = steady.state, steady.model
+    if state.given_by is None:
+        steady.move_to(steady.find(*state.current))
+        return
+    if any(model.kind(name) == "parameters" for name in model.closed_form_names):
+        steady.closed_form(*state.current)
+    if not (with_news or state.data is not None or state.options["endval_steady"]):
+        _warn_of_unused_block(steady, state.given_by)
+
+
+def _warn_of_unused_block(steady: SteadyStates, given: GivenValues) -> None:
+    """Warns if the path ends at no steady state: Dynare 5 would take the block's values instead."""
+    state, model = steady.state, steady.model
+    left_out = [name for name in model.variables if name not in given.names]
+    if (left_out or reach(model)[1]) and not steady.is_steady(*state.current):
+        cause = f"the path uses this `{given.keyword}` as it stands, and not `steady_state_model`"
+        notes = [f"it gives no value to {listing(left_out)}"] if left_out else []
+        hint = f"to use the steady state, put `steady;` after `{given.keyword}`"
+        steady.warn(warning("ignored-input", cause, given.at, hint=hint, notes=notes))
+
+
+def _check_news(steady: SteadyStates, timeline: Timeline, with_news: bool) -> None:
+    for item in steady.state.news:
+        if item.learnt_in > 1 and not with_news:
+            cause = "`learnt_in` needs the solver for expectation errors"
+            hint = "use `perfect_foresight_with_expectation_errors_setup` and its solver"
+            raise error("out-of-order", cause, item.at, hint=hint)
+        if isinstance(item, KnownShock) and item.last > timeline.periods + timeline.after:
+            cause = f"the shock in period {item.last} comes after the last period, {timeline.periods}"
+            raise error("bad-shock-path", cause, item.at, hint="raise `periods`")
+        if item.learnt_in > timeline.periods:
+            cause = f"this is learnt in period {item.learnt_in}, after the last period, {timeline.periods}"
+            steady.warn(warning("ignored-input", cause, item.at, hint="raise `periods`"))

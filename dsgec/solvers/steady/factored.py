@@ -1,0 +1,64 @@
+"""A static Jacobian, factored so that the units of variables and equations do not matter."""
+
+import numpy as np
+from scipy.linalg import lapack, lstsq
+
+from dsgec.arrays import Array
+
+_SINGULAR = 1e-13
+_NULL = 1e-11
+
+
+class Factored:
+    """A Jacobian with its rows and columns scaled to 1. A singular one gives least-squares steps."""
+
+    def __init__(self, jacobian: Array, units: Array | None = None) -> None:
+        """`units` are the variables' sizes. They help where the slopes span many orders of magnitude."""
+        jacobian = np.where(np.isfinite(jacobian), jacobian, 0.0)
+        self._factor(jacobian, np.ones(len(jacobian)))
+        if self.singular and units is not None:
+            self._factor(jacobian, units)
+
+    def _factor(self, jacobian: Array, units: Array) -> None:
+        self._rows = reciprocal(np.abs(jacobian * units).max(axis=1))
+        scaled = jacobian * self._rows[:, None]
+        self._columns = reciprocal(np.abs(scaled).max(axis=0))
+        self._matrix = scaled * self._columns
+        self._lu, self._pivots, info = lapack.dgetrf(self._matrix)
+        norm = np.abs(self._matrix).sum(axis=0).max()
+        self.singular = bool(info or not lapack.dgecon(self._lu, norm)[0] > _SINGULAR)
+
+    def step(self, residuals: Array) -> Array:
+        """Computes Newton's step, which solves J step = -residuals."""
+        target = -self._rows * residuals
+        if not np.isfinite(target).all():
+            return np.full(len(target), np.nan)
+        if self.singular:
+            return self._columns * lstsq(self._matrix, target, cond=1e-12, lapack_driver="gelsy")[0]
+        return self._columns * lapack.dgetrs(self._lu, self._pivots, target)[0]
+
+    def largest_effects(self, sizes: Array) -> Array:
+        """Computes |J⁻¹| sizes: the most that residuals of these sizes can move each variable."""
+        if self.singular:
+            inverse = np.linalg.pinv(self._matrix, rcond=_NULL)
+        else:
+            inverse = lapack.dgetri(self._lu, self._pivots)[0]
+        return self._columns * (np.abs(inverse) @ (self._rows * sizes))
+
+    def orientation(self) -> float:
+        """Computes the sign of the determinant, which neighbouring roots do not share."""
+        swaps = np.count_nonzero(self._pivots != np.arange(len(self._pivots)))
+        return (-1) ** swaps * float(np.prod(np.sign(np.diag(self._lu))))
+
+    def null_spaces(self) -> tuple[Array, Array]:
+        """Finds the mixes of equations that say nothing, and the moves of variables that change nothing.
+
+        Each is an orthonormal basis, (n, d), in the scaled units.
+        """
+        left, sizes, right = np.linalg.svd(self._matrix)
+        is_null = sizes <= _NULL * sizes[0]
+        return left[:, is_null], right[is_null].T
+
+
+def reciprocal(sizes: Array) -> Array:
+    return 1 / np.where(sizes > 1e-300, sizes, 1.0)
