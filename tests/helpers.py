@@ -1,6 +1,7 @@
 """What tests of the whole product share."""
 
 import json
+import os
 import warnings
 from contextlib import contextmanager
 from pathlib import Path
@@ -28,6 +29,11 @@ shocks;
 end;
 stoch_simul(order = 1, irf = 8);
 """
+
+
+def samples(count):
+    """Gives the seeds for so many random cases, times `DSGEC_SAMPLES`."""
+    return range(count * int(os.environ.get("DSGEC_SAMPLES", "1")))
 
 
 def bundled(name):

@@ -46,6 +46,8 @@ def _inherited(node: Node, value: float, arguments: list[float], radii: list[flo
         return _of_product(arguments, radii, node.value)
     if node.op in _JUMPS:
         return 0.0
+    if node.op == "select":
+        return radii[1] if arguments[0] else radii[2]
     move = _largest_move(node.op, value, arguments, radii)
     if node.op in _CROSS_ZERO:
         return min(move, _MOST_MOVE * max(1.0, abs(value)))

@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from dsgec.analysis.graph import Node
+from dsgec.analysis.rounding import radius_of_sum
 from dsgec.arrays import Array
 from dsgec.diagnostics import Diagnostic, Location, Warn, error, warning
 from dsgec.execution import steady_failures, steady_warnings
@@ -15,7 +17,15 @@ from dsgec.execution.expressions import Evaluator
 from dsgec.execution.state import Point
 from dsgec.execution.static import DynamicAtRest, Static
 from dsgec.solvers.steady import regimes
-from dsgec.solvers.steady.acceptance import Tolerance, accepted, rough_tolerance, solves, unsolved_rows
+from dsgec.solvers.steady.acceptance import (
+    EXACT,
+    Tolerance,
+    accepted,
+    rough_tolerance,
+    solves,
+    unsolved_rows,
+    with_exact_zeros,
+)
 from dsgec.solvers.steady.one_block import NotFound
 from dsgec.solvers.steady.problem import Problem, StaticEquations
 from dsgec.solvers.steady.search import Steady, find_steady_state
@@ -143,9 +153,10 @@ class SteadyStates:
             equations = self._static(u)
             y, warnings = self._search(equations, guess, bounded)
         else:
+            inputs = self.state.parameters.copy()
             y = self.closed_form(guess, u)
             equations = self._static(u)
-            y, warnings = self._check_block(equations, y, bounded)
+            y, warnings = self._check_block(equations, y, bounded, inputs)
         if len(self.model.equations) > len(self.model.variables):
             self._check_twins(y, u, bounded)
         if self._has_bounds:
@@ -179,11 +190,14 @@ class SteadyStates:
         warnings += steady_warnings.of_left_guess(equations, guess, y, self._tolf)
         return y, warnings
 
-    def _check_block(self, equations: Static, y: Array, bounded: bool) -> tuple[Array, list[Diagnostic]]:
+    def _check_block(
+        self, equations: Static, y: Array, bounded: bool, inputs: Array
+    ) -> tuple[Array, list[Diagnostic]]:
+        """Tests what the block has made of the parameters `inputs`."""
         problem = self._problem(equations, y, bounded)
         if solves(problem, y, _UNREMARKABLE):
             return y, []
-        passing = accepted(problem, y, 1e-9, _UNREMARKABLE)
+        passing = with_exact_zeros(problem, y, self._rounding_errors(equations, y, inputs), _UNREMARKABLE)
         if passing is not None:
             return passing, []
         passing = accepted(problem, y, self._tolf, self._rough)
@@ -193,6 +207,24 @@ class SteadyStates:
         if self.state.options["nocheck"]:
             return y, [steady_warnings.of_unchecked(equations, failing, y)]
         raise steady_failures.wrong_block(equations, failing, y)
+
+    def _rounding_errors(self, equations: Static, y: Array, inputs: Array) -> Array:
+        """Computes how far rounding can have moved each formula of the block, as in x = log(beta * R)."""
+
+        def value(leaf: Node) -> float:
+            if leaf.op == "pinned":
+                return float(leaf.value in self.state.pinned)
+            if leaf.op == "parameter":
+                return inputs.item(self.model.index[leaf.value])
+            return equations.leaf_value(leaf, y)
+
+        formulas = {assignment.syntax.name: assignment.value for assignment in self.model.steady_block or ()}
+        return np.array(
+            [
+                radius_of_sum([formulas[name]], value, EXACT) if name in formulas else 0.0
+                for name in self.model.variables
+            ]
+        )
 
     def _check_twins(self, y: Array, u: Array, bounded: bool) -> None:
         if self.state.options["nocheck"] and self.model.steady_block is not None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsgec.arrays import Array, Indices
+from dsgec.solvers.steady.factored import reciprocal
 from dsgec.solvers.steady.problem import Problem
 
 EXACT = 1e-13  # About 500 roundings.
@@ -71,6 +72,30 @@ def accepted(
     A variable whose steady state is 0 is often computed as 1e-17. In x = 0.9 x that is as wrong as 1,
     for all that the equation can tell, so the exact zero is what gets tested and returned.
     """
+    root = with_exact_zeros(problem, x, negligible, tolerance)
+    return root if root is None or root is x or _is_same_root(problem, x, root) else None
+
+
+def _is_same_root(problem: Problem, x: Array, zeroed: Array) -> bool:
+    """Tells a rounding error around 0 from a tiny value beside which 0 is another root.
+
+    In the first case the equations are linear all the way to 0, and have no other root on the way.
+    """
+    before = problem.jacobian(x)[:, x != zeroed]
+    at_zero = problem.jacobian(zeroed)
+    after = at_zero[:, x != zeroed]
+    is_linear = np.all(np.isclose(before, after, rtol=0.01, atol=0) | (after == 0))
+    if not is_linear or not np.isfinite(at_zero[(before != 0).any(axis=1)]).all():
+        return False
+    after *= reciprocal(np.abs(after).max(axis=1))[:, None]
+    after *= reciprocal(np.abs(after).max(axis=0))
+    return bool(np.linalg.matrix_rank(after) == after.shape[1])
+
+
+def with_exact_zeros(
+    problem: Problem, x: Array, negligible: Array | float, tolerance: Tolerance = PRECISE
+) -> Array | None:
+    """Returns x, or x with some negligible values set to 0, whichever passes the test first."""
     if solves(problem, x, tolerance):
         return x
     is_tiny = (np.abs(x) <= negligible) & (x != 0)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsgec.arrays import Array, Indices
-from dsgec.solvers.steady.acceptance import EXACT, accepted
+from dsgec.solvers.steady.acceptance import EXACT, solves
 from dsgec.solvers.steady.factored import Factored
 from dsgec.solvers.steady.newton import newton, settle, units_of
 from dsgec.solvers.steady.problem import Problem
@@ -64,13 +64,12 @@ def slide(problem: Problem, root: Array, continuum: Continuum, levels: Array) ->
             others = newton(rest, rest.start, shortest=1e-3)
             polished = settle(rest, others)
             trial = rest.whole(others if polished is None else polished)[problem.columns]
-        moved = accepted(problem, trial, 0.0)
-        if moved is None:
+        if not solves(problem, trial):
             stride /= 4
         elif share == 1:
-            return moved
+            return trial
         else:
-            root = moved
+            root = trial
             done = share
         if stride < 1e-2:
             break
@@ -94,8 +93,8 @@ def without_noise(problem: Problem, root: Array, doubt: Array) -> Array:
     is_noise = (np.abs(root) <= doubt) & (root != 0) & (root != problem.start)
     if not is_noise.any():
         return root
-    zeroed = accepted(problem, np.where(is_noise, 0.0, root), 0.0)
-    return root if zeroed is None else zeroed
+    zeroed = np.where(is_noise, 0.0, root)
+    return zeroed if solves(problem, zeroed) else root
 
 
 def runaways(problem: Problem, start: Array, root: Array, factored: Factored, doubt: Array) -> Indices:

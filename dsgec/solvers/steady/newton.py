@@ -7,7 +7,7 @@ how the domains of logs and powers are respected.
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.solvers.steady.acceptance import accepted
+from dsgec.solvers.steady.acceptance import accepted, with_exact_zeros
 from dsgec.solvers.steady.factored import Factored, reciprocal
 from dsgec.solvers.steady.problem import Problem
 
@@ -29,6 +29,7 @@ def settle(problem: Problem, x: Array) -> Array | None:
     Further steps, judged by the acceptance test, gain its digits.
     """
     negligible = _NEGLIGIBLE_VALUE * np.maximum(np.abs(problem.start), 1.0)
+    end = x
     for _ in range(_POLISHING_STEPS):
         root = accepted(problem, x, negligible)
         if root is not None:
@@ -37,7 +38,8 @@ def settle(problem: Problem, x: Array) -> Array | None:
         if not np.all(np.abs(step) <= 1e-3 * np.maximum(np.abs(x), units_of(problem.start))):
             break
         x = x + step
-    return None
+    # Newton only creeps toward a zero at which a slope is zero or infinite.
+    return with_exact_zeros(problem, end, negligible)
 
 
 def newton(

@@ -7,6 +7,7 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.solvers.steady import loose_ends
+from dsgec.solvers.steady.acceptance import Tolerance, accepted
 from dsgec.solvers.steady.newton import homotopy, newton, newton_in_logs, settle, trust_region, units_of
 from dsgec.solvers.steady.problem import Problem
 
@@ -24,40 +25,70 @@ class Root(NamedTuple):
     values: Array
     is_restarted: bool = False  # It was found from another guess than the given one.
     is_corner: bool = False  # A variable has collapsed to 0, where the equations have no derivative.
+    is_rough: bool = False
 
 
 class NotFound(Exception):
     """The block that fails, the best point found for it, and its variables that ran off to infinity."""
 
-    def __init__(self, problem: Problem, best: Array, runaways: Indices) -> None:
+    def __init__(self, problem: Problem, best: Array, runaways: Indices, corner: Array | None = None) -> None:
         self.problem = problem
         self.best = best
         self.runaways = runaways
+        self.corner = corner  # A root that is only a last resort, since variables have collapsed to 0.
 
 
-def solve_block(problem: Problem, *, restarts: bool, hint: Array | None = None) -> Root:
-    """Finds a root of the problem, beside its start if there is one. Raises NotFound.
-
-    `restarts` allows other guesses than the start. `hint` is a point that may be a root.
-    """
+def solve_block(problem: Problem, hint: Array | None = None) -> Root:
+    """Finds the root that the problem's start leads to. `hint` may be one. Raises NotFound."""
     best = problem.start
     runaways = np.zeros(0, dtype=np.intp)
     corner = None
-    for start, end in _attempts(problem, restarts, hint):
-        is_restarted = start is not problem.start
-        root, lost = examine(problem, Attempt(start, end))
+    for end in _ends_from_start(problem, hint):
+        root, lost = examine(problem, Attempt(problem.start, end))
         if root is not None and not has_collapsed(problem, root):
-            return Root(root if is_restarted else _nearest(problem, root), is_restarted)
+            return Root(_nearest(problem, root))
         if root is not None:
-            corner = corner or Root(root, is_restarted, is_corner=True)
-        elif len(lost) and not len(runaways):
-            best = end
+            corner = root
+        elif not len(runaways):
+            best = end if len(lost) else min(best, end, key=problem.misfit)
             runaways = lost
-        elif not is_restarted and not len(runaways):
-            best = min(best, end, key=problem.misfit)
-    if corner and restarts:
-        return corner
-    raise NotFound(problem, best, runaways)
+    raise NotFound(problem, best, runaways, corner)
+
+
+def solve_block_patiently(problem: Problem, rough: Tolerance) -> Root:
+    """Finds the root beside the start; else a rough one there; else any. Raises NotFound."""
+    try:
+        return solve_block(problem)
+    except NotFound as first_failure:
+        failure = first_failure
+    nearly = _nearly_a_root(failure, rough)
+    if nearly is not None:
+        return Root(nearly, is_rough=True)
+    corner = failure.corner
+    for attempt in _restarts(problem):
+        root, _ = examine(problem, attempt)
+        if root is not None and not has_collapsed(problem, root):
+            return Root(root, is_restarted=attempt.start is not problem.start)
+        corner = root if corner is None else corner
+    if corner is None:
+        raise failure
+    return Root(corner, is_corner=True)
+
+
+def _nearly_a_root(failure: NotFound, rough: Tolerance) -> Array | None:
+    """Finds a point that passes the rough tolerance: the start, or a point near it on a continuum.
+
+    A point that the search has only reached by going far out does not count.
+    """
+    problem = failure.problem
+    best = failure.best
+    is_nearby = np.all(np.abs(best) <= 10 * units_of(problem.start)) and not len(failure.runaways)
+    is_candidate = is_nearby and loose_ends.factored_at(problem, best).singular
+    for point in [problem.start, best] if is_candidate else [problem.start]:
+        passing = accepted(problem, point, 1e-9, rough)
+        if passing is not None:
+            return passing
+    return None
 
 
 def examine(problem: Problem, attempt: Attempt) -> tuple[Array | None, Indices]:
@@ -78,32 +109,42 @@ def has_collapsed(problem: Problem, root: Array) -> bool:
     return bool(fell.any()) and not np.isfinite(problem.jacobian(root)[:, fell]).all()
 
 
-def _attempts(problem: Problem, restarts: bool, hint: Array | None) -> Iterator[Attempt]:
+def _ends_from_start(problem: Problem, hint: Array | None) -> Iterator[Array]:
     start = problem.start
     # Only full steps at first: while they keep shrinking, they lead to the root beside the guess.
-    yield Attempt(start, newton(problem, start, shortest=1.0, most=12))
-    yield Attempt(start, trust_region(problem, start, scale_rows=False))
-    yield Attempt(start, newton(problem, start, shortest=1e-6, most=150))
-    yield Attempt(start, trust_region(problem, start, scale_rows=True))
-    yield Attempt(start, newton_in_logs(problem, start))
+    yield newton(problem, start, shortest=1.0, most=12)
+    yield trust_region(problem, start, scale_rows=False)
+    yield newton(problem, start, shortest=1e-6, most=150)
+    yield trust_region(problem, start, scale_rows=True)
+    yield newton_in_logs(problem, start)
     if hint is not None:
-        yield Attempt(start, hint)
-    if restarts:
-        yield Attempt(start, homotopy(problem, start))
-        for guess in _other_guesses(start):
+        yield hint
+
+
+def _restarts(problem: Problem) -> Iterator[Attempt]:
+    yield Attempt(problem.start, homotopy(problem, problem.start))
+    for number, guess in enumerate(_other_guesses(problem.start)):
+        if np.isfinite(problem.residuals(guess)).all():
             yield Attempt(guess, trust_region(problem, guess, scale_rows=True, most=60))
-            yield Attempt(guess, newton(problem, guess, shortest=1e-4, most=40))
+            if number % 2:
+                yield Attempt(guess, newton(problem, guess, shortest=1e-4, most=40))
+            else:
+                yield Attempt(guess, newton_in_logs(problem, guess, most=40))
 
 
 def _other_guesses(start: Array) -> Iterator[Array]:
-    """Yields the start with its zeros filled in, and then ever wider random changes of it."""
+    """Yields the start with its zeros filled in, then in positive numbers, then ever wider changes of it."""
     if not start.all():
         for filler in (1.0, 0.5, 0.1):
             yield np.where(start == 0, filler, start)
+    if start.min() < 0:
+        yield units_of(start)
     random = np.random.default_rng(0)
     for attempt in range(_RESTARTS if len(start) < 100 else _RESTARTS // 5):
         spread = 0.2 + attempt / 15
         guess = np.where(start == 0, 0.5, start) * np.exp(spread * random.standard_normal(len(start)))
+        if attempt % 5 == 2:
+            guess = np.abs(guess)
         if attempt % 5 == 4:
             guess *= random.choice([-1, 1], len(start))
         yield guess

@@ -1,15 +1,23 @@
 """The search for a steady state of the whole model."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.solvers.steady import loose_ends
-from dsgec.solvers.steady.acceptance import Tolerance, accepted, solves
+from dsgec.solvers.steady.acceptance import Tolerance, solves
 from dsgec.solvers.steady.blocks import Block, blocks_of
 from dsgec.solvers.steady.newton import newton, settle, units_of
-from dsgec.solvers.steady.one_block import Attempt, NotFound, examine, has_collapsed, solve_block
+from dsgec.solvers.steady.one_block import (
+    Attempt,
+    NotFound,
+    examine,
+    has_collapsed,
+    solve_block,
+    solve_block_patiently,
+)
 from dsgec.solvers.steady.problem import Problem, StaticEquations
 
 _NEAR = 0.01  # A variable that moves by less than this share of its guess has met no other root.
@@ -66,30 +74,21 @@ def _search(whole: Problem, rough: Tolerance) -> Steady:
     if hint is not None and np.all(np.abs(hint - guess) <= _NEAR * np.abs(guess)):
         return Steady(hint)
     blocks = blocks_of(whole)
-    try:
-        return _by_blocks(whole, blocks, restarts=False, hint=hint)
-    except NotFound as failure:
-        stuck = failure.problem.whole(failure.best)
+    with suppress(NotFound):
+        return _by_blocks(whole, blocks, hint)
     # A singular block may be pinned down by a later one, so the whole can succeed where blocks fail.
     if len(blocks) > 1:
-        try:
-            return Steady(solve_block(whole, restarts=False, hint=hint).values)
-        except NotFound as failure:
-            stuck = min(stuck, failure.best, key=whole.misfit) if not len(failure.runaways) else stuck
-    for point in (guess, stuck):
-        if (values := accepted(whole, point, 1e-9, rough)) is not None:
-            return Steady(values, is_rough=True)
-    return _by_blocks(whole, blocks, restarts=True)
+        with suppress(NotFound):
+            return Steady(solve_block(whole, hint).values)
+    return _by_blocks_patiently(whole, blocks, rough)
 
 
-def _by_blocks(whole: Problem, blocks: list[Block], *, restarts: bool, hint: Array | None = None) -> Steady:
+def _by_blocks(whole: Problem, blocks: list[Block], hint: Array | None = None) -> Steady:
     """Solves each block from its own guess, with the earlier blocks at their steady state.
 
     `hint` is a root of the whole. It saves the work on blocks that can have no other root nearby.
     """
-    y = whole.start.copy()
-    restarted = [_none()]
-    collapsed = [_none()]
+    y = whole.base.copy()
     is_settled = np.zeros(len(y), dtype=bool) if hint is None else _settled(whole, hint, blocks)
     for rows, columns in blocks:
         if hint is not None and is_settled[columns].all():
@@ -97,19 +96,40 @@ def _by_blocks(whole: Problem, blocks: list[Block], *, restarts: bool, hint: Arr
             continue
         problem = Problem(whole.equations, y, rows, columns)
         if not solves(problem, problem.start):
-            root = solve_block(problem, restarts=restarts, hint=None if hint is None else hint[columns])
-            y = problem.whole(root.values)
-            if root.is_restarted:
-                restarted.append(columns)
-            if root.is_corner:
-                collapsed.append(columns[root.values == 0])
+            y = problem.whole(solve_block(problem, None if hint is None else hint[columns]).values)
         if hint is not None and not np.allclose(y[columns], hint[columns], rtol=1e-9, atol=0):
             is_settled[:] = False  # The later blocks of the hint rest on another root of this one.
-    # The blocks leave out slopes that vanish at the guess, so the whole must be tested too.
-    values = settle(whole, y)
-    if values is None:
-        raise NotFound(whole, y, _none())
-    return Steady(values, restarted=np.concatenate(restarted), collapsed=np.concatenate(collapsed))
+    return Steady(_confirmed(whole, y))
+
+
+def _by_blocks_patiently(whole: Problem, blocks: list[Block], rough: Tolerance) -> Steady:
+    """Solves each block by every means, and notes which were needed."""
+    y = whole.base
+    restarted = [_none()]
+    collapsed = [_none()]
+    is_rough = False
+    for rows, columns in blocks:
+        problem = Problem(whole.equations, y, rows, columns)
+        if solves(problem, problem.start):
+            continue
+        root = solve_block_patiently(problem, rough)
+        y = problem.whole(root.values)
+        is_rough |= root.is_rough
+        if root.is_restarted:
+            restarted.append(columns)
+        if root.is_corner:
+            collapsed.append(columns[root.values == 0])
+    values = y if is_rough and solves(whole, y, rough) else _confirmed(whole, y)
+    return Steady(values, _none(), _none(), np.concatenate(restarted), np.concatenate(collapsed), is_rough)
+
+
+def _confirmed(whole: Problem, y: Array) -> Array:
+    """Tests the blocks' result as a whole, since blocks leave out slopes that vanish at the guess."""
+    x = y[whole.columns]
+    root = settle(whole, x)
+    if root is None:
+        raise NotFound(whole, x, _none())
+    return whole.whole(root)
 
 
 def _settled(whole: Problem, root: Array, blocks: list[Block]) -> Array:
@@ -150,12 +170,8 @@ def _with_levels_held(whole: Problem, steady: Steady) -> Steady:
 def _solve_with_levels(whole: Problem, continuum: loose_ends.Continuum) -> Array | None:
     """Solves for the other variables from their own guesses, with the levels at theirs."""
     rest = whole.without(whole.start, continuum.redundant, continuum.levels)
-    y = whole.start
-    for rows, columns in blocks_of(rest) if len(rest.start) else ():
-        problem = Problem(whole.equations, y, rows, columns)
-        if not solves(problem, problem.start):
-            try:
-                y = problem.whole(solve_block(problem, restarts=False).values)
-            except NotFound:
-                return None
-    return accepted(whole, y, 0.0)
+    try:
+        y = _by_blocks(rest, blocks_of(rest)).values if len(rest.start) else whole.start
+    except NotFound:
+        return None
+    return y if solves(whole, y) else None
