@@ -31,6 +31,11 @@ _IN_MATLAB = {
 _IN_MATLAB |= {"<": "lt", ">": "gt", "<=": "le", ">=": "ge"}
 
 
+def _as_numbers(value: Value) -> Value:
+    """Within an expression a logical array stays one, as it may serve as a mask."""
+    return value if isinstance(value, float) else value.astype(float)
+
+
 class Evaluator:
     def __init__(self, state: State, workspace: Workspace) -> None:
         self.state, self.workspace, self.model = state, workspace, state.model
@@ -58,7 +63,7 @@ class Evaluator:
 
     def numbers(self, node: tree.Expression, target: str) -> Value:
         self.target = target
-        value = self._value(node)
+        value = _as_numbers(self._value(node))
         if value != value if isinstance(value, float) else np.isnan(value).any():
             raise error(
                 "not-a-number", f"{target} is set to NaN", self.locate(node.at), hint="give it a value"
@@ -77,7 +82,7 @@ class Evaluator:
                     value = self._apply(operator, (value, self._value(operand)), node)
                 return value
             case tree.Negation():
-                return -self._value(node.operand)
+                return -_as_numbers(self._value(node.operand))
             case tree.Power():
                 return self._apply("power", (self._value(node.base), self._value(node.exponent)), node)
             case tree.Call():
@@ -111,6 +116,9 @@ class Evaluator:
                 return value
             raise self.state.faults.get(name) or self.no_value(name, self._place(node))
         found = self.workspace.get(name)
+        if found is None and self.model.kind(name) == "removed":
+            cause = f"`{name}` has no value, as `model_remove` or `var_remove` drops it from the whole file"
+            raise error("no-value", cause, self._place(node), hint="write its value here")
         if found is None and name.lower() in CONSTANTS:
             return CONSTANTS[name.lower()]
         if found is None:
@@ -158,7 +166,7 @@ class Evaluator:
         if isinstance(value, float):
             return float(value)
         if isinstance(value, np.ndarray) and np.isrealobj(value):
-            return float(value.item()) if value.size == 1 else value.astype(float)
+            return float(value.item()) if value.size == 1 else value
         cause = f"{self.target} needs a real number, and this is not one"
         raise error("not-a-number", cause, self.locate(at), hint="check the MATLAB code that sets it")
 

@@ -1,14 +1,15 @@
 """What MATLAB code in a model file sees of the run, and what it can change. See `matlab.Host`."""
 
 import re
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.diagnostics import Error, Location
-from dsgec.execution import matlab_options
+from dsgec.execution import matlab_model, matlab_options
 from dsgec.execution.outcomes import StochasticOutcome
 from dsgec.execution.state import State
 from dsgec.matlab import Unknown
@@ -26,6 +27,11 @@ class Host:
         self.prepared: Prepared | Error | None = None  # From `perfect_foresight_setup`.
         self.stochastic: StochasticOutcome | None = None  # From the last `stoch_simul`.
         self.stochastic_fault: Error | None = None
+        self.find_steady_state: Callable[[Array, Array], Array] | None = None
+
+    @cached_property
+    def _model_fields(self) -> matlab_model.Fields:
+        return matlab_model.model_fields(self.state.program)
 
     def parameter_names(self) -> Sequence[str]:
         return self.model.parameters
@@ -65,6 +71,23 @@ class Host:
     def spoil(self, why: Unknown) -> None:
         self.state.spoilt = self.state.spoilt or why.refusal("the next result")
 
+    def steady_state(self) -> Array | None:
+        state = self.state
+        if self.find_steady_state is None:
+            return None
+        # What `steady_state_model` sets on the way does not last.
+        parameters = state.parameters.copy()
+        faults = dict(state.faults)
+        try:
+            return self.find_steady_state(*state.snapshot())
+        except Error as failure:
+            if failure.code == "limit":
+                raise
+            return None
+        finally:
+            state.parameters[:] = parameters
+            state.faults = faults
+
     def read(self, path: str) -> object | None:
         model, state = self.model, self.state
         struct, _, field = path.partition(".")
@@ -73,15 +96,11 @@ class Host:
             return float(value) if isinstance(value, int | float) else None
         if state.spoilt:
             return None
+        if struct == "M_":
+            return self._model_fields.get(field)
         # Dynare's vectors go on with auxiliary variables, which differ from ours and come last.
-        has_hidden = bool(state.program.compiled.system.auxiliaries)
         is_whole = not any(name in state.faults for name in (*model.variables, *model.shocks))
-        known: dict[str, Any] = {
-            "M_.fname": state.program.origin.path and state.program.origin.path.stem,
-            "M_.endo_names": model.variables,
-            "M_.orig_endo_nbr": float(len(model.variables)),
-            "M_.endo_nbr": None if has_hidden else float(len(model.variables)),
-            "M_.exo_nbr": float(len(model.random_shocks)),
+        known = {
             "oo_.steady_state": state.current.y.copy() if is_whole else None,
             "oo_.exo_steady_state": state.current.u[: len(model.random_shocks)].copy() if is_whole else None,
         }
@@ -112,24 +131,49 @@ class Host:
             self.state.faults[path] = unknown.refusal("the path")
         elif path.startswith("oo_."):
             self.stochastic_fault = unknown.refusal("the result")
-        elif not _LABELS.match(path):
+        elif _LABELS.match(path):
+            self._model_fields.pop(path.removeprefix("M_."), None)
+        else:
             self.spoil(unknown)
+
+    def simulated_paths(self) -> Array | None:
+        rows = None if self.state.spoilt else self._path_rows()
+        return None if rows is None else rows[:, : len(self.model.variables)].T.copy()
+
+    def _path_rows(self) -> Array | None:
+        """The prepared path in Dynare's periods: from 1 - `M_.maximum_lag` to T + `M_.maximum_lead`."""
+        if self.prepared is None or isinstance(self.prepared, Error):
+            return None
+        timeline = self.prepared.timeline
+        structure = self.state.program.compiled_for_paths.structure
+        first = 0 if len(structure.states) else 1
+        last = timeline.periods + 1 if len(structure.jumpers) else timeline.periods
+        return timeline.span(first, last)
 
     def _simulated(self, path: str, copy: bool = True) -> Array | None:
         """Dynare's layout of the prepared path, unless auxiliary variables make ours differ."""
-        compiled, prepared = self.state.program.compiled_for_paths, self.prepared
-        if (
-            path not in ("oo_.endo_simul", "oo_.exo_simul")
-            or prepared is None
-            or isinstance(prepared, Error)
-            or (path == "oo_.endo_simul" and compiled.system.auxiliaries)
-        ):
+        rows = self._path_rows()
+        if rows is None:
             return None
-        timeline, structure = prepared.timeline, compiled.structure
-        rows = timeline.span(1 - bool(len(structure.states)), timeline.periods + bool(len(structure.jumpers)))
-        n = timeline.declared
-        view = rows[:, :n].T if path == "oo_.endo_simul" else rows[:, n : n + len(self.model.random_shocks)]
+        declared = len(self.model.variables)
+        if path == "oo_.exo_simul":
+            view = rows[:, declared : declared + len(self.model.random_shocks)]
+        elif path == "oo_.endo_simul" and not self.state.program.compiled_for_paths.system.auxiliaries:
+            view = rows[:, :declared].T
+        else:
+            return None
         return view.copy() if copy else view
+
+    def responses(self) -> dict[str, Array | None]:
+        outcome = self.stochastic
+        if outcome is None or outcome.responses is None:
+            return {}
+        is_known = outcome.solved.policy.order == 1 and not self.stochastic_fault and not self.state.spoilt
+        return {
+            f"{name}_{shock}": series if is_known else None
+            for shock, paths in outcome.responses.paths.items()
+            for name, series in paths.items()
+        }
 
     def _read_result(self, field: str) -> object | None:
         outcome = self.stochastic
@@ -137,14 +181,9 @@ class Host:
             return None
         if field == "dr.ys":
             return outcome.solved.policy.steady_state[: len(self.model.variables)].copy()
-        if outcome.solved.policy.order == 1 and outcome.responses and field.startswith("irfs."):
-            paths = outcome.responses.paths
-            found = (
-                paths[shock].get(field[5:].removesuffix("_" + shock))
-                for shock in paths
-                if field.endswith("_" + shock)
-            )
-            return next((series[None, :] for series in found if series is not None), None)
+        if field.startswith("irfs."):
+            series = self.responses().get(field.removeprefix("irfs."))
+            return None if series is None else series[None, :]
         if outcome.moments and not outcome.solved.options["periods"]:
             return {"mean": outcome.moments.mean, "var": outcome.moments.covariance}.get(field)
         return None

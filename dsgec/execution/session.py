@@ -49,6 +49,7 @@ class Session:
         self.evaluator = Evaluator(self.state, self.workspace)
         self.steady = SteadyStates(self.evaluator, self.warn)
         self.evaluator.steady_point = self.steady.for_operator
+        self.host.find_steady_state = self.steady.find
         self.saved: dict[Path, dict[str, float]] = {}
         self.last_path: outcomes.PathOutcome | None = None
         self._skipped: list[Location] = []

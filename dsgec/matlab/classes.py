@@ -25,10 +25,13 @@ _PLOTTING = _names("""
 _PRINTING = _names("""
     beep celldisp clc diary disp display dynare_version dyntable echo fclose fdisp fflush format fprintf
     fputs fwrite help home more printf puts skipline type ver warning which who whos""")
+_DYNARE_OUTPUT = _names("""
+    disp_dr disp_model_summary disp_steady_state display_parameter_values dyn_figure dyn_latex_table
+    dyn_saveas print_equations printline""")
 _SESSION = _names("""
     clock cputime date datestr dbclear dbstop dir etime ls mkdir now pause pkg profile pwd rehash rmpath
     save set_dynare_threads tic toc""")
-SKIPPED = _PLOTTING | _PRINTING | _SESSION | WRITERS | PATH_CHANGERS
+SKIPPED = _PLOTTING | _PRINTING | _DYNARE_OUTPUT | _SESSION | WRITERS | PATH_CHANGERS
 
 RANDOM = _names("betarnd chi2rnd gamrnd lognrnd mvnrnd normrnd rand randi randn randperm trnd unifrnd")
 
@@ -39,12 +42,18 @@ WITHOUT_EFFECT = RANDOM | _names("""
     lyapunov_symm optimoptions optimset prctile quad quantile readmatrix readtable regexp regexprep
     sample_hp_filter simult_ table xcorr xlsread
     baxter_king_filter crosscorr csolve fileparts histcounts ind2sub intersect lsqnonlin lu
-    one_sided_hp_filter polyfit qr qz regress schur setdiff sortrows strtok union""")
+    one_sided_hp_filter polyfit qr qz regress schur setdiff sortrows strtok union
+    cellofchararraymaxlength get_equation_number_by_tag get_error_message get_irf get_smooth get_update
+    matlab_ver_less_than octave_ver_less_than user_has_matlab_license ver_less_than""")
+
+# They copy Dynare's results into variables.
+SENDERS = _names("""
+    send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace send_irfs_to_workspace""")
 
 # They run other code, or change Dynare's globals.
 WITH_EFFECT = _names("""
     assignin builtin dos dynare dynare_estimation dynare_sensitivity eval evalc evalin evaluate_steady_state
-    feval get_mean keyboard load_params_and_steady_state make_ex_ make_y_ perfect_foresight_setup
+    feval keyboard load_params_and_steady_state make_ex_ make_y_ perfect_foresight_setup
     perfect_foresight_solver resol run set_all_parameters set_param_value set_parameters
     set_shock_stderr_value simul source steady steady_ stoch_simul str2func str2num system unix""")
 

@@ -13,7 +13,19 @@ from dsgec.matlab.host import COVARIANCE, GLOBALS, PARAMETERS, Globals, Host
 from dsgec.matlab.statements import Statement
 from dsgec.matlab.tokens import NAME
 from dsgec.matlab.tree import Access, Assignment, Brackets, Constant, Node, Step
-from dsgec.matlab.values import EMPTY, Fault, Unknown, Value, integer, known, scalar, text, truth
+from dsgec.matlab.values import (
+    EMPTY,
+    UNSET,
+    Fault,
+    Unknown,
+    Value,
+    imported,
+    integer,
+    known,
+    scalar,
+    text,
+    truth,
+)
 from dsgec.syntax.files import Files
 
 _FIELDS = re.compile(rf"{NAME}(?:\.{NAME})*")
@@ -141,8 +153,7 @@ class Effects:
     def _right_side(self, tree: Assignment) -> list[Value]:
         count, node = len(tree.targets), tree.value
         if count == 1:
-            deletes = tree.targets[0].steps and isinstance(node, Brackets) and node == ((), False)
-            return [None if deletes else self.evaluator.value(node)]
+            return [None if _deletes(tree) else self.evaluator.value(node)]
         values = self.evaluator.access(node, count) if isinstance(node, Access) else []
         if len(values) < count:
             raise Fault(f"the right side does not give {count} values")
@@ -167,7 +178,7 @@ class Effects:
             return
         if steps:
             try:
-                old = self.variables.get(name, self.evaluator.forgotten or EMPTY)
+                old = self.variables.get(name, self.evaluator.forgotten or UNSET)
                 value = self.evaluator.updated(old, steps, value)
             except Fault as fault:
                 value = self._cause(fault, at)
@@ -354,15 +365,11 @@ class Effects:
             hint = "see the condition that leads to this line"
             raise error("matlab-error", f"the file stops: {message.strip()[:500]}", statement.at, hint=hint)
 
-    def _send_variables(self, statement: Statement, doubt: Unknown | None) -> None:
-        names = self.host.read("M_.endo_names")
-        for row, name in enumerate(names if isinstance(names, tuple) else ()):
-            try:
-                paths = self.dynare.read("oo_.endo_simul") if doubt is None else known(doubt)
-                path = self.evaluator.apply(statement.head, lambda paths, row: paths[row], paths, row)
-            except Fault as fault:
-                path = fault.unknown(statement.at)
-            self.set(name, path, statement.at)
+    def _send_to_workspace(self, statement: Statement, doubt: Unknown | None) -> None:
+        missing = Unknown(statement.at, f"dsgec does not have what `{statement.head}` copies here")
+        for name, series in self.dynare.copies(statement.head).items():
+            value = missing if series is None else self.evaluator.apply(statement.head, imported, series)
+            self.set(name, doubt or value, statement.at)
 
     def _exist(self, name: Value, kind: Value = "") -> float:
         name, kind = text(name), text(kind)
@@ -378,6 +385,17 @@ class Effects:
         return 2.0 * (self.disk.exists(name) or self.disk.has_script(name))
 
 
+def _deletes(assignment: Assignment) -> bool:
+    """Whether it reads `x(...) = []` or `x(...) = ''`."""
+    steps = assignment.targets[0].steps
+    if not steps or steps[-1].kind != "(":
+        return False
+    node = assignment.value
+    if isinstance(node, Constant):
+        return isinstance(node.value, str) and not node.value
+    return isinstance(node, Brackets) and not node.rows and not node.is_cell
+
+
 _COMMANDS: dict[str, Callable[[Effects, Statement, Unknown | None], None]] = {
     "set_param_value": Effects._set_parameter,
     "set_shock_stderr_value": Effects._set_stderr,
@@ -385,6 +403,6 @@ _COMMANDS: dict[str, Callable[[Effects, Statement, Unknown | None], None]] = {
     "load": Effects._load,
     **dict.fromkeys(("clear", "clearvars"), Effects._clear),
     **dict.fromkeys(("error", "assert"), Effects._stop),
-    "send_endogenous_variables_to_workspace": Effects._send_variables,
+    **dict.fromkeys(classes.SENDERS, Effects._send_to_workspace),
     "global": Effects._skip,
 }

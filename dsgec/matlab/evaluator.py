@@ -10,7 +10,7 @@ from dsgec.limits import MATLAB_STEPS, NESTING
 from dsgec.matlab import classes, functions, indexing, operators
 from dsgec.matlab.host import GLOBALS, PARAMETERS, Globals
 from dsgec.matlab.tree import Access, Brackets, Chain, Constant, End, Lambda, Node, Range, Step, Unary
-from dsgec.matlab.values import EMPTY, Fault, Unknown, Value, cell, is_cell, known, text, tidy, truth
+from dsgec.matlab.values import EMPTY, UNSET, Fault, Unknown, Value, cell, is_cell, known, text, tidy, truth
 
 _ELEMENTS_A_STEP = 5_000
 _PRODUCTS_A_STEP = 100_000
@@ -224,12 +224,13 @@ class Evaluator:
                 raise Fault("a field is set in something that is not a struct")
             fields, name = {} if is_blank else old, self._field_name(step)
             self.spend(len(fields) / 100)
-            return fields | {name: self.updated(fields.get(name, EMPTY), rest, new)}
+            return fields | {name: self.updated(fields.get(name, UNSET), rest, new)}
         subscripts = self.subscripts(old, step.arguments)
         if step.kind == "{":
             if not is_blank and not is_cell(old):
                 raise Fault("braces index something that is not a cell")
             inner = _one(indexing.contents(old, subscripts)) if rest else EMPTY
+            old = old if is_cell(old) else cell([], old.shape)
             new = cell([self.updated(inner, rest, new)], (1, 1))
         elif rest:
             raise Fault("arrays of structs are not supported")

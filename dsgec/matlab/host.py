@@ -20,6 +20,7 @@ from dsgec.matlab.values import (
     reals,
     scalar,
     text,
+    texts,
     tidy,
 )
 
@@ -48,6 +49,15 @@ class Host(Protocol):
 
     def write(self, path: str, value: object, at: Location) -> None:
         """The whole new value of any other field of `M_` or `oo_`, or of `ys0_` or `ex0_`."""
+
+    def steady_state(self) -> Array | None:
+        """The steady state at the current values, which stay as they are. None if there is none."""
+
+    def simulated_paths(self) -> Array | None:
+        """The rows of `oo_.endo_simul` that belong to declared variables, or None."""
+
+    def responses(self) -> Mapping[str, Array | None]:
+        """The fields of `oo_.irfs`, with None for each whose value is not known."""
 
     def set_seed(self, seed: int) -> None: ...
 
@@ -143,9 +153,36 @@ class Globals:
         changed = indexing.assigned(self.read(COVARIANCE), self.shock_subscripts(name), variance)
         self.set_covariance(changed, at)
 
+    def steady_values(self, *wanted: Value) -> Array:
+        """Dynare's `get_mean`, which computes the steady state anew."""
+        names = texts(self.read("M_.endo_names"))
+        rows = [names.index(_among(text(name), names, "variable")) for name in wanted]
+        values = self.host.steady_state()
+        if values is None:
+            raise Fault("`get_mean` finds no steady state at this point of the file")
+        return values[rows]
+
+    def copies(self, routine: str) -> dict[str, Array | None]:
+        """What a `send_*_to_workspace` routine assigns, with None for each value that is not known."""
+        if routine == "send_irfs_to_workspace":
+            return dict(self.host.responses())
+        if routine == "send_exogenous_variables_to_workspace":
+            shocks = self.host.read("oo_.exo_simul")
+            return {
+                name: shocks[:, column] if isinstance(shocks, np.ndarray) else None
+                for column, name in enumerate(self.host.shock_names())
+            }
+        names = self.host.read("M_.endo_names")
+        paths = self.host.simulated_paths()
+        return {
+            name: None if paths is None else paths[row : row + 1]
+            for row, name in enumerate(names if isinstance(names, tuple) else ())
+        }
+
     def readers(self) -> dict[str, Callable[..., Value]]:
         """Dynare's functions that only read."""
         return {
+            "get_mean": self.steady_values,
             "get_param_by_name": lambda name: known(self.host.get_parameter(self.parameter_name(name))),
             "get_shock_stderr_by_name": lambda name: np.sqrt(
                 indexing.index(self.read(COVARIANCE), self.shock_subscripts(name))

@@ -8,6 +8,7 @@ import numpy as np
 from dsgec.arrays import Array, Indices
 from dsgec.matlab.values import (
     EMPTY,
+    UNSET,
     Fault,
     Value,
     cell,
@@ -124,15 +125,16 @@ def assigned(old: Value, subscripts: Sequence[Value], new: Value) -> Value:
 
 
 def _of_one_kind(old: Value, new: Value) -> tuple[Array, Array]:
+    """Both as arrays of the class that the assignment leaves: the old one, even if it is empty."""
     array = matrix(old)
     if is_cell(array):
         return array, new if is_cell(new) else cell([new], (1, 1))
     part = matrix(new)
-    if not array.size and (part.dtype.kind != "b" or old is EMPTY):
+    if old is UNSET or (is_cell(part) and not array.size):
         return np.zeros(array.shape, part.dtype), part
     if array.dtype == part.dtype:
         return array, part
-    if is_text(array) or is_text(part):
+    if is_text(array) or (is_text(part) and array.dtype.kind == "b"):
         raise Fault("text and numbers are mixed in one array")
     if array.dtype.kind == "b":
         return array, logicals(part)

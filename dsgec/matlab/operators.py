@@ -16,6 +16,7 @@ from dsgec.matlab.values import (
     dimensions,
     integer,
     is_cell,
+    is_logical,
     is_text,
     logicals,
     matrix,
@@ -23,6 +24,7 @@ from dsgec.matlab.values import (
     reals,
     room,
     scalar,
+    shape_of,
     tidy,
 )
 
@@ -147,9 +149,15 @@ def concatenate(values: Sequence[Value], axis: int) -> Value:
 
 
 def _of_one_kind(values: Sequence[Value]) -> list[Array]:
+    """The values as arrays of the class that brackets give them. An empty value has its say too."""
     if any(map(is_cell, values)):
-        return [v if is_cell(v) else cell([v], (1, 1)) for v in values if is_cell(v) or np.size(v)]
-    return list(map(characters if any(map(is_text, values)) else matrix, values))
+        kept = [value for value in values if is_cell(value) or 0 not in shape_of(value)]
+        return [value if is_cell(value) else cell([value], (1, 1)) for value in kept]
+    if any(map(is_text, values)):
+        return [characters(value) for value in values]
+    if all(map(is_logical, values)):
+        return [matrix(value) for value in values]
+    return [numbers(value) for value in values]
 
 
 def characters(value: Value) -> Array:

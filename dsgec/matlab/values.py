@@ -17,6 +17,8 @@ from dsgec.limits import MATLAB_ARRAY, check_memory
 
 Value = Any
 EMPTY = np.zeros((0, 0))
+# What a name or a field holds before it is set. Unlike `[]`, it takes the class of what is put in it.
+UNSET = np.zeros((0, 0))
 _WORKING_BYTES = 32  # For each element, with temporaries.
 
 
@@ -63,6 +65,10 @@ def is_cell(value: Value) -> bool:
 
 def is_text(value: Value) -> bool:
     return isinstance(value, str) or (isinstance(value, np.ndarray) and value.dtype.kind == "U")
+
+
+def is_logical(value: Value) -> bool:
+    return isinstance(value, bool) or (isinstance(value, np.ndarray) and value.dtype.kind == "b")
 
 
 def cell(items: list[Value], shape: tuple[int, ...]) -> Array:
@@ -170,6 +176,8 @@ def tidy(value: Any) -> Value:
     if kind == "O":
         return value
     if kind == "U":
+        if (value == "").any():
+            raise Fault("text with a gap in it is not supported")
         return "".join(value.ravel().tolist()) if len(value) == 1 or not value.size else value
     if kind == "c" and value.imag.any():
         return value
@@ -186,6 +194,13 @@ def exported(value: Value, at: Location) -> float | Array | str | Unknown:
         return scalar(value) if isinstance(value, bool) else reals(value).copy()
     except Fault as fault:
         return fault.unknown(at)
+
+
+def exported_operand(value: Value, at: Location) -> float | Array | str | Unknown:
+    """Like `exported`, but a logical array stays one: it may come back as a mask."""
+    if isinstance(value, np.ndarray) and is_logical(value):
+        return value.copy()
+    return exported(value, at)
 
 
 def imported(value: object) -> Value:

@@ -22,6 +22,7 @@ from dsgec.matlab.values import (
     Unknown,
     Value,
     exported,
+    exported_operand,
     flat,
     imported,
     is_cell,
@@ -78,7 +79,7 @@ class Workspace:
         value = self._effects.variables.get(name, self._evaluator.forgotten)
         if value is None or type(value) is float:
             return value
-        return exported(value, self.assigned.get(name) or self._source.locate(0))
+        return exported_operand(value, self.assigned.get(name) or self._source.locate(0))
 
     def set(self, name: str, value: float | Array | str | Unknown) -> None:
         if name not in self._effects.pinned:
@@ -92,7 +93,7 @@ class Workspace:
         try:
             step = Step("(", tuple(Constant(known(imported(argument))) for argument in arguments))
             with blaming(at):
-                value = exported(self._evaluator.value(Access(name, (step,))), at)
+                value = exported_operand(self._evaluator.value(Access(name, (step,))), at)
         except Fault as fault:
             self._effects.check_calls([name], at)
             return fault.unknown(at)

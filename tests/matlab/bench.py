@@ -55,6 +55,15 @@ class Bench:
     def write(self, path, value, at):
         self.fields[path] = value
 
+    def steady_state(self):
+        return self.fields["oo_.steady_state"]
+
+    def simulated_paths(self):
+        return self.fields.get("oo_.endo_simul")
+
+    def responses(self):
+        return {}
+
     def set_seed(self, seed):
         self.seeds.append(seed)
 

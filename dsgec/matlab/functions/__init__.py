@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from dsgec.matlab.values import Value
+from dsgec.matlab.values import Fault, Value, is_text
 
 Function = Callable[..., Value]
 
@@ -27,13 +27,43 @@ _ITERATING = (
 )
 _PRODUCTS_AN_ELEMENT = dict.fromkeys(_SORTING, 500) | dict.fromkeys(_ITERATING, 5000)
 
+# The arguments of numeric functions that may be text, counted from 0: as character codes, or as an
+# option that the function reads. Any other text may be an option too, so it must not pass for numbers.
+_READ_CODES = "abs ceil cumprod cumsum diff double fix floor imag isfinite isinf isnan not real round"
+_READ_TWO_CODES = """and eq ge gt le lt minus mldivide mod mpower mrdivide mtimes ne or plus power rdivide rem
+    times xor"""
+_TEXT_POSITIONS: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys(_READ_CODES.split(), (0,)),
+    **dict.fromkeys(_READ_TWO_CODES.split(), (0, 1)),
+    **dict.fromkeys(("all", "any", "mean", "prod", "sum"), (0, 1)),
+    **dict.fromkeys(("chol", "median", "norm"), (1,)),
+    **dict.fromkeys(("max", "min", "std", "var"), (0, 2)),
+    "eps": (0,),
+    "normcdf": (1, 3),
+    "sort": (1, 2),
+}
+
+
+def _refusing_text(name: str, function: Function) -> Function:
+    """The numeric function, made to refuse text wherever it does not know what text means."""
+    allowed = _TEXT_POSITIONS.get(name, ())
+
+    def checked(*arguments: Value) -> Value:
+        for position, argument in enumerate(arguments):
+            if position not in allowed and is_text(argument):
+                raise Fault(f"`{name}` is not supported with text as argument {position + 1}")
+        return function(*arguments)
+
+    return checked
+
 
 @functools.cache
 def _table() -> dict[str, Function]:
     from dsgec.matlab.functions import algebra, arrays, elementary, reductions, strings
 
-    modules = (algebra, arrays, elementary, reductions, strings)
-    return {name: function for module in modules for name, function in module.FUNCTIONS.items()}
+    numeric = algebra.FUNCTIONS | elementary.FUNCTIONS | reductions.FUNCTIONS
+    checked = {name: _refusing_text(name, function) for name, function in numeric.items()}
+    return checked | arrays.FUNCTIONS | strings.FUNCTIONS
 
 
 def products(name: str, arguments: Sequence[Value]) -> float:

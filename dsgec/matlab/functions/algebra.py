@@ -46,6 +46,8 @@ def _eig(value: Value) -> Array:
 def _norm(value: Value, kind: Value = 2.0) -> float:
     array = numbers(value)
     order = {"fro": 2.0, "inf": np.inf, "Inf": np.inf}[kind] if isinstance(kind, str) else scalar(kind)
+    if not order > 0 and order != -np.inf:
+        raise ValueError
     if min(array.shape) <= 1 or (isinstance(kind, str) and kind == "fro"):
         return float(np.linalg.norm(flat(array), order))
     return float(np.linalg.norm(_finite(array), {1.0: 1, 2.0: 2, np.inf: np.inf}[order]))
@@ -68,6 +70,16 @@ def _conv(a: Value, b: Value) -> Array:
         raise ValueError
     product = np.convolve(_vector(a), _vector(b))
     return product[None, :] if is_row else product
+
+
+def _polyval(coefficients: Value, value: Value) -> Array:
+    """Horner's rule. NumPy's starts from 0 * x, which is NaN where x is infinite."""
+    points = numbers(value)
+    first, *rest = _vector(coefficients).tolist() or [0.0]
+    total = np.full(points.shape, first)
+    for coefficient in rest:
+        total = total * points + coefficient
+    return total
 
 
 def _filter(numerator: Value, denominator: Value, value: Value) -> Array:
@@ -101,7 +113,7 @@ FUNCTIONS: dict[str, Function] = {
     "expm": _expm,
     "dot": lambda a, b: np.vdot(_vector(a), _vector(b)),
     "roots": lambda p: np.roots(_vector(_finite(p))),
-    "polyval": lambda p, x: np.polyval(_vector(p), numbers(x)),
+    "polyval": _polyval,
     "conv": _conv,
     "filter": _filter,
     "interp1": _interp1,

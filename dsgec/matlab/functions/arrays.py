@@ -11,11 +11,13 @@ from dsgec.matlab.indexing import field
 from dsgec.matlab.operators import concatenate, unary
 from dsgec.matlab.values import (
     EMPTY,
+    Fault,
     Value,
     cell,
     flat,
     integer,
     is_cell,
+    is_logical,
     is_text,
     known,
     matrix,
@@ -32,6 +34,8 @@ from dsgec.matlab.values import (
 def _shape(*sizes: Value) -> tuple[int, int]:
     if len(sizes) == 1 and not is_text(sizes[0]):
         sizes = tuple(flat(reals(sizes[0])).tolist())
+        if not sizes:
+            raise ValueError
     counts = [max(0, integer(size)) for size in sizes] or [1]
     rows, columns, *rest = counts * 2 if len(counts) == 1 else counts
     if any(count != 1 for count in rest):
@@ -47,8 +51,16 @@ def _filled(value: Value) -> Function:
 def _linspace(start: Value, stop: Value, count: Value = 100.0) -> Array:
     room(scalar(count))
     points = np.linspace(scalar(start), scalar(stop), max(0, int(scalar(count))))
+    points[:1] = scalar(start)
     points[-1:] = scalar(stop)
     return points[None, :]
+
+
+def _not_text(value: Value) -> Array:
+    """The value as a numeric or logical array."""
+    if is_text(value):
+        raise Fault("text stands where numbers are needed")
+    return matrix(value) if is_logical(value) else numbers(value)
 
 
 def _repmat(value: Value, *counts: Value) -> Array:
@@ -58,7 +70,7 @@ def _repmat(value: Value, *counts: Value) -> Array:
 
 
 def _reshape(value: Value, *sizes: Value) -> Array:
-    given = flat(reals(sizes[0])).tolist() if len(sizes) == 1 else sizes
+    given = flat(_not_text(sizes[0])).tolist() if len(sizes) == 1 else sizes
     if any(np.size(size) and integer(size) < 0 for size in given):
         raise ValueError
     rows, columns = (integer(size) if np.size(size) else -1 for size in given)
@@ -66,7 +78,7 @@ def _reshape(value: Value, *sizes: Value) -> Array:
 
 
 def _diag(value: Value, offset: Value = 0.0) -> Array:
-    array = numbers(value)
+    array = _not_text(value)
     if 1 not in array.shape:
         return np.diag(array, integer(offset)) if array.size else array
     room(*[array.size + abs(integer(offset))] * 2)
@@ -105,7 +117,7 @@ def _find_both(value: Value) -> tuple[Array, Array]:
 
 def _grid(rows: Value, columns: Value) -> tuple[Array, ...]:
     room(reals(rows).size, reals(columns).size)
-    return tuple(np.meshgrid(flat(reals(rows)), flat(reals(columns)), indexing="ij"))
+    return tuple(np.meshgrid(flat(_not_text(rows)), flat(_not_text(columns)), indexing="ij"))
 
 
 def _isequal(a: Value, b: Value) -> bool:
@@ -117,6 +129,8 @@ def _isequal(a: Value, b: Value) -> bool:
 
 
 def _ismember(items: Value, among: Value) -> Value:
+    if is_text(items) and not isinstance(items, str) and is_cell(among):
+        raise ValueError
     if not is_cell(among):
         return np.isin(reals(items), reals(among))
     words = set(texts(among))
@@ -154,8 +168,8 @@ FUNCTIONS: dict[str, Function] = {
     "repmat": _repmat,
     "reshape": _reshape,
     "diag": _diag,
-    "tril": lambda value, offset=0.0: np.tril(numbers(value), integer(offset)),
-    "triu": lambda value, offset=0.0: np.triu(numbers(value), integer(offset)),
+    "tril": lambda value, offset=0.0: np.tril(_not_text(value), integer(offset)),
+    "triu": lambda value, offset=0.0: np.triu(_not_text(value), integer(offset)),
     "fliplr": lambda value: matrix(value)[:, ::-1],
     "flipud": lambda value: matrix(value)[::-1],
     "transpose": lambda value: unary(".'", value),

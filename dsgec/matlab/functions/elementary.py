@@ -9,7 +9,7 @@ import numpy as np
 from dsgec.arrays import Array
 from dsgec.matlab.functions import Function
 from dsgec.matlab.operators import EPS, binary, elementwise, unary
-from dsgec.matlab.values import Value, integer, logicals, numbers, reals
+from dsgec.matlab.values import Fault, Value, integer, is_text, logicals, numbers, reals, text
 
 _Kernel = Callable[..., Any]
 
@@ -68,7 +68,7 @@ def _remainder(x: Array, y: Array, exact: _Kernel) -> Array:
 def _root(x: Array, n: Array) -> Array:
     if ((x < 0) & (n % 2 != 1)).any():
         raise ValueError
-    root = np.sign(x) * np.abs(x) ** (1 / n)
+    root = np.copysign(np.abs(x) ** (1 / n), x)
     return np.where(np.rint(root) ** n == x, np.rint(root), root)
 
 
@@ -98,6 +98,18 @@ def _normcdf(x: Array, mean: Any = 0.0, sd: Any = 1.0) -> Array:
     return _erfc((mean - x) / _positive(sd) / math.sqrt(2)) / 2
 
 
+def _normal_tail(*arguments: Value) -> Value:
+    """`normcdf`. With 'upper' last, it is the probability above x."""
+    is_upper = len(arguments) > 1 and isinstance(arguments[-1], str) and arguments[-1] == "upper"
+    given = arguments[:-1] if is_upper else arguments
+    if any(map(is_text, given)):
+        raise Fault("the only text that `normcdf` takes is 'upper', at the end")
+    arrays = [reals(argument) for argument in given]
+    if is_upper:
+        arrays[:2] = [-array for array in arrays[:2]]
+    return elementwise(_normcdf, *arrays)
+
+
 def _normpdf(x: Array, mean: Any = 0.0, sd: Any = 1.0) -> Array:
     return np.exp(-(((x - mean) / _positive(sd)) ** 2) / 2) / (sd * math.sqrt(2 * math.pi))
 
@@ -117,6 +129,30 @@ def _gamcdf(x: Array, shape: Any, scale: Any = 1.0) -> Array:
 
 def _gaminv(p: Array, shape: Any, scale: Any = 1.0) -> Array:
     return _special().gammaincinv(_positive(shape), p) * _positive(scale)
+
+
+def _betainc(x: Array, a: Array, b: Array) -> Array:
+    if ((x < 0) | (x > 1)).any():
+        raise ValueError
+    return _special().betainc(_positive(a), _positive(b), x)
+
+
+def _gammainc(x: Array, a: Array) -> Array:
+    if (x < 0).any():
+        raise ValueError
+    return _special().gammainc(_positive(a), x)
+
+
+def _tinv(p: Array, degrees: Array) -> Array:
+    """SciPy's values at 0 and 1 depend on its version."""
+    inside = _special().stdtrit(_positive(degrees), p)
+    return np.select([p == 0, p == 1], [-np.inf, np.inf], inside)
+
+
+def _eps(x: Value = 1.0) -> Value:
+    if is_text(x):
+        return {"double": EPS, "single": 2.0**-23}[text(x)]
+    return np.spacing(np.abs(reals(x)))
 
 
 def _operator(symbol: str) -> Function:
@@ -139,11 +175,10 @@ _REAL: dict[str, _Kernel] = {
     "gamma": lambda x: np.where((x < 0) & (x % 1 == 0), np.inf, _special().gamma(x)),
     "beta": lambda a, b: _special().beta(_positive(a), _positive(b)),
     "betaln": lambda a, b: _special().betaln(_positive(a), _positive(b)),
-    "betainc": lambda x, a, b: _special().betainc(a, b, x),
-    "gammainc": lambda x, a: _special().gammainc(a, x),
+    "betainc": _betainc,
+    "gammainc": _gammainc,
     "erfc": _erfc,
     **{name: _from_scipy(name) for name in ("erf", "erfinv", "erfcinv")},
-    "normcdf": _normcdf,
     "normpdf": _normpdf,
     "norminv": _norminv,
     "logncdf": lambda x, *rest: _normcdf(np.log(np.maximum(x, 0)), *rest),
@@ -157,11 +192,12 @@ _REAL: dict[str, _Kernel] = {
     "betacdf": lambda x, a, b: _special().betainc(a, b, np.clip(x, 0, 1)),
     "betainv": lambda p, a, b: _special().betaincinv(a, b, p),
     "tcdf": lambda x, degrees: _special().stdtr(degrees, x),
-    "tinv": lambda p, degrees: _special().stdtrit(degrees, p),
+    "tinv": _tinv,
 }
 _SAME_IN_NUMPY = "abs angle conj cos cosh exp expm1 imag isfinite isinf isnan real sin sinh tan tanh"
 _OPERATORS = {"plus": "+", "minus": "-", "times": ".*", "rdivide": "./", "power": ".^", "mtimes": "*"}
 _OPERATORS |= {"mpower": "^", "mldivide": "\\", "and": "&", "or": "|", "eq": "==", "ne": "~="}
+_OPERATORS |= {"mrdivide": "/", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 
 FUNCTIONS: dict[str, Function] = {
     **{name: _of_one(getattr(np, name)) for name in _SAME_IN_NUMPY.split()},
@@ -182,12 +218,13 @@ FUNCTIONS: dict[str, Function] = {
     "fix": _by_parts(np.trunc),
     "round": _round,
     "nchoosek": _choose,
+    "normcdf": _normal_tail,
     "double": numbers,
     "logical": logicals,
     "not": lambda x: unary("~", x),
     "xor": lambda a, b: elementwise(np.not_equal, logicals(a), logicals(b)),
     "pi": lambda: math.pi,
-    "eps": lambda x=1.0: np.spacing(np.abs(reals(x))),
+    "eps": _eps,
     "realmax": lambda: np.finfo(float).max,
     "realmin": lambda: np.finfo(float).tiny,
     **dict.fromkeys(("i", "j"), lambda: 1j),

@@ -8,17 +8,26 @@ import numpy as np
 from dsgec.arrays import Array
 from dsgec.matlab.functions import Function
 from dsgec.matlab.operators import elementwise
-from dsgec.matlab.values import EMPTY, Value, flat, integer, is_text, numbers, reals, text
+from dsgec.matlab.values import EMPTY, Value, flat, integer, is_logical, is_text, numbers, reals, text
 
 
 def _axis(array: Array, dimension: Value) -> int:
     return int(len(array) == 1) if dimension is None else {1: 0, 2: 1}[integer(dimension)]
 
 
+def _in_class_of(result: Array, *given: Value) -> Array:
+    """Elements picked from logical arrays stay logical, and so can still serve as a mask."""
+    return np.asarray(result, bool) if all(map(is_logical, given)) else result
+
+
+def _means_all(dimension: Value) -> bool:
+    return is_text(dimension) and text(dimension) == "all"
+
+
 def _reduction(kernel: Callable[..., Any]) -> Function:
     def function(value: Value, dimension: Value = None) -> Array:
         array = numbers(value)
-        if (dimension is None and array.shape == (0, 0)) or (is_text(dimension) and text(dimension) == "all"):
+        if (dimension is None and array.shape == (0, 0)) or _means_all(dimension):
             array, dimension = array.reshape(-1, 1), 1.0
         return kernel(array, axis=_axis(array, dimension), keepdims=True)
 
@@ -35,6 +44,10 @@ def _mean(array: Array, axis: int, keepdims: bool) -> Array:
 
 def _median(array: Array, axis: int, keepdims: bool) -> Array:
     return (np.median if array.size else _mean)(reals(array), axis=axis, keepdims=keepdims)
+
+
+def _median_of(value: Value, dimension: Value = None) -> Array:
+    return _in_class_of(_reduction(_median)(value, dimension), value)
 
 
 def _variance(value: Value, weight: Value = EMPTY, dimension: Value = None) -> Array:
@@ -61,7 +74,8 @@ def _sort(value: Value, *options: Value) -> tuple[Array, Array]:
     if is_text(value):
         raise ValueError
     descending = {"ascend": False, "descend": True}[direction]
-    return _ranked(numbers(value), _axis(numbers(value), dimension), descending, descending)
+    items, places = _ranked(numbers(value), _axis(numbers(value), dimension), descending, descending)
+    return _in_class_of(items, value), places
 
 
 def _extreme(largest: bool) -> Function:
@@ -71,8 +85,13 @@ def _extreme(largest: bool) -> Function:
         array = numbers(value)
         if np.size(other):
             raise ValueError
+        if _means_all(dimension):
+            array = flat(array)[:, None]
+            dimension = 1.0
         axis = _axis(array, dimension)
-        return tuple(part[:, :1] if axis else part[:1] for part in _ranked(array, axis, largest, False))
+        ranked = _ranked(array, axis, largest, False)
+        items, places = (part[:, :1] if axis else part[:1] for part in ranked)
+        return _in_class_of(items, value), places
 
     return function
 
@@ -80,7 +99,8 @@ def _extreme(largest: bool) -> Function:
 def _extreme_value(largest: bool) -> Function:
     def function(*arguments: Value) -> Value:
         if len(arguments) == 2:
-            return elementwise(np.fmax if largest else np.fmin, *map(reals, arguments))
+            picked = elementwise(np.fmax if largest else np.fmin, *map(reals, arguments))
+            return _in_class_of(picked, *arguments)
         return _extreme(largest)(*arguments)[0]
 
     return function
@@ -97,7 +117,7 @@ def _diff(value: Value, order: Value = 1.0, dimension: Value = None) -> Array:
 def _unique(value: Value) -> Array:
     if is_text(value) or not np.size(value):
         raise ValueError
-    items = np.unique(flat(reals(value)), equal_nan=False)
+    items = _in_class_of(np.unique(flat(reals(value)), equal_nan=False), value)
     return items[None, :] if len(reals(value)) == 1 else items
 
 
@@ -105,7 +125,7 @@ FUNCTIONS: dict[str, Function] = {
     "sum": _reduction(np.sum),
     "prod": _reduction(np.prod),
     "mean": _reduction(_mean),
-    "median": _reduction(_median),
+    "median": _median_of,
     "all": _reduction(np.all),
     "any": _reduction(lambda array, **along: np.any((array != 0) & ~np.isnan(array), **along)),
     "cumsum": _running(np.cumsum),

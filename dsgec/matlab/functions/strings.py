@@ -83,8 +83,12 @@ def error_message(first: Value, *rest: Value) -> str:
 def _num2str(value: Value, style: Value = None) -> str:
     if isinstance(value, str):
         return value
+    if is_text(style):
+        if len(matrix(value)) > 1:  # Each row would be a line of its own.
+            raise ValueError
+        return _sprintf(style, value).strip()
     if style is not None:
-        return (_sprintf(style, value) if is_text(style) else f"{scalar(value):.{_digits(style)}g}").strip()
+        return _sprintf(f"%.{_digits(style)}g", scalar(value))
     number = scalar(value)
     if not math.isfinite(number) or (number.is_integer() and abs(number) < 1e15):
         return _sprintf("%d", number)
@@ -117,6 +121,8 @@ def _strncmp(a: Value, b: Value, count: Value) -> Array:
 
 def _strmatch(start: Value, among: Value, flag: Value = None) -> Array:
     (word,) = texts(start)
+    if not word or (flag is not None and text(flag) != "exact"):
+        raise ValueError
     if flag is None:
         return np.flatnonzero([item.startswith(word) for item in texts(among)]) + 1
     return np.flatnonzero([item.rstrip(" ") == word.rstrip(" ") for item in texts(among)]) + 1
@@ -143,6 +149,18 @@ def _char(*values: Value) -> Array:
 def _joined(separator: str, words: list[str]) -> str:
     room(sum(map(len, words)) + len(separator) * len(words))
     return separator.join(words)
+
+
+def _strrep(word: Value, old: Value, new: Value) -> str:
+    pieces = text(word).split(text(old))
+    if _strfind(word, old).size != len(pieces) - 1:  # MATLAB replaces overlapping matches too.
+        raise ValueError
+    return _joined(text(new), pieces)
+
+
+def _fullfile(*parts: Value) -> str:
+    path = _joined("/", [text(part) for part in parts if text(part)])
+    return re.sub(r"(?<=[^:/])/+", "/", path)
 
 
 def _str2double(value: Value) -> float:
@@ -179,7 +197,7 @@ FUNCTIONS: dict[str, Function] = {
     "strjoin": lambda words, separator=" ": _joined(
         _sprintf(text(separator).replace("%", "%%")), texts(words)
     ),
-    "strrep": lambda word, old, new: _joined(text(new), text(word).split(text(old))),
+    "strrep": _strrep,
     "filesep": lambda: "/",
-    "fullfile": lambda *parts: _joined("/", [text(part) for part in parts if text(part)]),
+    "fullfile": _fullfile,
 }
