@@ -131,7 +131,8 @@ class _Expansion:
         if not node.varies:
             return node
         if node.op in ("max", "min"):
-            return node.args[value(node.args[0]) != value(node)]
+            first, second = node.args
+            return second if value(second) == value(node) else first
         if node.op == "abs":
             return graph.product([graph.number(value(graph.call("sign", *node.args))), *node.args])
         return graph.number(value(node)) if node.op in (*COMPARISONS, "sign") else node

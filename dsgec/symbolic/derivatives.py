@@ -51,7 +51,8 @@ class Differentiator:
             return {}
         if op in ("max", "min", "select"):
             # Choosing, rather than multiplying by 0 or 1, keeps a NaN on the idle branch out.
-            test = node.args[0] if op == "select" else graph.call(">=" if op == "max" else "<=", *node.args)
+            # At a tie the second argument is chosen, as in Dynare.
+            test = node.args[0] if op == "select" else graph.call(">" if op == "max" else "<", *node.args)
             first, second = (self._gradients[arg] for arg in node.args[-2:])
             return {
                 leaf: graph.call("select", test, first.get(leaf, graph.zero), second.get(leaf, graph.zero))

@@ -109,9 +109,9 @@ def test_a_whole_power_has_all_its_derivatives_at_zero():
     assert not found[2].any()
 
 
-def test_a_kink_takes_the_first_argument_at_a_tie_and_ignores_the_idle_branch():
+def test_a_kink_takes_the_second_argument_at_a_tie_and_ignores_the_idle_branch():
     z = np.array([0.0, 1.0, 1.0, 0.0])
-    assert tensor(compiled("max(2 * x(+1), 2 * x)", 1), 1, z).tolist() == [0, 1, -2, 0]
+    assert tensor(compiled("max(2 * x, 2 * x(+1))", 1), 1, z).tolist() == [0, 1, -2, 0]
     assert tensor(compiled("max(x(+1), sqrt(x(-1)))", 1), 1, z).tolist() == [0, 1, -1, 0]
 
 
