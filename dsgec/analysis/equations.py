@@ -6,8 +6,8 @@ from typing import NamedTuple
 from lark import UnexpectedInput
 
 from dsgec.analysis.report import Report
-from dsgec.analysis.symbols import Symbols, misuse
-from dsgec.diagnostics import did_you_mean, error
+from dsgec.analysis.symbols import Symbols, change_type, misuse
+from dsgec.diagnostics import Error, Location, did_you_mean, error
 from dsgec.syntax import tree
 from dsgec.syntax.builder import build
 from dsgec.syntax.scanner import Chunk
@@ -29,6 +29,7 @@ def gather(
 ) -> list[ModelItem]:
     """Equations and locals in order. Names that removals leave unused are changed in `symbols`."""
     items: list[ModelItem] = []
+    has_removed = False
     for statement in statements:
         if not isinstance(statement, tree.Block | tree.Command):
             continue
@@ -38,6 +39,9 @@ def gather(
                 items = [item for item in items if not any(item is other for other in dropped)]
                 if statement.keyword == "model_remove":
                     _release(dropped, items, symbols, report)
+                    has_removed = True
+            elif isinstance(statement, tree.Command) and statement.keyword == "change_type" and has_removed:
+                change_type(symbols, statement, report)
             elif isinstance(statement, tree.Command) and statement.keyword == "var_remove":
                 _remove_names(statement.names, items, symbols, report)
         if isinstance(statement, tree.Block) and statement.keyword in ("model", "model_replace"):
@@ -75,20 +79,29 @@ def complement(equation: tree.Equation, symbols: Symbols, report: Report) -> Com
 
 
 def _tagged(items: list[ModelItem], wanted: tree.Options, report: Report) -> list[tree.Equation]:
-    equations = [(item, _tags_with_name(item)) for item in items if isinstance(item, tree.Equation)]
+    """The equations that have all the tags of any one selector."""
+    equations = [item for item in items if isinstance(item, tree.Equation)]
     found = []
-    for at, key, value in wanted.values():
-        key, value = ("name", key) if value is None else (key.lower(), value)
-        matches = [equation for equation, tags in equations if tags.get(key) == value]
+    for at, _, tags in wanted.values():
+        matches = [equation for equation in equations if tags.items() <= tags_of(equation).items()]
         if not matches:
-            hint = did_you_mean(
-                value, (tags.get(key, "") for _, tags in equations), "check the equations' tags"
-            )
-            raise error(
-                "unknown-tag", f"no equation has the tag {key}='{value}'", report.locate(at), hint=hint
-            )
+            matches = [
+                equation for equation in equations if tags.items() <= _tags_with_name(equation).items()
+            ]
+        if not matches:
+            raise _no_such_equation(tags, equations, report.locate(at))
         found += matches
     return found
+
+
+def _no_such_equation(wanted: dict[str, str], equations: list[tree.Equation], at: Location) -> Error:
+    for key, value in wanted.items():
+        values = [_tags_with_name(equation).get(key) for equation in equations]
+        if value not in values:
+            hint = did_you_mean(value, filter(None, values), "check the equations' tags")
+            return error("unknown-tag", f"no equation has the tag {key}='{value}'", at, hint=hint)
+    hint = "tags in brackets must all be on one equation; without the brackets, any one is enough"
+    return error("unknown-tag", "no equation has all of these tags", at, hint=hint)
 
 
 def _tags_with_name(equation: tree.Equation) -> dict[str, str]:
@@ -111,8 +124,10 @@ def _release(dropped: list[tree.Equation], items: list[ModelItem], symbols: Symb
         if not name:
             cause = "`model_remove` cannot tell which variable this equation determines"
             raise error("unknown-tag", cause, report.locate(equation.at), hint="tag it `[endogenous='x']`")
+        if name not in symbols or symbols[name].kind != "var":
+            raise misuse(symbols, name, report.locate(equation.at), ("var",), "the tag `endogenous`")
         released.add(name)
-    for name in released & symbols.keys():
+    for name in released:
         symbols[name] = symbols[name]._replace(kind="varexo" if name in used else "removed")
 
 

@@ -60,7 +60,7 @@ def lower_block(
         value, symbol = graph.one, symbols.get(item.name)
         with report.collecting():
             at = report.locate(item.at, len(item.name))
-            if symbol and symbol.kind not in ("var", "parameters", "model_local_variable"):
+            if symbol and symbol.kind not in ("var", "parameters", "model_local_variable", "removed"):
                 raise misuse(symbols, item.name, at, ("var", "parameters"), "`steady_state_model`")
             if item.period or item.operator != "=":
                 raise error("syntax", "a line here reads `name = expression;`", at, hint="leave out the rest")

@@ -35,7 +35,9 @@ Symbols = dict[str, Symbol]
 
 
 def declare(statements: Iterable[tree.Statement | tree.Native], report: Report) -> Symbols:
+    """The names with their kinds. A `change_type` after a `model_remove` is left for `gather`."""
     symbols: Symbols = {}
+    has_removed = False
     for statement in statements:
         if isinstance(statement, tree.Declaration):
             for at, name, tex, long_name in statement.names:
@@ -45,9 +47,11 @@ def declare(statements: Iterable[tree.Statement | tree.Native], report: Report) 
                         Symbol(at, name, statement.keyword, tex, long_name, statement.options),
                         report,
                     )
-        elif isinstance(statement, tree.Command) and statement.keyword == "change_type":
+        elif isinstance(statement, tree.Command) and statement.keyword == "model_remove":
+            has_removed = True
+        elif isinstance(statement, tree.Command) and statement.keyword == "change_type" and not has_removed:
             with report.collecting():
-                _change_type(symbols, statement, report)
+                change_type(symbols, statement, report)
     return symbols
 
 
@@ -74,13 +78,14 @@ def _add(symbols: Symbols, symbol: Symbol, report: Report) -> None:
         if earlier.kind != symbol.kind:
             raise error("declared-twice", cause, at, hint="remove one, or rename it")
         report.warn(warning("repeated-declaration", cause, at, hint="remove one"))
+        symbols[symbol.name] = earlier._replace(options={**earlier.options, **symbol.options})
     elif symbol.kind in TREND_KINDS and not symbol.options:
         factor = "log_growth_factor" if symbol.kind == "log_trend_var" else "growth_factor"
         hint = f"write `{symbol.kind}({factor} = g) {symbol.name};`"
         raise error("syntax", "a trend needs its growth factor", report.locate(symbol.at), hint=hint)
 
 
-def _change_type(symbols: Symbols, command: tree.Command, report: Report) -> None:
+def change_type(symbols: Symbols, command: tree.Command, report: Report) -> None:
     if len(command.options) != 1:
         hint = "write, say, `change_type(parameters) y;`"
         raise error("syntax", "`change_type` needs one new kind", report.locate(command.at), hint=hint)

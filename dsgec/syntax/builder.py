@@ -10,6 +10,7 @@ from dsgec.syntax import grammars, tree
 from dsgec.syntax.scanner import Chunk
 
 _STARTS = ["declaration", "command", "assignment", "model_item", "shock_item", "homotopy_item", "expression"]
+_STARTS += ["selection"]
 _KINDS = {"|e": "var", "|x": "varexo", "|p": "parameters"}
 
 
@@ -93,6 +94,12 @@ class _Builder(Transformer[Token, Any]):
 
     def option(self, parts: list[Any]) -> tree.Option:
         return tree.Option(self._at(parts[0]), parts[0].value, parts[1])
+
+    def selection(self, parts: list[Any]) -> list[tree.Option]:
+        return parts
+
+    def tag_group(self, parts: list[Any]) -> tree.Option:
+        return tree.Option(parts[0].at, "", parts)
 
     def unnamed_option(self, parts: list[Any]) -> tree.Option:
         return tree.Option(self._at(parts[0]), parts[0][1:-1], None)

@@ -18,6 +18,7 @@ _OPERAND = re.compile(r"[\w.(]")
 _FORMS = {
     "declaration": "a declaration reads `var c $C$ (long_name='Consumption') k;`",
     "command": "a command reads `stoch_simul(order=1, irf=20) y c;`",
+    "selection": "name the equations, as in `('Euler', sector='a', [type='b', country='c'])`",
     "assignment": "an assignment reads `name = expression;`",
     "model_item": "an equation reads `expression = expression;`",
     "shock_item": "write `var e; stderr 0.01;`, `var e = 0.0001;`, `corr e, u = 0.5;` "
@@ -160,6 +161,8 @@ def explain(source: Source, chunk: Chunk, start: str, offset: int) -> Diagnostic
             return report(slip.code, slip.cause, slip.hint, mark.start(1), len(mark[1]))
     if text.startswith("@#", offset):
         return report("syntax", "a macro directive must start its line", "move it to a new line", offset, 2)
+    if start == "selection" and _unbalanced(text) is None:
+        return report("syntax", "this is not a list of equations' tags", _FORMS[start], offset)
     for pattern, code, cause, mend in _HABITS:
         for at in range(max(0, offset - 1), offset + 1):
             if (habit := re.compile(pattern).match(text, at)) and habit.end() > offset:

@@ -24,6 +24,7 @@ _ITEM_RULES = {
     "mshocks": "shock_item",
     "homotopy_setup": "homotopy_item",
 }
+_SELECTING = ("model_remove", "model_replace")
 _TAG_KINDS = {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
 _MATLAB_ONLY = re.compile(r"[\[{':~&|]|\.[*/^(]|\)\s*\.")
 _ONLY_TAGS = re.compile(r"(\[(?:'[^']*'|[^\]'])*\]\s*)+")
@@ -115,11 +116,13 @@ class _Parser:
             length = tree.Option(at, "periods", head._replace(text=head.text.replace("=", " ")))
             return tree.Command(at, keyword, self._options("simul", [length]))
         head = self._cut_at_keyword(head) if spec.form != "block" else self._cut_after_options(keyword, head)
-        given, names = self._build(head, "declaration" if spec.form == "declaration" else "command") or (
-            [],
-            (),
-        )
-        chosen = self._options(keyword, given)
+        if keyword in _SELECTING:
+            chosen = self._selection(head)
+            names = ()
+        else:
+            rule = "declaration" if spec.form == "declaration" else "command"
+            given, names = self._build(head, rule) or ([], ())
+            chosen = self._options(keyword, given)
         if spec.form == "declaration":
             if self.errors:  # The names still count, or their assignments would be read as MATLAB.
                 self.declared.update(re.findall(r"\w+", head.text))
@@ -183,6 +186,19 @@ class _Parser:
             limits.NESTING.check(depth, f"nesting of {depth:,} parentheses", self.source.locate(chunk.at))
             # Each level of parentheses costs the later stages a few frames.
             sys.setrecursionlimit(max(sys.getrecursionlimit(), 600 + 12 * depth))
+
+    def _selection(self, head: Chunk) -> tree.Options:
+        """One option for each selector. Its value holds the tags that an equation must all have."""
+        chosen = {}
+        for index, (at, name, value) in enumerate(self._build(head, "selection") or ()):
+            if value is None:
+                tags = {"name": name}
+            elif isinstance(value, Chunk):
+                tags = {name.lower(): options.convert("text", value.text)}
+            else:
+                tags = {tag.name.lower(): tag.value for tag in value}
+            chosen[str(index)] = tree.Option(at, name, tags)
+        return chosen
 
     def _options(self, keyword: str, given: list[tree.Option]) -> tree.Options:
         if keyword in FREE_OPTIONS:
