@@ -124,7 +124,7 @@ def _release(dropped: list[tree.Equation], items: list[ModelItem], symbols: Symb
         if not name:
             cause = "`model_remove` cannot tell which variable this equation determines"
             raise error("unknown-tag", cause, report.locate(equation.at), hint="tag it `[endogenous='x']`")
-        if name not in symbols or symbols[name].kind != "var":
+        if name not in symbols or symbols[name].kind not in ("var", "varexo", "removed"):
             raise misuse(symbols, name, report.locate(equation.at), ("var",), "the tag `endogenous`")
         released.add(name)
     for name in released:

@@ -8,6 +8,7 @@ from dsgec.diagnostics.errors import error_from
 from dsgec.syntax.source import Source
 
 _MOST_ERRORS = 20
+_ABOUT_A_NAME = ("unknown-name", "used-too-early", "wrong-kind")
 
 
 class Report:
@@ -28,14 +29,24 @@ class Report:
 
     def add(self, errors: Iterable[Diagnostic]) -> None:
         for found in errors:
-            # One unknown name, used ten times, is one mistake.
-            repeats = found.code == "unknown-name" and any(found.cause == seen.cause for seen in self.errors)
-            if not repeats and found not in self.errors and len(self.errors) < _MOST_ERRORS:
+            repeats = any(_is_same_mistake(found, seen) for seen in self.errors)
+            if not repeats and len(self.errors) < _MOST_ERRORS:
                 self.errors.append(found)
 
     def stop_on_errors(self) -> None:
         if self.errors:
             raise error_from(self.errors) from None
+
+
+def _is_same_mistake(one: Diagnostic, other: Diagnostic) -> bool:
+    """One wrong name used ten times is one mistake, and so is one place that a macro loop repeats."""
+    if one.code != other.code:
+        return False
+    if one.code in _ABOUT_A_NAME and one.cause == other.cause:
+        return True
+    if one.location is None or other.location is None:
+        return one == other
+    return str(one.location) == str(other.location)
 
 
 def unknown_name(name: str, at: Location, known: Iterable[str], advice: str, cause: str = "") -> Error:

@@ -1,13 +1,15 @@
 """The `steady_state_model` block, as one expression for each assignment."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from dsgec.analysis.graph import Graph, Node
 from dsgec.analysis.lowering import Lowering
 from dsgec.analysis.report import Report, unknown_name
-from dsgec.analysis.symbols import SHOCK_KINDS, Symbols, misuse
-from dsgec.diagnostics import error
+from dsgec.analysis.symbols import SHOCK_KINDS, Symbols, misuse, of_kind
+from dsgec.diagnostics import Diagnostic, Fix, closest, error, warning
+from dsgec.diagnostics.errors import error_from
 from dsgec.syntax import tree
 
 
@@ -18,6 +20,10 @@ class SteadyAssignment(NamedTuple):
 
 
 class _BlockLowering(Lowering):
+    def __init__(self, graph: Graph, symbols: Symbols, report: Report, slips: dict[str, Diagnostic]) -> None:
+        super().__init__(graph, symbols, report)
+        self.slips = slips
+
     def lower(self, node: tree.Expression) -> Node:
         """Also MATLAB's `real` and `power`. A value that is not real is an error in any case."""
         match node:
@@ -34,6 +40,8 @@ class _BlockLowering(Lowering):
             raise error("wrong-kind", "the steady state has no leads or lags", self.place(node), hint=hint)
         if node.name in self.locals or (symbol and symbol.kind in ("parameters", *SHOCK_KINDS)):
             return self.graph.node("parameter", (), node.name)
+        if symbol and node.name in self.slips:
+            raise error_from([replace(self.slips[node.name], severity="error", code="used-too-early")])
         if symbol:
             cause = f"`{node.name}` is used before `steady_state_model` gives it a value"
             raise error("used-too-early", cause, self.place(node), hint="move its assignment above this line")
@@ -48,7 +56,9 @@ class _BlockLowering(Lowering):
 def lower_block(
     items: list[tree.Assignment], graph: Graph, symbols: Symbols, report: Report
 ) -> tuple[SteadyAssignment, ...]:
-    lowering, lowered = _BlockLowering(graph, symbols, report), []
+    slips = _misspelt_variables(items, symbols, report)
+    lowering = _BlockLowering(graph, symbols, report, slips)
+    lowered = []
 
     def substitute(node: Node) -> Node:
         if node.op != "parameter":
@@ -74,4 +84,29 @@ def lower_block(
                 logs = (graph.call("log", node) for node in (value, local))
                 lowered.append(SteadyAssignment(item._replace(name="LOG_" + item.name), *logs))
         lowering.locals[item.name] = value
+    if not report.errors:
+        for slip in slips.values():
+            report.warn(slip)
     return tuple(lowered)
+
+
+def _misspelt_variables(
+    items: list[tree.Assignment], symbols: Symbols, report: Report
+) -> dict[str, Diagnostic]:
+    """For each variable that the block never sets, a warning at an unused helper with nearly its name."""
+    assigned = {item.name for item in items}
+    unset = [name for name in of_kind(symbols, "var") if name not in assigned]
+    if not unset:
+        return {}
+    used = {node.name for item in items for node in tree.names_in(item.value)}
+    slips = {}
+    for item in items:
+        meant = None if item.name in symbols or item.name in used else closest(item.name, unset)
+        if meant:
+            at = report.locate(item.at, len(item.name))
+            cause = (
+                f"`steady_state_model` gives `{meant}` no value, and sets `{item.name}`, which is never used"
+            )
+            hint = f"did you mean `{meant}`?"
+            slips[meant] = warning("ignored-input", cause, at, hint=hint, fix=Fix(at, meant))
+    return slips

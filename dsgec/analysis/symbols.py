@@ -29,6 +29,7 @@ class Symbol(NamedTuple):
     tex: str
     long_name: str
     options: tree.Options  # Of its declaration.
+    is_predetermined: bool = False
 
 
 Symbols = dict[str, Symbol]
@@ -37,6 +38,7 @@ Symbols = dict[str, Symbol]
 def declare(statements: Iterable[tree.Statement | tree.Native], report: Report) -> Symbols:
     """The names with their kinds. A `change_type` after a `model_remove` is left for `gather`."""
     symbols: Symbols = {}
+    predetermined: list[str] = []
     has_removed = False
     for statement in statements:
         if isinstance(statement, tree.Declaration):
@@ -52,6 +54,10 @@ def declare(statements: Iterable[tree.Statement | tree.Native], report: Report) 
         elif isinstance(statement, tree.Command) and statement.keyword == "change_type" and not has_removed:
             with report.collecting():
                 change_type(symbols, statement, report)
+        elif isinstance(statement, tree.Command) and statement.keyword == "predetermined_variables":
+            predetermined += [name for _, name in statement.names]
+    for name in symbols.keys() & predetermined:
+        symbols[name] = symbols[name]._replace(is_predetermined=True)
     return symbols
 
 

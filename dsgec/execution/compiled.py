@@ -94,6 +94,7 @@ class Compiled:
             equations=tuple(map(label, system.origins)),
             kinked=() if linear else tuple(row for row, f in enumerate(system.residuals) if has_kink(f)),
             linear=linear,
+            predetermined=tuple(name for name, s in system.model.symbols.items() if s.is_predetermined),
         )
 
 

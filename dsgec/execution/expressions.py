@@ -9,7 +9,9 @@ from dsgec.analysis.arithmetic import apply, why_not_finite
 from dsgec.analysis.lowering import check_arity, integer
 from dsgec.analysis.report import unknown_name
 from dsgec.arrays import Array
-from dsgec.diagnostics import Error, Fix, Location, closest, error
+from dsgec.diagnostics import Error, Location, closest, error
+from dsgec.diagnostics.errors import error_from
+from dsgec.execution import unset
 from dsgec.execution.state import Point, State
 from dsgec.matlab import Unknown, Workspace
 from dsgec.syntax import tree
@@ -19,6 +21,7 @@ Value = float | Array
 
 # An assignment that fails for one of these reasons stops only what needs its value.
 _DEFERRED = ("no-value", "not-a-number", "matlab-refused")
+_MOST_EXPLAINED = 20
 _IN_MATLAB = {
     "*": "mtimes",
     "/": "mrdivide",
@@ -175,32 +178,13 @@ class Evaluator:
 
     def no_value(self, name: str, used_at: Location | None = None) -> Error:
         """For a parameter that nothing has set, with the likeliest reason."""
-        at, assigned = used_at or self.locate(self.model.symbols[name].at, len(name)), self.workspace.assigned
-        cause = f"the parameter `{name}` has no value" + (" yet" if used_at else "")
-        later = (
-            s for s in self.state.program.statements if isinstance(s, tree.Assignment) and s.name == name
-        )
-        slip = closest(name, (other for other in assigned if other not in self.model.symbols))
-        if statement := next(later, None):
-            hint = f"it is assigned on line {self.locate(statement.at).line}: move that line up"
-        elif name in assigned:
-            hint = f"line {assigned[name].line} sets only a MATLAB variable of that name: "
-            hint += "assign it on a line of its own, after `parameters`"
-        elif slip:
-            line = assigned[slip]
-            typo = Location(
-                line.file, line.line, line.text.find(slip, line.column - 1) + 1, len(slip), line.text
-            )
-            hint = f"this line sets `{slip}`, which is not declared: did you mean `{name}`?"
-            return error("no-value", cause, typo, hint=hint, fix=Fix(typo, name))
-        else:
-            hint = f"assign it, as in `{name} = 0.5;`"
-        return error("no-value", cause, at, hint=hint)
+        return unset.no_value(self.state.program, name, self.workspace.assigned, used_at)
 
     def need_parameters(self, names: Sequence[str]) -> None:
         state = self.state
         state.need(names)
         if np.isnan(state.parameters).any():
-            missing = [self.no_value(name) for name in names if math.isnan(state.get(name))][:20]
-            if missing:
-                raise type(missing[0])(*(failure.diagnostics[0] for failure in missing))
+            missing = [name for name in names if math.isnan(state.get(name))][:_MOST_EXPLAINED]
+            reasons = list(dict.fromkeys(self.no_value(name).diagnostics[0] for name in missing))
+            if reasons:
+                raise error_from(reasons)

@@ -5,13 +5,15 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 
 from dsgec import matlab
-from dsgec.analysis.report import Report, unknown_name
+from dsgec.analysis.report import Report
 from dsgec.analysis.specification import Specification, analyse
 from dsgec.analysis.system import transform
-from dsgec.diagnostics import Error, Warn, closest, error, ignore
+from dsgec.diagnostics import Diagnostic, Error, Warn, error, ignore
+from dsgec.execution import slips
 from dsgec.execution.compiled import Compiled
 from dsgec.syntax import first_line, macro, tree
 from dsgec.syntax.files import Files
@@ -94,6 +96,29 @@ class Program:
 
 
 def read(origin: Origin, warn: Warn) -> Program:
+    """Expands, parses and analyses a file."""
+    nested_ranges: list[Diagnostic] = []
+
+    def hold_back(diagnostic: Diagnostic) -> None:
+        if diagnostic.code == "macro-nested-range":
+            nested_ranges.append(diagnostic)
+        else:
+            warn(diagnostic)
+
+    try:
+        return _read(origin, hold_back)
+    except Error as failure:
+        blamed = slips.blame_nested_range(failure, nested_ranges[0]) if nested_ranges else None
+        if blamed is None:
+            raise
+        del nested_ranges[0]
+        raise blamed from None
+    finally:
+        for diagnostic in nested_ranges:
+            warn(diagnostic)
+
+
+def _read(origin: Origin, warn: Warn) -> Program:
     failures: list[Error] = []
     defines, include_dirs = first_line.macro_options(origin.file, origin.folder)
     source = macro.expand(
@@ -111,15 +136,28 @@ def read(origin: Origin, warn: Warn) -> Program:
         if solve is None or failure.code == "macro-error":
             raise failure
         statements = (*statements[: solve + 1], tree.Broken(len(source.text), "", failure.diagnostics))
-    _refuse_mistakes(statements, source, SOLVERS)
+    before_solving = list(takewhile(lambda each: getattr(each, "keyword", "") not in SOLVERS, statements))
+    try:
+        _refuse_mistakes(statements, source, SOLVERS)
+    except Error as failure:
+        raise _misspelt_shocks(before_solving, source) or failure from None
     try:
         return Program(origin, source, statements, analyse(statements, source, warn))
-    except Error:
+    except Error as failure:
         for statement in statements:
             if isinstance(statement, tree.Command) and statement.keyword in _COMPLETES_MODEL:
                 raise refusal(statement, source) from None
-        _refuse_misspelt_keywords(statements, source)
-        raise
+        misspelt = slips.misspelt_keyword(before_solving, source)
+        raise misspelt or slips.blame_declarations(failure, statements, source) from None
+
+
+def _misspelt_shocks(statements: slips.Statements, source: Source) -> Error | None:
+    """After a misspelt `shocks`, the first mistake is a `var e = 1;` or a `periods 1:4;` outside a block."""
+    for index, statement in enumerate(statements):
+        if isinstance(statement, tree.Broken):
+            is_shock_line = statement.keyword in ("var", "periods")
+            return slips.misspelt_keyword(statements[:index], source) if is_shock_line else None
+    return None
 
 
 def refusal(command: tree.Command, source: Source) -> Error:
@@ -140,17 +178,3 @@ def _refuse_mistakes(
             report.add(statement.errors)
         is_past |= isinstance(statement, tree.Command | tree.Broken) and statement.keyword in until
     report.stop_on_errors()
-
-
-def _refuse_misspelt_keywords(statements: Sequence[tree.Statement | tree.Native], source: Source) -> None:
-    """A misspelt `parameters` or `model` is read as MATLAB, and then shows only through its effects."""
-    known = [word for word, spec in KEYWORDS.items() if spec.form != "command" or word in _GLOBAL]
-    for statement in statements:
-        if isinstance(statement, tree.Command) and statement.keyword in SOLVERS:
-            return
-        start = isinstance(statement, tree.Native) and re.match(
-            r"(\w+)(\s*;|\s*\(\w+\)\s*;|\s+\w|\s*$)", statement.text
-        )
-        if start and start[1] not in ("for", "end") and closest(start[1], known):
-            at = source.locate(statement.at, len(start[1]))
-            raise unknown_name(start[1], at, known, "", f"`{start[1]}` is not a keyword") from None

@@ -253,13 +253,18 @@ class Workspace:
         return why if leaves else None
 
     def _warn_of_shadows(self) -> None:
-        """Waits for Dynare's next statement, as a `set_param_value` often follows the assignment."""
+        """Warns where MATLAB code has set a variable, and not the parameter of the same name.
+
+        It waits for Dynare's next statement, as a `set_param_value` often follows the assignment.
+        """
         recent = self._effects.recent
         if not recent:
             return
         for name in filter(recent.__contains__, self._host.parameter_names()):
             at, value, parameter = recent[name], self.get(name), self._host.get_parameter(name)
-            is_same = value is parameter or (isinstance(value, float) and _same(value, parameter))
+            if isinstance(parameter, float) and np.isnan(parameter):
+                continue  # If a result needs it, that error says the same.
+            is_same = value is parameter or (isinstance(value, float) and value == parameter)
             if value is not None and not is_same and (at.file, at.line) not in self._warned:
                 self._warned.add((at.file, at.line))
                 cause = f"this sets a MATLAB variable `{name}`, and leaves the parameter `{name}` as it was"
@@ -275,10 +280,6 @@ _BLOCKS: dict[str, Callable[[Workspace, Block, int], _Flow]] = {
     "function": Workspace._function,
     **dict.fromkeys(("for", "parfor", "while"), Workspace._loop),
 }
-
-
-def _same(value: float, parameter: float | Unknown) -> bool:
-    return isinstance(parameter, float) and (value == parameter or bool(np.isnan([value, parameter]).all()))
 
 
 def _matches(subject: Value, label: Value) -> bool:

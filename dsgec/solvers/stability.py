@@ -54,7 +54,7 @@ def explain(linear: Linearisation, roots: Roots) -> Error:
             notes.append(f"a sunspot can move the forecast error of {_names(structure, carriers)}")
             hint += f"; to solve it as it is, add {sunspot_flags(structure, choice)}"
     else:
-        at, hint = _too_many_roots(structure, wrong)
+        at, hint = _dated_too_early(linear, wrong or blocks) or _too_many_roots(structure, wrong)
         if not roots.rank_condition:
             notes.append(
                 "the forward-looking variables cannot offset these roots, and are left indeterminate"
@@ -217,6 +217,36 @@ def _participants(system: Matrices, root: complex) -> Indices:
     return ranked[shares[ranked] >= 0.1 * shares.max()]
 
 
+def _dated_too_early(linear: Linearisation, blocks: list[_Block]) -> tuple[Location | None, str] | None:
+    """The place and the advice, if a variable of these blocks is dated so that nothing sets it at t."""
+    structure = linear.structure
+    columns = [column for block in blocks for column in block.columns if column < structure.declared]
+    for column in columns:
+        name = structure.variables[column]
+        next_name = dated(name, 1)
+        old_name = dated(name, -1)
+        is_decided = (linear.current[:, column] != 0) | (linear.lead[:, column] != 0)
+        advice = (
+            f"drop it from `predetermined_variables`, or write `{next_name}` for `{name}` "
+            f"and `{name}` for `{old_name}`"
+        )
+        if not is_decided.any():
+            at = structure.equations[int(np.argmax(linear.lag[:, column] != 0))].location
+            if name in structure.predetermined:
+                return at, f"`{name}` is predetermined but never written `{next_name}`: {advice}"
+            return (
+                at,
+                f"`{name}` enters only with a lag, so nothing sets it in its own period: check its dates",
+            )
+        if name in structure.predetermined and old_name in structure.variables:
+            has_old = linear.lag[:, structure.variables.index(old_name)] != 0
+            rows = np.flatnonzero(has_old & (linear.lag[:, column] != 0) & ~is_decided)
+            if len(rows):
+                at = structure.equations[rows[0]].location
+                return at, f"`{name}` is predetermined, so `{old_name}` is two periods old: {advice}"
+    return None
+
+
 def _too_many_roots(structure: Structure, wrong: list[_Block]) -> tuple[Location | None, str]:
     smallest = min(wrong, key=lambda block: len(block.rows), default=None)
     general = (
@@ -236,7 +266,13 @@ def _too_few_roots(linear: Linearisation, wrong: list[_Block]) -> tuple[Location
     structure = linear.structure
     for block in sorted(wrong, key=lambda block: len(block.rows)):
         for row in block.rows:
-            if name := _misdated(linear, row):
+            name = _misdated(linear, row)
+            if name in structure.predetermined:
+                return structure.equations[row].location, (
+                    f"`{name}` is predetermined, so the stock that is decided now is `{dated(name, 1)}`: "
+                    f"write `{dated(name, 1)}` for `{dated(name, 2)}` and `{name}` for `{dated(name, 1)}`"
+                )
+            if name:
                 return structure.equations[row].location, (
                     f"if `{name}` is a stock or an exogenous process, date it when it is decided: write "
                     f"`{name}` for `{dated(name, 1)}` and `{dated(name, -1)}` for `{name}`"
@@ -255,7 +291,9 @@ def _misdated(linear: Linearisation, row: int) -> str:
     for column in leads[~np.isin(leads, structure.states)]:
         name = structure.variables[column]
         persistence = -linear.current[row, column] / linear.lead[row, column]
-        on_the_left = at and re.match(rf"\s*(\w+\s*\(\s*)?{re.escape(name)}\s*\(\s*\+?1\s*\)[\s)]*=", at.text)
+        written = 2 if name in structure.predetermined else 1
+        left_side = rf"\s*(\w+\s*\(\s*)?{re.escape(name)}\s*\(\s*\+?{written}\s*\)[\s)]*="
+        on_the_left = at and re.match(left_side, at.text[at.column - 1 :])
         if on_the_left or (len(leads) == 1 and 0 < persistence < 1 - _UNIT_BAND):
             return name
     return ""

@@ -41,6 +41,7 @@ class Structure:
     equations: tuple[EquationLabel, ...]
     kinked: tuple[int, ...] = ()  # Equations with max, min, abs, sign or a comparison of variables.
     linear: bool = False  # Every derivative above the first is zero, and there is no kink.
+    predetermined: tuple[str, ...] = ()  # The file dates these variables one period later than they are here.
 
     def point(self, steady_state: Array, shocks: Array) -> Array:
         return np.concatenate([steady_state, steady_state, steady_state, shocks])

@@ -15,6 +15,9 @@ _QUOTED = re.compile(r"'[^']*'|\"[^\"]*\"|\$[^$]*\$")
 _STARTS_STATEMENT = re.compile(r"[#\[]|[^=\n]*[^=<>!\n]=(?!=)")
 _EQUALS = re.compile(r"(?<![=<>!])=(?!=)")
 _OPERAND = re.compile(r"[\w.(]")
+STRAY_ENDINGS = (",", ":")
+# One of those at the end of a line, before what can only start a statement.
+_STRAY_ENDING = re.compile(r"[,:][^\S\n]*\n\s*(?=[^\W\d]|[#\[])")
 _FORMS = {
     "declaration": "a declaration reads `var c $C$ (long_name='Consumption') k;`",
     "command": "a command reads `stoch_simul(order=1, irf=20) y c;`",
@@ -109,7 +112,12 @@ _SLIPS = [
 
 def missing_semicolon(source: Source, chunk: Chunk, resume: int) -> Diagnostic:
     """For a statement that should have ended before `chunk.text[resume]`."""
-    end = source.locate(chunk.at + len(chunk.text[:resume].rstrip()), 0)
+    text = chunk.text[:resume].rstrip()
+    if text.endswith(STRAY_ENDINGS):
+        mark = source.locate(chunk.at + len(text) - 1)
+        cause = f"this statement ends with `{text[-1]}` in place of its semicolon"
+        return Diagnostic("error", "missing-semicolon", cause, mark, "write `;`", (), Fix(mark, ";"))
+    end = source.locate(chunk.at + len(text), 0)
     hidden = re.match(r"\s*(%|//).*;", end.text[end.column - 1 :])
     notes = (f"`{hidden[1]}` starts a comment, which hides the rest of the line",) if hidden else ()
     cause = "this statement lacks its semicolon"
@@ -127,6 +135,13 @@ def next_statement(chunk: Chunk, start: str, offset: int) -> int | None:
     text = _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), chunk.text)
     line_start = text.rfind("\n", 0, offset) + 1
     before, rest = text[:line_start].rstrip(), text[line_start:].lstrip()
+    if text.count("[", 0, offset) > text.count("]", 0, offset):
+        return None
+    stray = _STRAY_ENDING.match(text, offset)
+    if stray and _unbalanced(text[:offset]) is None:
+        return stray.end()
+    if start in ("declaration", "command") and before.endswith(",") and re.match(r"\w+\s*=(?!=)", rest):
+        return len(text) - len(rest) if _unbalanced(before) is None else None
     word = re.match(r"\w*", text[offset:])
     if word and text[:offset].strip() and text[offset - 1].isspace():
         starts_line = word[0].lower() in (BLOCK_WORDS if start == "shock_item" else ("end",))
@@ -153,6 +168,13 @@ def explain(source: Source, chunk: Chunk, start: str, offset: int) -> Diagnostic
         place = source.locate(chunk.at + at, length)
         return Diagnostic("error", code, cause, place, hint, (), None if fix is None else Fix(place, fix))
 
+    written = source.macro_value(chunk.at + offset)
+    if written.startswith("[") and written.endswith("]"):
+        shown = written if len(written) < 40 else written[:35] + " ...]"
+        cause = f"this macro expression is the array `{shown}`, where one value is needed"
+        return report("macro-type", cause, "pick an element, as in `v[1]`, or loop with `@#for`", offset, 2)
+    if start == "model_item" and text.startswith("[") and "]" not in text:
+        return report("brackets", "this bracket is never closed", "add `]` after the equation's tags", 0)
     if start == "model_item" and text.startswith("#") and not re.match(r"#\s*\w+\s*=", text):
         return report("hash-comment", "`#` starts a local variable, not a comment", "write `//`", 0, 1, "//")
     for slip in _SLIPS:

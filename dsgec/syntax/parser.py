@@ -25,10 +25,22 @@ _ITEM_RULES = {
     "homotopy_setup": "homotopy_item",
 }
 _SELECTING = ("model_remove", "model_replace")
+# Commands that nobody would take for a name, when one starts a line.
+_NEVER_NAMES = (
+    "steady",
+    "check",
+    "resid",
+    "stoch_simul",
+    "varobs",
+    "predetermined_variables",
+    "perfect_foresight_setup",
+    "perfect_foresight_solver",
+)
+_SWALLOWED_END = re.compile(r"[\w),:][^\S\n]*\n\s*(end)\s*\Z", re.I)
 _TAG_KINDS = {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
 _MATLAB_ONLY = re.compile(r"[\[{':~&|]|\.[*/^(]|\)\s*\.")
 _ONLY_TAGS = re.compile(r"(\[(?:'[^']*'|[^\]'])*\]\s*)+")
-_AFTER_OPTIONS = re.compile(r"""\s*+(?:\((?:'[^']*'|\([^()]*\)|[^()'])*+\)|(?!\())\s*""")
+_AFTER_OPTIONS = re.compile(r"""\s*+(?:\((?:'[^']*'|\([^()]*\)|[^()'])*+\)|(?!\())(?:\s*[,:])?\s*""")
 # Some Dynare commands are MATLAB functions, which need no semicolon at the end of a line.
 _MATLAB_FUNCTIONS = ("resid", "write_latex", "collect_latex_files", "print_bytecode")
 _BARE_CALL = re.compile(r"[ \t]*(\([ \t]*\d?[ \t]*\))?(?=[ \t]*(\n|%|//|$))")
@@ -136,9 +148,7 @@ class _Parser:
         for line in re.finditer(r"\n\s*(\w+)(?=\s*(\S?))", head.text):
             word, before = line[1], head.text[: line.start()]
             spec = KEYWORDS.get(ALIASES.get(word, word))
-            is_clear = spec and (
-                spec.form != "command" or word in ("steady", "check", "resid", "stoch_simul")
-            )
+            is_clear = spec and (spec.form != "command" or word in _NEVER_NAMES)
             if is_clear and before.count("(") == before.count(")") and line[2] not in (",", "$"):
                 return self._end_early(head, line.start(1))
         return head
@@ -152,7 +162,7 @@ class _Parser:
 
     def _cut_after_options(self, keyword: str, head: Chunk) -> Chunk:
         """Nothing follows a block's keyword and options, so anything there is its first line."""
-        bare = re.fullmatch(r"[ \t]+(\w+)\s*", head.text)
+        bare = re.fullmatch(r"(?:[ \t]+|[ \t]*[\[{])(\w+)[\]})]?\s*", head.text)
         if bare and bare[1] in KEYWORDS[keyword].options:
             hint = f"write `{keyword}({bare[1]});`"
             self._report("syntax", "options go in parentheses", head.at + bare.start(1), hint)
@@ -163,7 +173,8 @@ class _Parser:
     def _end_early(self, chunk: Chunk, resume: int) -> Chunk:
         self.errors.append(mistakes.missing_semicolon(self.source, chunk, resume))
         self.scanner.position = chunk.at + resume
-        return Chunk(chunk.at, chunk.text[:resume])
+        text = chunk.text[:resume].rstrip()
+        return Chunk(chunk.at, text[:-1] if text.endswith(mistakes.STRAY_ENDINGS) else text)
 
     def _build(self, chunk: Chunk, start: str) -> Any:
         self._check_nesting(chunk)
@@ -241,16 +252,27 @@ class _Parser:
                 elif following[:1] != ";":
                     self._end_early(closing, len(word))
                 return
+            if following[:1] == ";" and word not in self.declared and closest(word, ["end"]):
+                self.scanner.statement()
+                place = self.source.locate(start, len(word))
+                cause = f"`{word}` is not a keyword"
+                hint = "did you mean `end`?"
+                self.errors.append(Diagnostic("error", "syntax", cause, place, hint, (), Fix(place, "end")))
+                return
             if self._leaves_block(word, following):
                 self._missing_end(at, keyword, start)
                 return
-            yield self.scanner.statement()
+            chunk = self.scanner.statement()
+            swallowed = _SWALLOWED_END.search(chunk.text)
+            yield self._end_early(chunk, swallowed.start(1)) if swallowed else chunk
         self._missing_end(at, keyword, len(self.source.text))
 
     def _leaves_block(self, word: str, following: str) -> bool:
         keyword = ALIASES.get(word.lower(), word.lower())
         if keyword not in KEYWORDS or word in self.declared or keyword in ("var", "periods"):
             return False
+        if keyword in ("varobs", "parameters", "predetermined_variables") and following[:1].isalpha():
+            return True
         return following[:1] == ";" or (following[:1] == "(" and word.lower() not in (*ALIASES, "data"))
 
     def _missing_end(self, at: int, keyword: str, before: int) -> None:

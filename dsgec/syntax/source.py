@@ -47,6 +47,15 @@ class Source:
     def plain(cls, file: TextFile) -> "Source":
         return cls(file.text, (Piece(0, file, 0, True),))
 
+    def macro_value(self, offset: int) -> str:
+        """The text that a `@{...}` wrote at this offset, or nothing if the user typed it."""
+        index = self._piece_index(offset)
+        piece, *following = self.pieces[index : index + 2]
+        return "" if piece.copied or not following else self.text[piece.start : following[0].start]
+
+    def _piece_index(self, offset: int) -> int:
+        return max(0, bisect_right(self.pieces, offset, key=lambda piece: piece.start) - 1)
+
     def locate(self, offset: int, length: int = 1) -> Location:
-        piece = self.pieces[max(0, bisect_right(self.pieces, offset, key=lambda p: p.start) - 1)]
+        piece = self.pieces[self._piece_index(offset)]
         return piece.file.locate(piece.origin + (offset - piece.start) * piece.copied, length)

@@ -16,6 +16,7 @@ ENTRIES = {
     "include-cycle": Entry(3, "A file includes itself without end, directly or through other files."),
     "macro-echo": Entry(WARNING, "The output of `@#echo` or `@#echomacrovars`. Nothing is wrong."),
     "macro-comparison": Entry(WARNING, "A boolean is compared with a real, and the two are never equal."),
+    "macro-nested-range": Entry(WARNING, "`[1:3]` is an array that holds one array. The range is `1:3`."),
     "define-unused": Entry(
         WARNING, "A value given with `-D` has no effect: the file never mentions it, or redefines it first."
     ),

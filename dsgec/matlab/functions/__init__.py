@@ -39,7 +39,7 @@ _TEXT_POSITIONS: dict[str, tuple[int, ...]] = {
     **dict.fromkeys(("chol", "median", "norm"), (1,)),
     **dict.fromkeys(("max", "min", "std", "var"), (0, 2)),
     "eps": (0,),
-    "normcdf": (1, 3),
+    "normcdf": (1, 2, 3),
     "sort": (1, 2),
 }
 

@@ -1,6 +1,8 @@
 """Evaluates macro expressions, and keeps the macro variables and functions."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from dsgec.diagnostics import Error, Warn, count, did_you_mean, error, warning
@@ -9,6 +11,8 @@ from dsgec.syntax.macro import functions, operators
 from dsgec.syntax.macro.budget import OPERATION, Budget
 from dsgec.syntax.macro.tree import CONSTANTS, Node, Site
 from dsgec.syntax.macro.values import Group, Value, described, group, is_array, truth, wrong_type
+
+_BRACKETED_RANGE = re.compile(r"\[([^\[\]:]*:[^\[\]]*)\]")
 
 
 class Function(NamedTuple):
@@ -78,6 +82,8 @@ class Evaluator:
         try:
             if rule := self._rules.get(node.kind):
                 return rule(node, scope)
+            if node.kind == "array" and len(node.children) == 1 and node.children[0].kind == "span":
+                self._doubt_range(node, scope.site)
             return self._apply(node, [self._evaluate(child, scope) for child in node.children])
         except Error as failure:
             _place(failure, node, scope)
@@ -152,6 +158,21 @@ class Evaluator:
             cause = "a boolean never equals a real: `true == 1` is false, as in Dynare"
             hint = "test the value itself, as in `@#if flag`, or cast it with `(real)` or `(bool)`"
             self._warn(warning("macro-comparison", cause, site.locate(symbol.start, 2), hint=hint))
+
+    def _doubt_range(self, node: Node, site: Site) -> None:
+        """Files written before Dynare 4.6 put every range in brackets."""
+        if (site, node.start) in self._doubted:
+            return
+        self._doubted.add((site, node.start))
+        at = site.locate(node.start, node.length)
+        around = (found for found in _BRACKETED_RANGE.finditer(at.text) if found.end() >= at.column)
+        written = next(around, None)
+        bare = written[1].strip() if written else "a:b"
+        if written:
+            at = replace(at, column=written.start() + 1, length=len(written[0]))
+        cause = f"`[{bare}]` is an array holding one array, as in Dynare since 4.6"
+        hint = f"for the numbers themselves, write `{bare}` without the brackets"
+        self._warn(warning("macro-nested-range", cause, at, hint=hint))
 
     def _filter(self, node: Node, scope: _Scope) -> Group:
         return group("array", self._selected(node, scope), self._budget)
