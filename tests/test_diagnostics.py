@@ -126,7 +126,7 @@ ERRORS = [
     ("no-value", 3, "assign it, as in `beta = 0.5;`", "beta = 0.9;", ""),
     ("no-value", 5, "did you mean `beta`?", "beta = 0.9;", "betta = 0.9;"),
     ("no-value", 4, "assigned on line 5", "rho = 0.5;", "rho = beta / 2;"),
-    ("no-value", 3, "only a MATLAB variable", "beta = 0.9;", "b = 0.9; beta = b;"),
+    ("no-value", 5, "only MATLAB variables", "beta = 0.9;", "b = 0.9; beta = b;"),
     ("not-a-number", 4, "the model needs `beta`", "0.5;", "0.5; z = 0;", "0.9;", "w;", "rho beta;", "rho beta w z;", "z = 0", "w = log(-rho)"),
     ("not-a-number", 11, "negative (-1)", "0.1;", "sqrt(-1);"),
     ("not-a-number", 10, "negative number -2 to the power 0.5", *block("initval", "x = (-2)^0.5;")),
