@@ -25,7 +25,7 @@ def shocks(tmp_path, monkeypatch):
     ("line", "text"),
     [
         ("simulate --shocks e.csv --periods 5", "`--periods` has no effect: the shocks set 2 periods"),
-        ("simulate --shocks e.csv --periods 5 --method perfect-foresight", "`--periods` has no effect"),
+        ("simulate --shocks e.csv --periods 1 --method perfect-foresight", "`--periods` has no effect"),
         ("simulate --shocks e.csv --seed 1", "`--seed` has no effect: nothing is drawn"),
         ("simulate --shocks e.csv --drop 1", "`--drop` has no effect"),
         ("simulate --periods 5 --jobs 2", "`--jobs` has no effect"),

@@ -1,0 +1,135 @@
+"""Each route to a steady state ends in the same test."""
+
+import pytest
+from pytest import approx
+
+import dsgec
+from tests.helpers import failure, warned
+
+pytestmark = pytest.mark.filterwarnings("ignore::dsgec.ModelWarning")
+
+EPSTEIN_ZIN = """var V EV c; parameters g; g = 40;
+model;
+  log(c) = 0.9 * log(c(-1)) + 0.1 * log(3);
+  V = (0.01 * c^0.5 + 0.99 * EV^(0.5 / (1 - g)))^2;
+  EV = V(+1)^(1 - g);
+end;
+steady_state_model; c = 3; V = {} * c; EV = {} * V^(1 - g); end;
+"""
+FLOOR = """var r y; varexo g;
+model; r = g + 0.1 * y _|_ {}; y = 0.5 * y(-1) + r; end;
+"""
+
+
+def steady(text):
+    """Gives the steady state, and the codes of the warnings."""
+    with warned() as found:
+        values = dict(dsgec.loads(text).steady_state())
+    return values, {diagnostic.code for diagnostic in found}
+
+
+def test_a_block_with_high_powers_passes_if_it_is_right():
+    assert steady(EPSTEIN_ZIN.format(1, 1)) == (
+        approx({"V": 3, "EV": 3.0**-39, "c": 3}, rel=1e-12, abs=0),
+        set(),
+    )
+
+
+@pytest.mark.parametrize("factors", [(2, 1), (1, 1.001)])
+def test_a_block_with_high_powers_is_refused_if_it_is_wrong(factors):
+    assert failure(EPSTEIN_ZIN.format(*factors)).code == "wrong-steady-state"
+
+
+@pytest.mark.parametrize(
+    ("equation", "formula", "value", "codes"),
+    [
+        ("y = 0.9 * y(-1)", "log(beta * R)", 0, set()),
+        ("y = 0.9 * y(-1) + 3 * log(beta * R)", "0", 0, set()),
+        ("y = 0.9 * y(-1)", "1e-6", 0, {"steady-state-rough"}),
+        ("3 * y = 1", "0.333333", 0.333333, {"steady-state-rough"}),
+        ("y = 0.5 * y(-1) + 1e12 / 3", "2e12 / 3 * beta * R", 2e12 / 3, set()),
+    ],
+)
+def test_rounding_in_a_block_passes(equation, formula, value, codes):
+    text = f"""var y; parameters beta R; beta = 0.99; R = (1 + 4e-16) / beta;
+    model; {equation}; end; steady_state_model; y = {formula}; end;"""
+    assert steady(text) == (approx({"y": value}, rel=1e-12, abs=0), codes)
+
+
+def test_a_small_residual_does_not_excuse_a_wrong_block_in_small_units():
+    text = "var y; model; y = 0.5 * y(-1) + 1e-14; end; steady_state_model; y = 3e-14; end;"
+    assert "residual 5e-15, where its terms add up to 2.5e-14" in str(failure(text))
+
+
+def test_tolf_widens_what_a_block_may_leave():
+    text = "var y; model; 3 * y = 1; end; steady_state_model; y = 0.333; end;"
+    assert failure(text).code == "wrong-steady-state"
+    assert steady(text + "steady(tolf = 0.01);")[0] == {"y": 0.333}
+
+
+def test_unit_root_vars_turns_the_check_off():
+    text = """var p dp; varexo e; model; p = p(-1) + dp; dp = 0.1 + e; end;
+    steady_state_model; p = 0; dp = 0.1; end; unit_root_vars p; shocks; var e = 1; end;"""
+    assert dsgec.loads(text).solve().irfs(3)["e"]["p"] == approx([1, 1, 1])
+
+
+def test_a_rounded_unit_root_passes_with_a_warning():
+    text = """var c y; parameters beta R; beta = 0.99; R = 1.010101;
+    model; 1 / c = beta * R / c(+1); y = 0.5 * y(-1) + c; end; initval; c = 2; end;"""
+    values, codes = steady(text)
+    assert values == approx({"c": 2, "y": 4})
+    assert "steady-state-rough" in codes
+
+
+def test_a_static_equation_may_pick_among_its_twins_steady_states():
+    text = "var y; model; [static] y = 3; [dynamic] y = {} * y(-1); end;"
+    assert steady(text.format(1)) == ({"y": 3}, set())
+    assert failure(text.format(0.5) + "steady_state_model; y = 3; end;").code == "static-dynamic-mismatch"
+
+
+@pytest.mark.parametrize(
+    ("condition", "g", "r"),
+    [("r > 0", -1, 0), ("r > 0", 1, 1.25), ("-2 < r < 1", 1, 1), ("r > 0.2 * y - 0.3 + 0 * g", -1, -0.5)],
+)
+def test_the_search_keeps_to_bounds_when_asked(condition, g, r):
+    text = FLOOR.format(condition) + f"initval; g = {g}; r = 0.1; end; steady(solve_algo = 10);"
+    assert steady(text) == (approx({"r": r, "y": 2 * r}), set())
+
+
+def test_a_bound_that_is_not_asked_for_is_warned_of():
+    text = FLOOR.format("r > 0") + "initval; g = -1; end; steady;"
+    assert steady(text) == (approx({"r": -1.25, "y": -2.5}), {"ignored-input"})
+
+
+@pytest.mark.parametrize(("g", "r", "passes"), [(-1, 0, True), (-1, -1.25, False), (1, 0, False)])
+def test_a_block_is_tested_with_its_bounds(g, r, passes):
+    text = FLOOR.format("r > 0") + f"steady_state_model; r = {r}; y = 2 * r; end;"
+    text += f"initval; g = {g}; end; steady(solve_algo = 10);"
+    if passes:
+        assert steady(text)[0] == {"r": 0, "y": 0}
+    else:
+        assert failure(text).code == "wrong-steady-state"
+
+
+def test_the_extended_path_starts_from_a_steady_state_at_its_bound():
+    model = dsgec.loads(FLOOR.format("r > 0") + "initval; g = -1; end;")
+    assert model.simulate(method="extended-path", shocks={"g": [0, 1.9, 0]})["y"] == approx([0, 1, 0.5])
+
+
+def test_a_failed_homotopy_stops_or_goes_on_from_its_last_step():
+    text = """var y; parameters a; a = 1; model; y^2 = a; end; initval; y = 1; end;
+    homotopy_setup; a, 1, -1; end; steady(homotopy_mode = 1, homotopy_steps = 4{});"""
+    assert "the homotopy stopped at a = " in str(failure(text.format("")))
+    forced = text.format(", homotopy_force_continue = 1")
+    assert steady(forced) == ({"y": 0}, {"homotopy-unfinished"})
+    assert dsgec.loads(forced).parameters["a"] == 0
+
+
+@pytest.mark.parametrize("solver", ["simul(periods = 3);", "endval; end; simul(periods = 3, endval_steady);"])
+def test_a_terminal_condition_is_tested(solver):
+    assert failure(EPSTEIN_ZIN.format(2, 1) + solver, "simulate").code == "wrong-steady-state"
+
+
+def test_a_sweep_tests_each_point():
+    model = dsgec.loads(EPSTEIN_ZIN.format("share", 1) + "parameters share; share = 1;")
+    assert list(model.sweep({"share": [2, 0.5]})["status"]) == ["no-steady-state"] * 2
