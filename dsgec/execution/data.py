@@ -1,98 +1,170 @@
 """Values that a model file reads from other files."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import Location, Warn, count, error, listing, warning
+from dsgec.diagnostics import Error, Location, Warn, count, error, ignore, listing, warning
+from dsgec.execution import data_window
 from dsgec.execution.state import State
 from dsgec.execution.timeline import Timeline, reach
 from dsgec.syntax import tree
 from dsgec.syntax.files import Files
-from dsgec.syntax.tables import read_table
+from dsgec.syntax.tables import Table, read_table
+from dsgec.syntax.tables.numbers import not_a_number
+from dsgec.syntax.tables.pairs import read_pairs
+
+_OTHER_FORMATS = (".m", ".mat", ".xls", ".xlsx")
 
 
-def read_series(state: State, command: tree.Command, at: Location) -> dict[str, Array]:
-    """The columns of `initval_file` or `histval_file`, from the earliest lag on."""
-    options, origin, model = (
-        {name: o.value for name, o in command.options.items()},
-        state.program.origin,
-        state.model,
-    )
-    name = options.get("datafile") or options.get("filename")
-    if not name:
-        raise error(
-            "out-of-order", f"`{command.keyword}` needs a file", at, hint="write `datafile='paths.csv'`"
-        )
-    path = origin.folder / name.replace("\\", "/")
-    if not path.suffix:
-        found = (path.with_suffix(suffix) for suffix in (".csv", ".m", ".mat", ".xls", ".xlsx"))
-        path = next(filter(origin.files.exists, found), path.with_suffix(".csv"))
-    if path.suffix.lower() in (".m", ".mat", ".xls", ".xlsx"):
-        hint = "save it as CSV, with a column for each variable"
-        raise error(
-            "unsupported", f"`{command.keyword}` reads only CSV files, not {path.name}", at, hint=hint
-        )
+@dataclass(frozen=True, eq=False)
+class DataRows:
+    """The rows of a file that `initval_file` or `histval_file` uses. The first is the earliest lag."""
+
+    table: Table
+    rows: range
+    columns: dict[str, Array]  # NaN where a value is missing.
+    at: Location  # The command.
+
+    def unusable(self, name: str, row: int) -> Error:
+        """The error for a value that is NaN in `columns`, at its cell."""
+        heading = self.heading(name)
+        row = self.rows[row]
+        if np.isnan(self.table.columns[heading][row]):
+            return not_a_number(self.table.body[row], self.table.places[heading], heading)
+        cause = f"`{heading}` is declared with `var(log)`, so its values must be positive"
+        return error("bad-data", cause, self.table.locate(heading, row), hint="give its level, not its log")
+
+    def heading(self, name: str) -> str:
+        """The column that holds `name`, or the level from which it comes."""
+        return name if name in self.table.columns else name.removeprefix("LOG_")
+
+    def need_columns(self, names: list[str]) -> None:
+        absent = dict.fromkeys(name.removeprefix("LOG_") for name in names if name not in self.columns)
+        if absent:
+            cause = f"the file has no column for {listing(f'`{name}`' for name in absent)}"
+            raise error("bad-data", cause, self.table.header.locate(), hint="add a column for each")
+
+    def need_rows(self, number: int, purpose: str) -> None:
+        if len(self.rows) >= number:
+            return
+        file = self.table.header.file
+        if len(self.rows) == self.table.rows:
+            cause = f"{file} has {count(len(self.rows), 'row')}"
+        else:
+            cause = f"the options select {count(len(self.rows), 'row')} of the {self.table.rows} in {file}"
+        cause += f", but the model needs {count(number, 'value')} of each series"
+        raise error("bad-data", cause, self.at, hint=purpose)
+
+
+def read_series(state: State, command: tree.Command, at: Location, warn: Warn) -> DataRows:
+    """Reads the file that a command names, and picks the rows that its options select."""
+    model = state.model
+    path = _data_file(state, command, at)
+    names = (*model.variables, *model.shocks)
     table = read_table(
-        path, origin.files, (*model.variables, *model.shocks), at=at, unknown="ignore", blanks=True
+        path, state.program.origin.files, names, at=at, unknown="ignore", blanks=True, warn=warn
     )
-
-    def row(option: str) -> int:
-        text, labels = options[option].upper(), [label.upper() for label in table.labels]
-        if not text.isdecimal() and text not in labels:
-            raise error(
-                "bad-data", f"{path.name} has no row for {text}", at, hint="give a row's number or its date"
-            )
-        return int(text) - 1 if text.isdecimal() else labels.index(text)
-
-    first = row("first_obs") if "first_obs" in options else 0
-    if "first_simulation_period" in options:
-        first = row("first_simulation_period") - reach(model)[0]
-    last = row("last_obs") + 1 if "last_obs" in options else first + options.get("nobs", table.rows - first)
-    if not 0 <= first < last <= table.rows:
-        cause = f"{path.name} has {count(table.rows, 'row')}, so rows {first + 1} to {last} cannot be used"
-        raise error("bad-data", cause, at, hint="the rows must include the periods before period 1")
-    return {name: column[first:last] for name, column in table.columns.items()}
+    settings = {
+        name: data_window.Setting(name, str(option.value), model.source.locate(option.at, len(name)))
+        for name, option in command.options.items()
+        if name in data_window.OPTIONS
+    }
+    lags, leads = reach(model)
+    rows = data_window.select_rows(table, settings, lags, leads)
+    if not settings:
+        _warn_of_other_periods(table, lags, warn)
+    columns = {name: column[rows.start : rows.stop] for name, column in table.columns.items()}
+    for name, levels in list(columns.items()):
+        if model.kind(name) == "var" and "log" in model.symbols[name].options:
+            columns.setdefault("LOG_" + name, np.log(np.where(levels > 0, levels, np.nan)))
+    return DataRows(table, rows, columns, at)
 
 
-def use_initial_file(state: State, command: tree.Command, at: Location) -> None:
-    state.data, state.history, state.initial = read_series(state, command, at), None, None
-    for name, column in state.data.items():
-        state.set(name, float(np.nan_to_num(column[0])))
+def _data_file(state: State, command: tree.Command, at: Location) -> Path:
+    origin = state.program.origin
+    option = command.options.get("datafile") or command.options.get("filename")
+    if not option or not option.value:
+        hint = "write `datafile='paths.csv'`"
+        raise error("out-of-order", f"`{command.keyword}` needs a file", at, hint=hint)
+    path = origin.folder / option.value.replace("\\", "/")
+    if not path.suffix:
+        candidates = (path.with_suffix(suffix) for suffix in (".csv", ".CSV", *_OTHER_FORMATS))
+        path = next(filter(origin.files.exists, candidates), path.with_suffix(".csv"))
+    if path.suffix.lower() in _OTHER_FORMATS:
+        cause = f"`{command.keyword}` reads only CSV files, not {path.name}"
+        raise error("unsupported", cause, at, hint="save it as CSV, with a column for each variable")
+    return path
+
+
+def _warn_of_other_periods(table: Table, lags: int, warn: Warn) -> None:
+    """Warns if the rows are labelled as periods before the first, but not as those that they are used for."""
+    periods = table.periods
+    if periods is None or periods.is_index or periods.first_count is None:
+        return
+    first = periods.first_count
+    if first <= 0 and first != 1 - lags:
+        cause = (
+            f"the row labelled {first} is used for period {1 - lags}, as the model has {count(lags, 'lag')}"
+        )
+        if first < 1 - lags:
+            hint = f"to follow the labels, add `first_obs={2 - lags - first}`"
+        else:
+            hint = f"to follow the labels, start the file at period {1 - lags}"
+        warn(warning("table-first-period", cause, periods.at, hint=hint))
+
+
+def use_initial_file(state: State, command: tree.Command, at: Location, warn: Warn) -> None:
+    """Keeps the file's paths, and makes their first row the current values. A history stays, as in Dynare."""
+    data = read_series(state, command, at, warn)
+    state.data = data
+    state.initial = None
+    for name, column in data.columns.items():
+        if not np.isnan(column[0]):
+            state.set(name, float(column[0]))
+        elif state.model.kind(name) == "var":
+            state.set(name, 0.0)  # Only a guess. A path that needs the value refuses it.
+        else:
+            state.set(name, data.unusable(name, 0))
 
 
 def fill_timeline(state: State, timeline: Timeline) -> None:
     """Puts the columns of `initval_file` into a path that is being set up."""
-    model, data = state.model, state.data or {}
+    data = state.data
+    assert data is not None
+    model = state.model
     lags, leads = reach(model)
     rows = timeline.span(1 - lags, timeline.periods + leads)
-    if absent := [name for name in (*model.variables, *model.shocks) if name not in data]:
-        raise error("bad-data", f"the file of paths has no column for {listing(absent)}", hint="add them")
-    for name, column in data.items():
-        if len(column) < len(rows) or np.isnan(column[: len(rows)]).any():
-            cause = f"the file of paths needs {len(rows)} values of {name}"
-            hint = f"add {count(lags, 'lag')} and {count(leads, 'lead')} to the number of periods"
-            raise error("bad-data", cause, hint=hint)
-        rows[:, timeline.column(name)] = column[: len(rows)]
+    data.need_columns([*model.variables, *model.shocks])
+    parts = [count(lags, "lag"), count(timeline.periods, "period"), count(leads, "lead")]
+    data.need_rows(len(rows), f"the path takes a row for each of {listing(parts)}")
+    for name, column in data.columns.items():
+        values = column[: len(rows)]
+        if np.isnan(values).any():
+            raise data.unusable(name, int(np.isnan(values).argmax()))
+        rows[:, timeline.column(name)] = values
 
 
-def use_history_file(state: State, command: tree.Command, at: Location) -> None:
-    series, lags = read_series(state, command, at), reach(state.model)[0]
-    dated = (
-        (name, row + 1 - lags, value)
-        for name, column in series.items()
+def use_history_file(state: State, command: tree.Command, at: Location, warn: Warn) -> None:
+    """Makes the first selected rows the values before period 1."""
+    data = read_series(state, command, at, warn)
+    lags = reach(state.model)[0]
+    needed = needed_history(state)
+    data.need_columns([name for name, _ in needed])
+    data.need_rows(lags, f"give a row for each period before the first: the longest lag is {lags}")
+    for name, period in needed:
+        row = period + lags - 1
+        if row >= 0 and np.isnan(data.columns[name][row]):
+            raise data.unusable(name, row)
+    state.history = {
+        (name, row + 1 - lags): float(value)
+        for name, column in data.columns.items()
         for row, value in enumerate(column[:lags])
-    )
-    state.history = {(name, period): float(value) for name, period, value in dated if not np.isnan(value)}
-    if absent := sorted(
-        {name for name, period in needed_history(state) if (name, period) not in state.history}
-    ):
-        cause = f"the file lacks values before period 1 for {listing(absent)}"
-        raise error(
-            "bad-data", cause, at, hint=f"give {count(lags, 'row')}, with a column for each lagged variable"
-        )
+        if not np.isnan(value)
+    }
 
 
 def needed_history(state: State) -> list[tuple[str, int]]:
@@ -109,8 +181,9 @@ def named_file(command: tree.Command, state: State, at: Location) -> Path:
 
 
 def read_values(path: Path, files: Files, at: Location | None) -> dict[str, float]:
-    """A file of `save_params_and_steady_state`: a name and a value on each line."""
-    file, values = files.text(path, at), {}
+    """Reads a file that is just as `save_params_and_steady_state` writes it, and refuses any other."""
+    file = files.text(path, at)
+    values = {}
     for line in re.finditer(r"\S.*", file.text):
         try:
             name, value = line[0].split()
@@ -121,6 +194,11 @@ def read_values(path: Path, files: Files, at: Location | None) -> dict[str, floa
                 "bad-data", "this is not a name and a value", file.locate(line.start()), hint=hint
             ) from None
     return values
+
+
+def load_values(path: Path, state: State, at: Location) -> dict[str, float]:
+    """Reads the file of `load_params_and_steady_state`, which a person may have edited."""
+    return read_pairs(state.program.origin.files.text(path, at), state.model.index)
 
 
 def use_values(state: State, values: dict[str, float], at: Location, warn: Warn) -> None:
@@ -138,11 +216,17 @@ def use_values(state: State, values: dict[str, float], at: Location, warn: Warn)
         )
 
 
-def read_innovations(path: Path, names: tuple[str, ...]) -> dict[str, Array]:
-    """The file of `--shocks`."""
-    table = read_table(path, Files(), names)
-    if table.labels and table.labels[0].isdecimal() and 1 < int(table.labels[0]) < 1000:
-        cause = f"the periods start at {table.labels[0]}, but the first row is always period 1"
+def read_innovations(path: Path, names: tuple[str, ...], warn: Warn = ignore) -> dict[str, Array]:
+    """Reads the file of `--shocks`, whose first row is period 1."""
+    table = read_table(path, Files(), names, warn=warn)
+    periods = table.periods
+    if periods is None or periods.first_count in (None, 1) or (periods.is_index and periods.first_count == 0):
+        return table.columns
+    first = periods.first_count
+    assert first is not None
+    cause = f"the periods start at {first}, but the first row is always period 1"
+    if first > 1:
         hint = "add rows of zeros for the periods before, or drop the period column"
-        raise error("bad-data", cause, Location(str(path)), hint=hint)
-    return table.columns
+    else:
+        hint = "remove the rows before period 1, or number the rows from 1"
+    raise error("bad-data", cause, periods.at, hint=hint)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from dsgec.diagnostics import Error, Location, error
 from dsgec.execution.program import Program
 from dsgec.matlab import Unknown
 from dsgec.syntax.options import OPTIONS
+
+if TYPE_CHECKING:
+    from dsgec.execution.data import DataRows
 
 _DEFAULTS = {name: spec.default for name, spec in OPTIONS.items()}
 
@@ -67,7 +70,7 @@ class State:
         # The `initval` or `endval` that `current` comes from, if no `steady` has followed it.
         self.given_by: GivenValues | None = None
         self.history: dict[tuple[str, int], float] | None = None  # From `histval`.
-        self.data: dict[str, Array] | None = None  # From `initval_file`; starts at the earliest lag.
+        self.data: DataRows | None = None  # From `initval_file`.
         self.covariance = np.zeros((len(model.shocks), len(model.shocks)))
         self.covariance_at: Location | None = None
         self.known_shocks: list[KnownShock] = []

@@ -80,7 +80,7 @@ def test_periods_must_be_consecutive(periods):
 
     a, b, c, d = periods.split()
     assert table([a, b, c, d]).labels == (a, b, c, d)
-    for wrong in ([a, b, d], [d, c, b], [a, b, b], [a, b, "Total"]):
+    for wrong in ([a, b, d], [d, c, b], [a, b, b]):
         with pytest.raises(Error, match=r"does not follow.*table-periods"):
             table(wrong)
 

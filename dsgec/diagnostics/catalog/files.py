@@ -1,6 +1,6 @@
 """Input files and tables."""
 
-from dsgec.diagnostics.catalog import Entry
+from dsgec.diagnostics.catalog import WARNING, Entry
 
 ENTRIES = {
     "file-not-found": Entry(3, "A file that the command or the model names does not exist."),
@@ -12,4 +12,10 @@ ENTRIES = {
     "table-row": Entry(3, "A CSV file has no rows, or a row does not fit the header."),
     "table-number": Entry(3, "A cell of a CSV file is not a finite number, or can be read in two ways."),
     "table-periods": Entry(3, "The periods or dates of a CSV file are out of order, repeated or have a gap."),
+    "table-empty-row": Entry(
+        WARNING, "An empty row is skipped in a table without labels, where it might be meant as a period."
+    ),
+    "table-first-period": Entry(
+        WARNING, "The first row of a data file is used for another period than its label says."
+    ),
 }

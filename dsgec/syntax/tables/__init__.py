@@ -1,0 +1,75 @@
+"""Columns of numbers from a table, as people, spreadsheets and other programs save it.
+
+`delimited` cuts text into rows of cells and finds the header. The later steps see only those rows:
+`margins` drops units and footers, `columns` matches headings to names, `numbers` reads the cells, and
+`periods` checks the rows' labels, which `dates` reads.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from dsgec.arrays import Array
+from dsgec.diagnostics import Location, Warn, ignore
+from dsgec.syntax.files import Files
+from dsgec.syntax.tables import columns, delimited, margins
+from dsgec.syntax.tables.numbers import NumberReader
+from dsgec.syntax.tables.periods import Periods, find_periods
+from dsgec.syntax.tables.rows import Row
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The numbers of a table by name, and where each stands in its file."""
+
+    columns: dict[str, Array]
+    periods: Periods | None
+    header: Row
+    body: list[Row]
+    places: dict[str, int]  # The position of each of `columns` in a row.
+
+    @property
+    def rows(self) -> int:
+        return len(self.body)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.periods.labels if self.periods else ()
+
+    def locate(self, name: str, row: int) -> Location:
+        return self.body[row].locate(self.places[name])
+
+
+def read_table(
+    path: Path,
+    files: Files,
+    names: Sequence[str],
+    *,
+    at: Location | None = None,
+    unknown: Literal["refuse", "ignore"] = "refuse",
+    blanks: bool = False,
+    by_period: bool = True,
+    warn: Warn = ignore,
+) -> Table:
+    """Reads the columns that the file has among `names`.
+
+    `unknown` says what to do with a column of numbers under another name. With `blanks`, a missing
+    value is NaN. With `by_period`, each row is one period, so labels must be in order and have no gaps.
+    """
+    header, below, delimiter = delimited.read_rows(files.text(path, at), names)
+    rows = margins.data_rows(header, below, names, by_period=by_period)
+    header = delimited.with_row_names(header, rows, names, delimiter)
+    places, label_columns = columns.assign(header, rows, names, refuse_unknown=unknown == "refuse")
+    delimited.check_shape(header, rows, delimiter)
+    reader = NumberReader(delimiter, blanks)
+    numbers = {
+        name: np.array([reader.read(row, place, name) for row in rows]) for name, place in places.items()
+    }
+    reader.check_decimal_mark()
+    periods = find_periods(rows, label_columns) if by_period else None
+    if by_period and periods is None:
+        margins.check_empty_rows(header, below, rows, blanks, warn)
+    return Table(numbers, periods, header, rows, places)

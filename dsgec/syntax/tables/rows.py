@@ -1,0 +1,35 @@
+"""A row of cells, which knows its place in the file."""
+
+import unicodedata
+from typing import NamedTuple
+
+from dsgec.diagnostics import Location
+
+
+class Row(NamedTuple):
+    file: str
+    line: int
+    text: str
+    cells: list[str]
+    delimiter: str = ""
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def locate(self, column: int = 0) -> Location:
+        """The place of a cell, also of an empty one, or the row's end if it is too short."""
+        if column > 0 and column >= len(self.cells):
+            return Location(self.file, self.line, len(self.text.rstrip()) + 1, 1, self.text)
+        start = 0
+        end = 0
+        for number, cell in enumerate(self.cells[: column + 1]):
+            if number > 0 and self.delimiter:
+                end = max(end, self.text.find(self.delimiter, end) + 1)
+            start = max(end, self.text.find(cell, end))
+            end = start + len(cell)
+        return Location(self.file, self.line, start + 1, max(1, end - start), self.text)
+
+
+def folded(name: str) -> str:
+    """The form in which names are compared without regard to case."""
+    return unicodedata.normalize("NFKC", name).casefold()
