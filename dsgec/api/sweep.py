@@ -97,7 +97,8 @@ def prepare(model: "Model", request: Request, grid: Any, points: Any, statistics
     if isinstance(points, str | os.PathLike):
         program = model._program
         helpers = sorted(name for name in program.helper_names if not program.model.kind(name))
-        points = read_table(Path(points), Files(), [*program.model.parameters, *helpers]).columns
+        names = [*program.model.parameters, *helpers]
+        points = read_table(Path(points), Files(), names, by_period=False).columns
     chosen = Points.of(points if grid is None else grid, is_grid=grid is not None)
     model.with_parameters(dict.fromkeys(chosen.names, 0.0))  # It refuses a name that cannot be set.
     return Plan(model._session(request), chosen, [statistics] if isinstance(statistics, str) else statistics)

@@ -58,7 +58,8 @@ def simulate(session: Session, shocks: Path | None, to: Destination, show: Show)
     from dsgec.execution.data import read_innovations
 
     found: list[Outcome] = []
-    outcome = simulated(session, partial(read_innovations, shocks) if shocks else None, found.append)
+    given = partial(read_innovations, shocks, warn=session.warn) if shocks else None
+    outcome = simulated(session, given, found.append)
     deliver(session, "simulate", [*found, outcome], to, show)
 
 

@@ -274,20 +274,20 @@ def _rplot(session: Session, command: Command) -> Outcome:
 def _initval_file(session: Session, command: Command) -> None:
     from dsgec.execution import data
 
-    data.use_initial_file(session.state, command, session.at)
+    data.use_initial_file(session.state, command, session.at, session.warn)
 
 
 def _histval_file(session: Session, command: Command) -> None:
     from dsgec.execution import data
 
-    data.use_history_file(session.state, command, session.at)
+    data.use_history_file(session.state, command, session.at, session.warn)
 
 
 def _load_values(session: Session, command: Command) -> None:
     from dsgec.execution import data
 
     path = data.named_file(command, session.state, session.at)
-    values = session.saved.get(path) or data.read_values(path, session.program.origin.files, session.at)
+    values = session.saved.get(path) or data.load_values(path, session.state, session.at)
     data.use_values(session.state, values, session.at, session.warn)
 
 

@@ -39,7 +39,7 @@ _SOLVER = """ no_homotopy linear_approximation lmmcp endval_steady noprint print
     homotopy_step_size_increase_success_count homotopy_linearization_fallback
     homotopy_marginal_linearization_fallback homotopy_max_completion_share steady_solve_algo steady_maxit
     steady_tolf steady_tolx steady_markowitz"""
-_DATA = "datafile filename first_obs last_obs nobs first_simulation_period series"
+_DATA = "datafile filename first_obs last_obs nobs first_simulation_period last_simulation_period series"
 
 KEYWORDS: dict[str, Keyword] = {
     "var": _known("declaration", "Declares endogenous variables.", "log deflator log_deflator"),

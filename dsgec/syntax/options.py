@@ -82,6 +82,7 @@ OPTIONS: dict[str, Spec] = {
     "first_obs": Spec("text", "", "The first row to use, by number or date."),
     "last_obs": Spec("text", "", "The last row to use, by number or date."),
     "first_simulation_period": Spec("text", "", "The row that is period 1, by number or date."),
+    "last_simulation_period": Spec("text", "", "The row that is the last period, by number or date."),
     "nobs": Spec("count", 0, "The number of rows to use."),
     "endval_steady": _flag("The path ends at the steady state of the terminal shocks."),
     "no_homotopy": _flag("Fails rather than scaling the shocks up in steps."),
