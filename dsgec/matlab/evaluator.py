@@ -102,6 +102,7 @@ class Evaluator:
         return result
 
     def _chain(self, node: Chain) -> Value:
+        self.spend(len(node.links) // 50)
         left = self.value(node.first)
         for symbol, operand in node.links:
             if operand is None:

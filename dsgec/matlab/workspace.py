@@ -110,7 +110,7 @@ class Workspace:
 
     def _attempt(self, statement: Statement, action: Callable[[Statement], T]) -> T | Unknown:
         try:
-            self._evaluator.spend(1)
+            self._evaluator.spend(max(1, len(statement.text) / 200))  # A long one counts as several.
             return action(statement)
         except Fault as fault:
             return self._effects.failed(statement, fault)

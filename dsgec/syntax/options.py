@@ -163,6 +163,7 @@ def _counts(text: str) -> tuple[int, ...]:
         if not 1 <= low <= high:
             raise ValueError(text)
         limits.HORIZON.check(high, f"a horizon of {high}")
+        limits.HORIZON.check(len(found) + high - low + 1, "the length of this list of horizons")
         found += range(low, high + 1)
     return tuple(found)
 
