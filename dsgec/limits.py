@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from dsgec.diagnostics import Location, error
+from dsgec.diagnostics import Error, Location, error
 
 _MIB = 1 << 20
 
@@ -25,12 +25,15 @@ class Limit:
     def check(self, amount: float, what: str, at: Location | None = None) -> None:
         """Refuses `amount`, which `what` describes (as in "a lag of 9999"), if it is past the limit."""
         if amount > self.value:
-            raise error(
-                "limit",
-                f"{what} is past the {self.name} limit of {self.value:,} {self.unit}".rstrip(),
-                at,
-                hint=f"to raise the limit, set the environment variable {self.variable}",
-            )
+            raise self.refusal(what, at)
+
+    def refusal(self, what: str, at: Location | None = None) -> Error:
+        return error(
+            "limit",
+            f"{what} is past the {self.name} limit of {self.value:,} {self.unit}".rstrip(),
+            at,
+            hint=f"to raise the limit, set the environment variable {self.variable}",
+        )
 
 
 FILE_SIZE = Limit("file size", 50_000_000, "bytes, also after macro expansion")
@@ -39,7 +42,7 @@ INCLUDE_DEPTH = Limit("include depth", 50, "files")
 MACRO_STEPS = Limit("macro steps", 1_000_000, "loop passes, calls and array elements")
 MATLAB_STEPS = Limit("MATLAB steps", 200_000, "statements")
 MATLAB_ARRAY = Limit("MATLAB array", 10_000_000, "elements")
-TERMS = Limit("terms", 2_000_000, "operations in the equations")
+TERMS = Limit("terms", 2_000_000, "names, numbers and operations")
 LAG = Limit("lag", 1_000, "periods")
 ORDER = Limit("order", 12, "")
 HORIZON = Limit("horizon", 10_000_000, "periods")

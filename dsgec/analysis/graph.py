@@ -13,6 +13,8 @@ from dsgec import limits
 from dsgec.analysis.arithmetic import apply
 
 _VARYING_LEAVES = ("variable", "input")
+_NODES_AN_AUXILIARY = 3  # Its variable, the one that it copies, and their difference.
+_WRITTEN_OUT = "the model, with its leads and lags written out,"
 
 
 class Node:
@@ -42,6 +44,10 @@ class Graph:
         self._nodes: dict[tuple[str, tuple[Node, ...], Any], Node] = {}
         self._ranks = count()
         self._most = limits.TERMS.value
+        self._shifted: dict[int, dict[Node, Node]] = {}  # By the number of periods. No work is done twice.
+        self._shift_work = 0
+        self._furthest: dict[tuple[str, bool], int] = {}  # By name, and by whether it is a lead.
+        self._auxiliaries = 0
         self.zero, self.one = self.number(0.0), self.number(1.0)
 
     def node(self, op: str, args: tuple[Node, ...] = (), value: Any = None) -> Node:
@@ -56,7 +62,19 @@ class Graph:
         return self.node("number", (), value + 0.0 if value == value else math.nan)
 
     def variable(self, name: str, lead: int = 0) -> Node:
+        if abs(lead) > 1:
+            self._count_auxiliaries(name, lead)
         return self.node("variable", (), (name, lead))
+
+    def _count_auxiliaries(self, name: str, lead: int) -> None:
+        """Each period past the first will need an equation, so too many are refused before any is made."""
+        side = (name, lead > 0)
+        more = abs(lead) - self._furthest.get(side, 1)
+        if more > 0:
+            self._furthest[side] = abs(lead)
+            self._auxiliaries += more
+            if self._auxiliaries * _NODES_AN_AUXILIARY > self._most:
+                raise limits.TERMS.refusal(_WRITTEN_OUT)
 
     def sum(self, args: Iterable[Node], signs: Iterable[int] | None = None) -> Node:
         kept, total = [], 0.0
@@ -132,13 +150,22 @@ class Graph:
 
     def shift(self, root: Node, periods: int) -> Node:
         """The same expression, dated `periods` later."""
+        if not periods:
+            return root
+        longest = limits.LAG.value
 
         def change(node: Node) -> Node:
+            self._shift_work += len(node.args)
+            if self._shift_work > self._most:
+                raise limits.TERMS.refusal(_WRITTEN_OUT)
             if node.op == "variable":
-                return self.variable(node.value[0], node.value[1] + periods)
+                name, lead = node.value
+                if abs(lead + periods) > longest + 1:  # One more is dsgec's own, for a change of timing.
+                    raise limits.LAG.refusal(f"a lead or lag of {abs(lead + periods):,} for `{name}`")
+                return self.variable(name, lead + periods)
             return self.node(node.op, node.args, node.value + periods) if node.op == "expectation" else node
 
-        return self.rewrite(root, change) if periods else root
+        return self.rewrite(root, change, self._shifted.setdefault(periods, {}))
 
 
 def ordered(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:

@@ -173,6 +173,8 @@ class ModelLowering(Lowering):
         super().__init__(graph, symbols, report)
         self.predetermined = predetermined
         self._expanding: list[str] = []
+        self._retimed: dict[Node, Node] = {}  # Both keep nested `STEADY_STATE`s from repeating work.
+        self._at_rest: dict[Node, Node] = {}
 
     def define(self, local: tree.Assignment) -> None:
         at = self.report.locate(local.at, len(local.name))
@@ -216,7 +218,7 @@ class ModelLowering(Lowering):
                 return graph.node("steady", (), node.value[0])
             return node.args[0] if node.op == "expectation" else node
 
-        return graph.rewrite(self.retimed(body), change)
+        return graph.rewrite(self.retimed(body, self._retimed), change, self._at_rest)
 
     def retimed(self, root: Node, done: dict[Node, Node] | None = None) -> Node:
         """With end-of-period timing, `exp(LOG_x)` for a `var(log)`, and trends taken out of variables."""

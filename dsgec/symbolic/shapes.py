@@ -23,6 +23,7 @@ class Term(NamedTuple):
 
 def group_terms(graph: Graph, residuals: Sequence[Node]) -> dict[Node, list[Term]]:
     """The terms of each shape. Every row has at least one."""
+    _check_written_out(residuals)
     groups: dict[Node, list[Term]] = {}
     for row, residual in enumerate(residuals):
         for weight, core in additive_terms(graph, residual):
@@ -40,6 +41,22 @@ def additive_terms(graph: Graph, residual: Node) -> list[tuple[Node, Node]]:
     # Constant terms stay apart, so that their sizes show what a small residual is.
     totals += [(weight, graph.one) for weight in weights.get(graph.one, ())]
     return [pair for pair in totals if pair[0] is not graph.zero] or [(graph.zero, graph.one)]
+
+
+def _check_written_out(residuals: Sequence[Node]) -> None:
+    """Refuses too many terms in all equations together. A sum that they share counts at each use."""
+    sizes: dict[Node, int] = {}
+    too_many = limits.TERMS.value + 1
+    for node in ordered(residuals):
+        varying = [sizes[arg] for arg in node.args if arg.varies]
+        is_split = node.op == "sum" or (node.op == "product" and len(varying) == 1 and _is_numerator(node))
+        sizes[node] = min(sum(varying), too_many) if is_split else 1
+    limits.TERMS.check(sum(sizes[root] for root in residuals), "the model, with its locals written out,")
+
+
+def _is_numerator(product: Node) -> bool:
+    """Whether nothing that varies divides."""
+    return all(power == 1 for arg, power in zip(product.args, product.value) if arg.varies)
 
 
 def _total(graph: Graph, weights: list[Node]) -> Node:

@@ -11,7 +11,7 @@ from lark import UnexpectedInput
 from dsgec import limits
 from dsgec.diagnostics import Diagnostic, Error, Fix, closest
 from dsgec.diagnostics.errors import blaming
-from dsgec.syntax import mistakes, options, tree
+from dsgec.syntax import mistakes, options, size, tree
 from dsgec.syntax.builder import ShockLine, build
 from dsgec.syntax.keywords import ALIASES, FREE_OPTIONS, KEYWORDS
 from dsgec.syntax.scanner import Chunk, Scanner
@@ -48,6 +48,9 @@ _PARENTHESIS = re.compile(r"[()]")
 
 
 def parse(source: Source) -> tuple[tree.Statement | tree.Native, ...]:
+    if excess := size.excess(source):
+        usable = Source(source.text[: excess.usable], source.pieces)
+        return (*_Parser(usable).statements(), tree.Broken(excess.usable, "", excess.failure.diagnostics))
     return tuple(_Parser(source).statements())
 
 
@@ -146,9 +149,10 @@ class _Parser:
     def _cut_at_keyword(self, head: Chunk) -> Chunk:
         """A list of names would swallow the next statement whole, so look for its keyword."""
         for line in re.finditer(r"\n\s*(\w+)(?=\s*(\S?))", head.text):
-            word, before = line[1], head.text[: line.start()]
+            word = line[1]
             spec = KEYWORDS.get(ALIASES.get(word, word))
             is_clear = spec and (spec.form != "command" or word in _NEVER_NAMES)
+            before = head.text[: line.start()] if is_clear else ""
             if is_clear and before.count("(") == before.count(")") and line[2] not in (",", "$"):
                 return self._end_early(head, line.start(1))
         return head

@@ -35,6 +35,7 @@ class Scanner:
         self.source = source
         self.text = source.text
         self.position = 0
+        self._unclosed: set[int] = set()  # Where MATLAB's brackets open that are known never to close.
 
     def more(self) -> bool:
         """Moves to the start of the next statement, if there is one."""
@@ -71,6 +72,7 @@ class Scanner:
         """One line, and the next ones while `...` or an open bracket carries it on."""
         start, parts, depth = self.position, [], 0
         first_break: Chunk | None = None
+        opened: list[int] = []
         while mark := _IN_MATLAB.search(self.text, self.position):
             parts.append(self.text[self.position : mark.start()])
             self.position = mark.end()
@@ -86,9 +88,16 @@ class Scanner:
             else:
                 if mark[0] == "\n" and not first_break:
                     first_break = Chunk(start, "".join(parts))
+                    if self._unclosed.intersection(opened):
+                        break
+                if mark[0] in "[{":
+                    opened.append(mark.start())
+                elif mark[0] in "]}" and opened:
+                    opened.pop()
                 depth += (mark[0] in "[{") - (mark[0] in "]}")
                 parts.append(mark[0])
         if depth > 0 and first_break:  # A bracket that never closes must not swallow the file.
+            self._unclosed.update(opened)
             self.position = start + len(first_break.text)
             return first_break
         parts.append(self.text[self.position :])

@@ -1,6 +1,9 @@
 """Text after macro expansion, which maps each offset back to the user's file."""
 
+import re
+from array import array
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,10 +19,11 @@ class TextFile:
     text: str
 
     @cached_property
-    def _line_starts(self) -> list[int]:
-        starts = [0]
-        for line in self.text.split("\n"):
-            starts.append(starts[-1] + len(line) + 1)
+    def _line_starts(self) -> Sequence[int]:
+        """Packed, as a list for millions of lines would take a gigabyte. One more follows the last line."""
+        starts = array("q", [0])
+        starts.extend(map(re.Match.end, re.finditer("\n", self.text)))
+        starts.append(len(self.text) + 1)
         return starts
 
     def locate(self, offset: int, length: int = 1) -> Location:
