@@ -8,15 +8,14 @@ import numpy as np
 import orjson
 
 from dsgec.api import plotting
+from dsgec.api.destination import Destination
 from dsgec.api.named import Responses, Series
 from dsgec.api.paths import simulated
-from dsgec.api.tasks import Destination
 from dsgec.api.unused import warn_of_flag
 from dsgec.diagnostics import Location, Warn, error
 from dsgec.execution import commands, jobs, stochastic
 from dsgec.execution.program import SOLVERS
 from dsgec.execution.session import Session
-from dsgec.output import folder
 from dsgec.output.figures.choice import file_names
 from dsgec.output.figures.gallery import Gallery, formats_for
 from dsgec.output.figures.series import About, about_path, about_solution
@@ -54,7 +53,8 @@ def stored(place: Path, *, paths: bool) -> Result:
             record = orjson.loads(files.read(place / "results.json"))
         in_logs = bool(record["provenance"]["options"]["loglinear"]) if record else None
         steady_state = {name: float(value) for name, value in record.get("steady_state", {}).items()}
-        about = About({}, steady_state, in_logs)
+        no_percent = frozenset(record.get("provenance", {}).get("no_percent", ()))
+        about = About({}, steady_state, in_logs, no_percent=no_percent)
         if record.get("irfs") and not paths:
             irfs = {
                 shock: {name: np.array(path, dtype=float).reshape(-1) for name, path in own.items()}
@@ -79,10 +79,10 @@ def write(
     warn: Warn,
 ) -> list[str]:
     """Returns the names of the files."""
-    charts, gallery = plotting.panels(results, variables, shocks, to.units), Gallery(warn)
+    charts, gallery = plotting.panels(results, variables, shocks, to.units, warn), Gallery(warn)
     names = file_names(charts) | {"": "paths"}
     formats = formats_for(to.plot_formats, (), warn)
     gallery.add("comparison_", ((names[shock], chart) for shock, chart in charts.items()), formats)
     gallery.shortfall()
-    folder.publish(to.folder, gallery.files, "compare", "", warn, beside=True)
+    to.publish(gallery.files, "compare", "", warn, beside=True)
     return list(gallery.files)

@@ -11,10 +11,11 @@ from dsgec.output.documents import Documents
 from dsgec.output.figures import choice
 from dsgec.output.figures.charts import Chart
 from dsgec.output.figures.gallery import Gallery, formats_for
-from dsgec.output.figures.series import About, about_path, about_solution
+from dsgec.output.figures.series import About, about_path, about_solution, warn_of_levels
 
 if TYPE_CHECKING:
-    from dsgec.api.tasks import Destination, Done
+    from dsgec.api.destination import Destination
+    from dsgec.api.tasks import Done
 
 
 def illustrations(
@@ -26,6 +27,8 @@ def illustrations(
         charts: list[tuple[str, Chart]] = []
         if to.plots or (formats and choice.is_asked_for(outcome)):
             charts += [*choice.charts(outcome, about, to.units), *_bands(session, outcome, options, about)]
+        if charts and to.units == "percent" and isinstance(outcome, outcomes.StochasticOutcome):
+            warn_of_levels(about, outcome.variables if outcome.responses else (), session.warn)
         pictures.append(gallery.add(prefix or "figures/", charts, formats))
     if not to.plots and not any(pictures):
         return {}

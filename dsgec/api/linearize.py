@@ -7,6 +7,7 @@ from dsgec.api.guard import guarded
 from dsgec.arrays import Array
 from dsgec.diagnostics import warning
 from dsgec.diagnostics.errors import StabilityError
+from dsgec.diagnostics.message import well_formed
 from dsgec.execution.linearized import Linearized, linearized
 from dsgec.execution.request import Request
 from dsgec.execution.session import Session
@@ -56,7 +57,7 @@ class LinearModel:
         """The text of a `model(linear)` file that has the same first-order solution."""
         source = self._session.program.origin.path
         name = source.name if source else "a model"
-        return written.model_file(self._linear, self._covariance(), name, numbers=numbers)
+        return well_formed(written.model_file(self._linear, self._covariance(), name, numbers=numbers))
 
     def matrices(self) -> dict[str, Array]:
         """The Jacobian blocks, gensys's matrices and, if the solution is unique, `A`, `B`, `C` and `D`."""

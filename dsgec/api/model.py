@@ -171,9 +171,10 @@ class Model:
     def run(self, out: PathLike) -> None:
         """Carries out the whole file, and writes each command's results under `out`."""
         from dsgec.api import tasks
+        from dsgec.api.destination import Destination
 
         with guarded():
-            tasks.run(self._session(Request()), tasks.Destination(Path(out)), lambda outcome: None)
+            tasks.run(self._session(Request()), Destination(Path(out)), lambda outcome: None)
 
     def compile(self, order: int | None = None) -> str:
         """The source of a module that needs only NumPy, with derivatives up to `order` or the file's."""

@@ -8,7 +8,7 @@ import numpy as np
 from dsgec.api.guard import python_warning
 from dsgec.api.named import Responses, Series
 from dsgec.api.solution import Solution
-from dsgec.diagnostics import did_you_mean, error, warning
+from dsgec.diagnostics import Warn, did_you_mean, error, listing, warning
 from dsgec.execution.request import check_choice
 from dsgec.output.figures import charts, series
 from dsgec.output.figures.charts import Chart, Curve, Panel, Panels
@@ -22,6 +22,7 @@ Result = Responses | Series | Solution
 
 _MOST_PANELS, _MOST_ROWS = 36, 100
 _ROUNDING = 1e-10
+_KINDS = {"responses": "impulse responses", "period": "paths"}
 _SERIES = {"lag": ("Autocorrelations", "correlation"), "lead": ("Cross-correlations", "correlation")}
 _SERIES |= {"frequency": ("Spectral densities", "density")}
 
@@ -42,20 +43,22 @@ def plot(
         hint = 'write, say, `dsgec.plot({"low": one.irfs(), "high": other.irfs()})`'
         raise error("bad-argument", "`plot` takes solutions, responses or series, by label", hint=hint)
     found = {str(label): r.irfs() if isinstance(r, Solution) else r for label, r in given.items()}
-    parts = list(panels(found, variables, shocks, units).values())
+    parts = list(panels(found, variables, shocks, units, python_warning).values())
     chart = parts[0] if len(parts) == 1 else _side_by_side(parts)
     shown = at_most(len(chart.panels))
     return figure(chart._replace(panels=chart.panels[:shown]))
 
 
 def panels(
-    results: Mapping[str, Responses | Series], variables: Sequence[str], shocks: Sequence[str], units: str
+    results: Mapping[str, Responses | Series],
+    variables: Sequence[str],
+    shocks: Sequence[str],
+    units: str,
+    warn: Warn,
 ) -> dict[str, Panels]:
     """A chart for each shock, or one without a name."""
     check_choice("units", units, series.UNITS)
-    if len({result._kind() for result in results.values()}) > 1:
-        cause = "these results are of different kinds, so they cannot share a figure"
-        raise error("bad-argument", cause, hint="give only impulse responses, or only paths")
+    _refuse_mixed_kinds(results)
     groups: dict[str, list[Source]] = {}
     for label, result in results.items():
         for shock, own in result.items() if isinstance(result, Responses) else [("", result)]:
@@ -75,7 +78,25 @@ def panels(
             found[shock] = _chart(kind, sources, shock, own_names, units)
     if not found:
         raise error("bad-argument", "there is nothing to draw", hint="give a shock a variance")
+    for label in results:
+        own_sources = [source for shock in found for source in groups[shock] if source.label == label]
+        drawn = [name for name in names if any(name in source.series for source in own_sources)]
+        if not drawn:
+            cause = f"{label} has none of the shocks and variables that are drawn, so it has no line"
+            warn(warning("nothing-to-draw", cause, hint="check its names, and its shocks' variances"))
+        elif units == "percent":
+            series.warn_of_levels(own_sources[0].about, drawn, warn, label)
     return found
+
+
+def _refuse_mixed_kinds(results: Mapping[str, Responses | Series]) -> None:
+    labels: dict[str, list[str]] = {}
+    for label, result in results.items():
+        labels.setdefault(result._kind(), []).append(label)
+    if len(labels) > 1:
+        cause = "these results are of different kinds, so they cannot share a figure"
+        notes = [f"{_KINDS.get(kind, f'series by {kind}')}: {listing(own)}" for kind, own in labels.items()]
+        raise error("bad-argument", cause, hint="give only impulse responses, or only paths", notes=notes)
 
 
 def _chart(kind: str, sources: Sequence[Source], shock: str, names: Sequence[str], units: str) -> Panels:

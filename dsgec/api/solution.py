@@ -223,15 +223,18 @@ class Solution(Tabular):
     def save(self, out: str | os.PathLike[str]) -> None:
         """Writes the files of `dsgec solve` to the folder `out`."""
         from dsgec.api import tasks
+        from dsgec.api.destination import Destination
         from dsgec.execution import stochastic
 
         session = self._session
+        to = Destination(Path(out))
+        to.check("solve")
         with guarded(), session.at_command():
             listed = session.listed(self._command)
             outcome = stochastic.stoch_simul(
                 self._method("perturbation", None), listed, session.request, thorough=True
             )
-            tasks.deliver(session, "solve", [outcome], tasks.Destination(Path(out)), lambda outcome: None)
+            tasks.deliver(session, "solve", [outcome], to, lambda outcome: None)
 
     def _method(self, name: str, seed: int | None, **options: Any) -> "Method":
         from dsgec.execution.commands import bounds_for

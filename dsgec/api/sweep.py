@@ -10,6 +10,7 @@ import numpy as np
 
 from dsgec import limits
 from dsgec.api import tasks
+from dsgec.api.destination import Destination
 from dsgec.api.guard import guarded
 from dsgec.api.named import Named
 from dsgec.diagnostics import Diagnostic, Error, Location, error, listing
@@ -18,7 +19,7 @@ from dsgec.execution.request import Request, check_choice
 from dsgec.execution.sweep.plan import Plan, changed
 from dsgec.execution.sweep.points import Points
 from dsgec.execution.sweep.rows import Rows, Tally
-from dsgec.output import documents, folder, sweep_journal
+from dsgec.output import documents, sweep_journal
 from dsgec.output import sweep as sweep_tables
 from dsgec.output.sweep_journal import Journal
 from dsgec.output.tables import Table
@@ -62,8 +63,8 @@ class Sweep(Named["NDArray[Any]"]):
         return draw_one(gather(self._points, names, [rows]))
 
     def _table(self) -> Table:
-        numbers = {name: column for name, column in self._items.items() if name != "status"}
-        return Table.of_series(numbers, "status", self._items["status"].tolist())
+        numbers = {name: column for name, column in self.items() if name != "status"}
+        return Table.of_series(numbers, "status", self["status"].tolist())
 
 
 def sweep(model: "Model", request: Request, grid: Any, points: Any, statistics: Sequence[str]) -> Sweep:
@@ -104,10 +105,9 @@ def prepare(model: "Model", request: Request, grid: Any, points: Any, statistics
     return Plan(model._session(request), chosen, [statistics] if isinstance(statistics, str) else statistics)
 
 
-def write(plan: Plan, to: tasks.Destination, *, resume: bool) -> Tally:
+def write(plan: Plan, to: Destination, *, resume: bool) -> Tally:
     """Earlier results stay as they are until the last row is on disk."""
-    # `publish` would refuse these too, but only after all the work.
-    folder.refuse_foreign(to.folder, (_TABLE, _NOTES, _RECORD), folder.read_manifest(to.folder))
+    to.check("sweep")
     warn, tally = plan.session.warn, Tally(plan.points.names)
     earlier = sweep_journal.unfinished(to.folder)
     sizes = {path: sweep_journal.size_of(path) for path in earlier}
@@ -121,11 +121,11 @@ def write(plan: Plan, to: tasks.Destination, *, resume: bool) -> Tally:
                 for rows in parts:
                     journal.add(rows, plan.inputs())
                     tally.add(rows)
-            folder.publish(
-                to.folder, _files(plan, journal, tally, to), "sweep", tasks.inputs(plan.session), warn
-            )
+            to.publish(_files(plan, journal, tally, to), "sweep", tasks.inputs(plan.session), warn)
     except (Error, KeyboardInterrupt) as failure:
-        if tally.done and getattr(failure, "exit_status", 1) in (1, 7):
+        if to.written:
+            sweep_journal.discard(journal.path)
+        elif tally.done and getattr(failure, "exit_status", 1) in (1, 7):
             kept = f"{tally.done:,} of {plan.points.count:,} points are kept"
             failure.add_note(f"dsgec: note: {kept}; to carry on, repeat the command with `--resume`")
         raise
@@ -166,7 +166,7 @@ def _carry_over(plan: Plan, source: Path, journal: Journal, tally: Tally) -> Non
     sweep_journal.discard(source)
 
 
-def _files(plan: Plan, journal: Journal, tally: Tally, to: tasks.Destination) -> documents.Documents:
+def _files(plan: Plan, journal: Journal, tally: Tally, to: Destination) -> documents.Documents:
     session, points = plan.session, plan.points
     record = {"complete": True, "rows": tally.done, **points.describe(), "statistics": plan.statistics}
     record |= {"order": plan.order, "pruning": session.request.pruning, "statuses": dict(tally.statuses)}
@@ -179,9 +179,7 @@ def _files(plan: Plan, journal: Journal, tally: Tally, to: tasks.Destination) ->
     return files | _figures_and_report(plan, journal, tally, to) if to.plots else files
 
 
-def _figures_and_report(
-    plan: Plan, journal: Journal, tally: Tally, to: tasks.Destination
-) -> documents.Documents:
+def _figures_and_report(plan: Plan, journal: Journal, tally: Tally, to: Destination) -> documents.Documents:
     from dsgec.output.report.page import Entry, report
     from dsgec.output.sweep_figures import draw_all
 

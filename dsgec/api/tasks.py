@@ -2,36 +2,25 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dsgec.api.destination import INCOMPLETE, Destination
 from dsgec.api.unused import warn_of_flag, warn_of_unused
 from dsgec.diagnostics import Error, warning
 from dsgec.execution import commands, inspection, jobs, outcomes
 from dsgec.execution.outcomes import Outcome
 from dsgec.execution.program import PATH_SOLVERS, refusal
 from dsgec.execution.session import Session
-from dsgec.output import documents, folder
+from dsgec.output import documents
 from dsgec.output.documents import Documents
 from dsgec.syntax import tree
 from dsgec.syntax.keywords import KEYWORDS
 from dsgec.version import __version__
 
 Show = Callable[[Outcome], None]
-INCOMPLETE = "incomplete"
-
-
-@dataclass(frozen=True)
-class Destination:
-    """Where results go, and in which forms beyond the usual ones."""
-
-    folder: Path
-    mat: bool = False
-    plots: bool | None = False  # None follows the file.
-    plot_formats: tuple[str, ...] = ()
-    units: str = "level"
 
 
 class Done(NamedTuple):
@@ -44,6 +33,7 @@ class Done(NamedTuple):
 
 
 def solve(session: Session, to: Destination, show: Show) -> outcomes.StochasticOutcome:
+    to.check("solve")
     found: list[Outcome] = []
     command = jobs.advance(session, jobs.STOCH_SIMUL, found.append)
     with session.at_command():
@@ -57,6 +47,7 @@ def simulate(session: Session, shocks: Path | None, to: Destination, show: Show)
     from dsgec.api.paths import simulated
     from dsgec.execution.data import read_innovations
 
+    to.check("simulate")
     found: list[Outcome] = []
     given = partial(read_innovations, shocks, warn=session.warn) if shocks else None
     outcome = simulated(session, given, found.append)
@@ -65,6 +56,7 @@ def simulate(session: Session, shocks: Path | None, to: Destination, show: Show)
 
 def steady(session: Session, to: Destination, show: Show) -> None:
     """If `steady_state_model` fails its check, its residuals are shown before the error."""
+    to.check("steady")
     try:
         jobs.advance(session, jobs.ANY_RESULT)
         with session.at_command():
@@ -104,6 +96,7 @@ def check(session: Session, show: Show) -> None:
 
 def run(session: Session, to: Destination, show: Show) -> None:
     """Each command's files get their own folder. A run that fails leaves what it has in `incomplete/`."""
+    to.check("run")
     done: list[Done] = []
     try:
         for command, outcome in jobs.run(session):
@@ -113,18 +106,23 @@ def run(session: Session, to: Destination, show: Show) -> None:
             show(outcome)
     except Error:
         if any(isinstance(each.outcome, outcomes.StochasticOutcome | outcomes.PathOutcome) for each in done):
-            files = {
-                f"{INCOMPLETE}/{name}": content
-                for name, content in _run_files(
-                    session, done, replace(to, plots=False, units="level"), False
-                ).items()
-            }
-            folder.publish(to.folder, files, INCOMPLETE, "", session.warn, beside=True)
-            cause = f"the run did not finish; the results up to here are in {to.folder / INCOMPLETE}"
-            session.warn(replace(warning("incomplete-run", cause), severity="note"))
+            _keep_incomplete(session, done, to)
         raise
     warn_of_unused(session.request, [each.outcome for each in done], session.warn)
-    folder.publish(to.folder, _run_files(session, done, to, True), "run", inputs(session), session.warn)
+    to.publish(_run_files(session, done, to, True), "run", inputs(session), session.warn)
+
+
+def _keep_incomplete(session: Session, done: list[Done], to: Destination) -> None:
+    """Writes what a failed run has got. A failure to do so must not hide the run's own."""
+    files = _run_files(session, done, replace(to, plots=False, units="level"), False)
+    apart = {f"{INCOMPLETE}/{name}": content for name, content in files.items()}
+    try:
+        to.publish(apart, INCOMPLETE, "", session.warn, beside=True)
+    except Error as failure:
+        session.warn(replace(failure.diagnostics[0], severity="warning"))
+        return
+    cause = f"the run did not finish; the results up to here are in {to.folder / INCOMPLETE}"
+    session.warn(replace(warning("incomplete-run", cause), severity="note"))
 
 
 def deliver(session: Session, command: str, found: Sequence[Outcome], to: Destination, show: Show) -> None:
@@ -134,7 +132,7 @@ def deliver(session: Session, command: str, found: Sequence[Outcome], to: Destin
     for outcome in found:
         files |= documents.documents(outcome, stamp)
     _save_values(session, found)
-    folder.publish(to.folder, files, command, inputs(session), session.warn)
+    to.publish(files, command, inputs(session), session.warn)
     for outcome in found:
         show(outcome)
 
@@ -144,7 +142,8 @@ def provenance(session: Session, command: str) -> dict[str, Any]:
     found = {"version": __version__, "command": command, "file": Path(origin.file.name).name}
     found |= {
         "sha256": hashlib.sha256(
-            (origin.path and origin.files.read(origin.path)) or origin.file.text.encode()
+            (origin.path and origin.files.read(origin.path))
+            or origin.file.text.encode("utf-8", "surrogatepass")
         ).hexdigest()
     }
     given = {"defines": dict(origin.defines), "set": dict(session.state.pinned), "solver": request.solver}

@@ -13,6 +13,7 @@ from dsgec.diagnostics import Location
 from dsgec.execution import commands, jobs
 from dsgec.execution.outcomes import Outcome, StochasticOutcome
 from dsgec.execution.session import Session
+from dsgec.output import moves
 from dsgec.syntax.files import Files
 
 # A few `stat` calls cost microseconds, and unlike file events they work on network drives too.
@@ -80,11 +81,20 @@ def in_background(before_waiting: Callable[[], None]) -> Iterator[Callable[[Call
     with ThreadPoolExecutor(1) as pool:
         yield queue
         if waiting and not waiting[0].done():
-            # A thread cannot be interrupted, so Ctrl-C now ends the process. Result files survive that.
-            before = signal.signal(signal.SIGINT, signal.SIG_DFL)
-            before_waiting()
-            pool.shutdown()
-            signal.signal(signal.SIGINT, before)
+            try:
+                before_waiting()
+                while not waiting[0].done():
+                    time.sleep(_POLL)
+            except KeyboardInterrupt:
+                _end_process()
+
+
+def _end_process() -> None:
+    """Ends the process as Ctrl-C does, since a thread cannot be interrupted. Files in mid-move go first."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with moves.UNDER_WAY:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
 
 
 def _stamp(path: Path) -> Stamp:

@@ -27,18 +27,19 @@ def command(**given: Any) -> None:
     from dsgec.api import tasks
     from dsgec.api.unused import warn_of_flag
     from dsgec.execution.accuracy import candidates, compare
-    from dsgec.output import accuracy, folder
+    from dsgec.output import accuracy
 
-    console, out = Console(quiet=given["quiet"]), flags.results_folder(given)
-    with console.writing_to(out):
+    console, to = Console(quiet=given["quiet"]), flags.destination(given)
+    with console.writing_to(to):
         chosen = candidates(given["methods"], given["orders"], given["pruning"])
         if given["orders"] and all(each.method == "extended-path" for each in chosen):
             warn_of_flag("order", "the extended path has no order to compare", console.warn)
         if given["pruning"] and not any(each.pruning for each in chosen):
             warn_of_flag("pruning", "only perturbation above order 1 is pruned", console.warn)
         session = flags.open_session(given, console.warn)
+        to.check("accuracy")
         compared = compare(session, chosen)
         files = accuracy.documents(compared, tasks.provenance(session, "accuracy"))
-        folder.publish(out, files, "accuracy", tasks.inputs(session), console.warn)
+        to.publish(files, "accuracy", tasks.inputs(session), console.warn)
         for title, lines in () if given["quiet"] else accuracy.sections(compared, width()):
             section(title, lines)

@@ -2,18 +2,23 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from dsgec.cli import flags
 from dsgec.cli.console import Console, echo
-from dsgec.diagnostics import error
+from dsgec.diagnostics import Diagnostic, Error, error
+
+if TYPE_CHECKING:
+    from dsgec.api.comparison import Result
 
 
 class _Case(NamedTuple):
     label: str
+    values: str  # What sets it apart from the other cases of its file, such as "phi = 0.8".
     given: flags.Given
 
 
@@ -55,20 +60,53 @@ def command(**given: Any) -> None:
       dsgec compare rbc.mod --vary rho=0.5,0.95 --units percent
       dsgec compare before_results after_results --variable y --variable c
     """
-    from dsgec.api import comparison, tasks
+    from dsgec.api import comparison
+    from dsgec.api.destination import Destination
 
-    console, cases = Console(quiet=given["quiet"]), list(_cases(given))
-    results = {}
-    for label, (_, own) in zip(_labels(cases, given["label"]), cases):
-        if os.path.isdir(own["file"]):
-            results[label] = comparison.stored(own["file"], paths=given["paths"])
-        else:
-            session = flags.open_session(own, console.warn)
-            results[label] = comparison.computed(session, paths=given["paths"], variables=given["variable"])
-    to = tasks.Destination(given["out"], plots=True, plot_formats=given["plot_format"], units=given["units"])
-    for name in comparison.write(results, given["variable"], given["shock"], to, console.warn):
-        if not given["quiet"]:
-            echo(str(to.folder / name))
+    console = Console(quiet=given["quiet"])
+    cases = list(_cases(given))
+    labels = _labels(cases, given["label"])
+    to = Destination(given["out"], plots=True, plot_formats=given["plot_format"], units=given["units"])
+    with to.noting_results():
+        to.check("compare")
+        results = {label: _result(case, console) for label, case in zip(labels, cases)}
+        for name in comparison.write(results, given["variable"], given["shock"], to, console.warn):
+            if not given["quiet"]:
+                echo(str(to.folder / name))
+
+
+def _result(case: _Case, console: Console) -> "Result":
+    """Reads or solves one case. Each failure and warning says which case it belongs to."""
+    from dsgec.api import comparison
+    from dsgec.api.guard import guarded
+
+    given = case.given
+    values = ""  # What reading the file finds holds at every value.
+
+    def warn(diagnostic: Diagnostic) -> None:
+        is_general = diagnostic.severity == "note" or diagnostic.code == "ignored-flag"
+        console.warn(_attributed(diagnostic, given["file"], "" if is_general else values))
+
+    try:
+        with guarded():
+            if os.path.isdir(given["file"]):
+                return comparison.stored(given["file"], paths=given["paths"])
+            session = flags.open_session(given, warn)
+            values = case.values
+            return comparison.computed(session, paths=given["paths"], variables=given["variable"])
+    except Error as failure:
+        failure.args = tuple(_attributed(each, given["file"], values) for each in failure.diagnostics)
+        raise
+
+
+def _attributed(diagnostic: Diagnostic, source: Path, values: str) -> Diagnostic:
+    """The diagnostic with the values in its cause, and the source too unless its place is there."""
+    words = []
+    if not diagnostic.location or diagnostic.location.file != str(source):
+        words.append(f"in {source}")
+    if values:
+        words.append(f"at {values}")
+    return replace(diagnostic, cause=f"{' '.join(words)}, {diagnostic.cause}") if words else diagnostic
 
 
 def _cases(given: flags.Given) -> Iterator[_Case]:
@@ -86,14 +124,16 @@ def _cases(given: flags.Given) -> Iterator[_Case]:
         is_stored = os.path.isdir(source)
         for setting in [""] if is_stored or not settings else settings:
             for order in [None] if is_stored or not given["orders"] else given["orders"]:
-                parts = [title * (len(sources) > 1), setting.replace("=", " = ")]
-                parts += [f"order {order}"] * bool(order and len(given["orders"]) > 1)
+                values = [setting.replace("=", " = ")] if setting else []
+                if order and len(given["orders"]) > 1:
+                    values.append(f"order {order}")
+                parts = [title, *values] if len(sources) > 1 else values
                 own = {
                     "file": source,
                     "order": order,
                     "settings": [*given["settings"], *filter(None, [setting])],
                 }
-                yield _Case(", ".join(filter(None, parts)), {**given, **own})
+                yield _Case(", ".join(parts), " and ".join(values), {**given, **own})
 
 
 def _labels(cases: Sequence[_Case], chosen: Sequence[str]) -> Sequence[str]:

@@ -21,16 +21,20 @@ def command(**given: Any) -> None:
       dsgec compile rbc.mod --order 2 -o rbc.py
     """
     from dsgec.diagnostics import error
-    from dsgec.output.folder import write_file
+    from dsgec.diagnostics.message import well_formed
+    from dsgec.output.folder import check_file_writable, write_file
 
     target = given["output"]
     if target and target.suffix != ".py":
         raise error(
             "bad-argument", f"a module is a .py file, and {target.name} is not", hint="write `-o model.py`"
         )
-    source = flags.open_model(given, Console().warn).compile(given["order"])
+    model = flags.open_model(given, Console().warn)
     if target:
-        write_file(target, source.encode())
+        check_file_writable(target)
+    source = model.compile(given["order"])
+    if target:
+        write_file(target, well_formed(source).encode())
         echo(f"Wrote {target}")
     else:
         echo_file(source.rstrip())

@@ -6,14 +6,16 @@ import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from dsgec.cli import advice
 from dsgec.diagnostics import Diagnostic, Error, error
+from dsgec.diagnostics.message import well_formed
 
 if TYPE_CHECKING:
+    from dsgec.api.destination import Destination
     from dsgec.execution.outcomes import Outcome
 
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # The second is what Windows says.
@@ -22,6 +24,8 @@ _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 def echo(text: str | bytes = "", *, err: bool = False) -> None:
     """Colour goes only to a terminal, and not under NO_COLOR. A closed pipe does not stop the work."""
+    if isinstance(text, str):
+        text = well_formed(text)
     try:
         click.echo(text, err=err, color=False if os.environ.get("NO_COLOR") else None)
     except OSError as failure:
@@ -34,7 +38,7 @@ def echo(text: str | bytes = "", *, err: bool = False) -> None:
 
 def echo_file(text: str) -> None:
     """A file's text: in UTF-8 if it is redirected, whatever the system's code page."""
-    echo(text if sys.stdout is None or sys.stdout.isatty() else text.encode())
+    echo(text if sys.stdout is None or sys.stdout.isatty() else well_formed(text).encode())
 
 
 def width() -> int:
@@ -47,6 +51,7 @@ def section(title: str, lines: Iterable[str]) -> None:
 
 
 def tell(diagnostic: Diagnostic) -> None:
+    diagnostic = advice.for_running_command(diagnostic)
     word = f"{diagnostic.severity}:"
     echo(
         str(diagnostic).replace(
@@ -76,18 +81,14 @@ class Console:
             section(title, lines)
 
     @contextmanager
-    def writing_to(self, folder: Path) -> Iterator[None]:
-        """Says where the results are, or that those which are there are not from this run."""
-        try:
-            yield
-        except (Error, KeyboardInterrupt) as failure:
-            from dsgec.output.folder import read_manifest
+    def writing_to(self, to: "Destination") -> Iterator[None]:
+        """Says where the results are or, on failure, which run those in the folder are from."""
+        from dsgec.api.guard import guarded
 
-            if any(entry.command != "incomplete" for entry in read_manifest(folder).values()):
-                failure.add_note(f"dsgec: note: the results in {folder} are from an earlier run")
-            raise
-        if not self.quiet:
-            echo(f"Results are in {folder}{os.sep}")
+        with to.noting_results(), guarded():
+            yield
+            if not self.quiet:
+                echo(f"Results are in {to.folder}{os.sep}")
 
 
 @contextmanager

@@ -12,8 +12,8 @@ from dsgec.diagnostics import Warn, error
 from dsgec.execution.request import METHODS, ORIGINS, SOLVERS, Request, sunspots_for
 
 if TYPE_CHECKING:
+    from dsgec.api.destination import Destination
     from dsgec.api.model import Model
-    from dsgec.api.tasks import Destination
     from dsgec.execution.session import Session
     from dsgec.syntax.files import Files
 
@@ -155,7 +155,7 @@ def results_folder(given: Given) -> Path:
 
 
 def destination(given: Given, *, follows_file: bool = False) -> "Destination":
-    from dsgec.api.tasks import Destination
+    from dsgec.api.destination import Destination
 
     formats = tuple(given.get("plot_format", ()))
     if formats and given.get("plots") is False:

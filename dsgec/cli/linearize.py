@@ -31,22 +31,27 @@ def command(**given: Any) -> None:
       dsgec linearize rbc.mod --log -o rbc_linear.mod --matrices rbc.npz
     """
     from dsgec.api.linearize import linearize
-    from dsgec.output.folder import write_file
+    from dsgec.output.folder import check_file_writable, write_files
     from dsgec.output.state_space import packed
     from dsgec.syntax.files import Files
 
     model_path, matrix_path, numbers, files = given["output"], given["matrices"], given["numbers"], Files()
     _check_ending(model_path, "-o", (".mod",))
     _check_ending(matrix_path, "--matrices", (".npz", ".mat"))
-    linear = linearize(flags.open_model(given, Console().warn, files), log=given["log"])
+    model = flags.open_model(given, Console().warn, files)
+    for path in filter(None, (model_path, matrix_path)):
+        _check_free(path, files.seen, force=given["force"])
+        check_file_writable(path)
+    linear = linearize(model, log=given["log"])
     contents = {model_path: linear.model_file(numbers=numbers).encode()} if model_path else {}
     contents |= {matrix_path: packed(linear.matrices(), matrix_path.suffix)} if matrix_path else {}
-    for path in contents:
+    for path in contents:  # The work may have read more files.
         _check_free(path, files.seen, force=given["force"])
+    if contents:
+        write_files(contents)
     if given["latex"] or not contents:
         echo_file(linear.latex(numbers=numbers) if given["latex"] else linear.text(numbers=numbers))
-    for path, content in contents.items():
-        write_file(path, content)
+    for path in contents:
         echo(f"Wrote {path}", err=given["latex"])
 
 

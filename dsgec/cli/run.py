@@ -22,5 +22,5 @@ def command(**given: Any) -> None:
     from dsgec.api import tasks
 
     console, to = Console(whole=False, quiet=given["quiet"]), flags.destination(given, follows_file=True)
-    with console.writing_to(to.folder):
+    with console.writing_to(to):
         tasks.run(flags.open_session(given, console.warn), to, console.show)

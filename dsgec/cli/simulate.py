@@ -26,5 +26,5 @@ def command(**given: Any) -> None:
     from dsgec.api import tasks
 
     console, to = Console(quiet=given["quiet"]), flags.destination(given)
-    with console.writing_to(to.folder):
+    with console.writing_to(to):
         tasks.simulate(flags.open_session(given, console.warn), given["shocks"], to, console.show)

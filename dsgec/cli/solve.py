@@ -30,5 +30,5 @@ def command(**given: Any) -> None:
     from dsgec.api import tasks
 
     console, to = Console(quiet=given["quiet"]), flags.destination(given)
-    with console.writing_to(to.folder):
+    with console.writing_to(to):
         tasks.solve(flags.open_session(given, console.warn), to, console.show)

@@ -54,7 +54,7 @@ def command(**given: Any) -> None:
 
     console, to = Console(quiet=given["quiet"]), flags.destination(given)
     grid, request = _grid(given["grid"]), flags.request(given)
-    with console.writing_to(to.folder):
+    with console.writing_to(to):
         model = flags.open_model(given, console.warn)
         plan = sweep.prepare(model, request, grid or None, given["points"], given["statistics"])
         for name in flags.numbers(given["settings"], "--set"):

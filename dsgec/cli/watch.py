@@ -1,6 +1,5 @@
 """`dsgec watch`."""
 
-import os
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -34,6 +33,7 @@ def command(**given: Any) -> None:
     """
     from dsgec.api.watching import WatchedFiles, in_background
 
+    flags.destination(given).check("solve")
     farewell = partial(echo, "Writing the last results. Ctrl-C again stops at once.", err=True)
     with in_background(farewell) as queue, suppress(KeyboardInterrupt):
         rounds, files = _Rounds(given, queue), WatchedFiles()
@@ -51,7 +51,8 @@ def command(**given: Any) -> None:
 
 class _Rounds:
     def __init__(self, given: flags.Given, queue: Callable[[Callable[[], Any]], None]) -> None:
-        self.given, self.queue, self.to = given, queue, flags.destination(given)
+        self.given = given
+        self.queue = queue
         self.last: Summary | None = None
 
     def say(self, text: str) -> None:
@@ -81,8 +82,9 @@ class _Rounds:
     def write(self, session: "Session", found: "Sequence[Outcome]") -> None:
         from dsgec.api import tasks
 
-        tasks.deliver(session, "solve", found, self.to, lambda outcome: None)
-        self.say(f"Results are in {self.to.folder}{os.sep}")
+        to = flags.destination(self.given)
+        with Console(quiet=self.given["quiet"]).writing_to(to):
+            tasks.deliver(session, "solve", found, to, lambda outcome: None)
 
 
 def _status_of(work: Callable[[], None]) -> int:

@@ -1,10 +1,12 @@
 """A diagnostic, and its form on a terminal."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
 _EXCERPT_WIDTH = 100
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,12 @@ def placed(diagnostic: Diagnostic, at: Location) -> Diagnostic:
 
 def printable(text: str) -> str:
     """Control characters from a file must not reach a terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in well_formed(text))
+
+
+def well_formed(text: str) -> str:
+    """The text with U+FFFD for what UTF-8 cannot hold, such as a Latin-1 byte in a file's name or a flag."""
+    return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
 
 
 def _excerpt(at: Location) -> list[str]:

@@ -8,10 +8,12 @@ import numpy as np
 import orjson
 
 from dsgec.arrays import Array
+from dsgec.diagnostics.message import well_formed
 from dsgec.execution import outcomes
 from dsgec.execution.outcomes import Outcome, StochasticOutcome
 from dsgec.output import tabulate
 from dsgec.output.decision_rule import decision_rule
+from dsgec.output.percent import without_percent
 from dsgec.output.tables import Table
 from dsgec.solvers.roots import Roots
 from dsgec.syntax.keywords import KEYWORDS
@@ -50,7 +52,8 @@ def documents(outcome: Outcome, provenance: Mapping[str, Any]) -> Documents:
                 "check.json": json_file(record, provenance),
             }
         case outcomes.TextOutcome():
-            return {f"{outcome.keyword}.txt": ["".join(f"{line}\n" for line in outcome.lines).encode()]}
+            text = well_formed("".join(f"{line}\n" for line in outcome.lines))
+            return {f"{outcome.keyword}.txt": [text.encode()]}
         case outcomes.ForecastOutcome():
             bands = {"mean": outcome.mean, "lower": outcome.lower, "upper": outcome.upper}
             table = tabulate.stacked(
@@ -73,12 +76,30 @@ def _json(value: Any, indent: bytes) -> Iterator[bytes]:
         return
     is_flat = isinstance(value, dict) and all(isinstance(item, float) for item in value.values())
     if not isinstance(value, dict) or not value or (is_flat and len(indent) > 4):
-        yield orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
+        yield _on_one_line(value)
         return
     for index, (key, item) in enumerate(value.items()):
-        yield (b",\n" if index else b"{\n") + indent + b"  " + orjson.dumps(str(key)) + b": "
+        yield (b",\n" if index else b"{\n") + indent + b"  " + _on_one_line(str(key)) + b": "
         yield from _json(item, indent + b"  ")
     yield b"\n" + indent + b"}"
+
+
+def _on_one_line(value: Any) -> bytes:
+    try:
+        return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
+    except orjson.JSONEncodeError:
+        return orjson.dumps(_with_valid_text(value), default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _with_valid_text(value: Any) -> Any:
+    """A copy whose strings JSON can hold. Names of files, macro values and tags may be any bytes."""
+    if isinstance(value, str):
+        return well_formed(value)
+    if isinstance(value, Mapping):
+        return {well_formed(key): _with_valid_text(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_valid_text(item) for item in value]
+    return value
 
 
 def _plain(value: Any) -> Any:
@@ -162,6 +183,8 @@ def _stochastic(outcome: StochasticOutcome, provenance: Mapping[str, Any]) -> Do
     shaping = (name for name in KEYWORDS["stoch_simul"].options if OPTIONS[name].effect == "used")
     options = {name: solved.options[name] for name in shaping if name not in ("print", "graph", "hp_ngrid")}
     stamp = {**provenance, "options": options, "seed": solved.seed}
+    if no_percent := without_percent(solved.model):
+        stamp["no_percent"] = sorted(no_percent)
     return files | {"solution.npz": _solution(outcome), "results.json": json_file(record, stamp)}
 
 

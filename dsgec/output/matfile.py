@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dsgec.arrays import Array
+from dsgec.diagnostics.message import well_formed
 from dsgec.execution import outcomes
 from dsgec.execution.outcomes import Outcome
 from dsgec.execution.program import Program
@@ -19,7 +20,7 @@ def mat_file(program: Program, results: Sequence[Outcome]) -> Iterator[bytes]:
 
     model, path = program.model, program.origin.path
     about: dict[str, Any] = {
-        "fname": path.stem if path else "model",
+        "fname": well_formed(path.stem) if path else "model",
         "orig_endo_nbr": float(len(model.variables)),
     }
     for prefix, names in (
@@ -118,7 +119,7 @@ def _fields(series: dict[str, Array]) -> dict[str, Array]:
 
 
 def _cell(texts: Iterable[str]) -> Array:
-    return np.array(list(texts), dtype=object).reshape(-1, 1)
+    return np.array(list(map(well_formed, texts)), dtype=object).reshape(-1, 1)
 
 
 def _column(numbers: dict[str, float]) -> Array:

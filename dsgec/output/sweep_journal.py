@@ -5,11 +5,12 @@ kill cut short is known and dropped. Each run writes a journal of its own, and a
 copy of the old one: two runs at once never write to one file.
 """
 
+import json
 import os
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -36,7 +37,10 @@ class Journal:
         self.write(rows._asdict() | {"notes": notes, "examples": examples, "inputs": inputs})
 
     def write(self, record: Record) -> None:
-        text = orjson.dumps(record, option=orjson.OPT_SERIALIZE_NUMPY)
+        try:
+            text = orjson.dumps(record, option=orjson.OPT_SERIALIZE_NUMPY)
+        except orjson.JSONEncodeError:  # Only the slower library keeps a file name that is not UTF-8.
+            text = json.dumps(record, default=_for_json).encode()
         self._file.write(b"%08x %s\n" % (zlib.crc32(text), text))
         self._file.flush()
 
@@ -107,7 +111,15 @@ def _records(file: IO[bytes]) -> Iterator[Record]:
         text = line[9:-1]
         if not text.startswith(b"{") or line[:9] != b"%08x " % zlib.crc32(text):
             return
-        yield orjson.loads(text)
+        try:
+            record = orjson.loads(text)
+        except orjson.JSONDecodeError:
+            record = json.loads(text)
+        yield record
+
+
+def _for_json(value: Any) -> Any:
+    return asdict(value) if isinstance(value, Diagnostic) else value.tolist()
 
 
 def _plain(found: Diagnostic) -> Diagnostic:

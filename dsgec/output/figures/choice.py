@@ -1,6 +1,7 @@
 """Which figures each outcome has."""
 
 import re
+import sys
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -53,10 +54,16 @@ def file_names(shocks: Mapping[str, object]) -> dict[str, str]:
     found: dict[str, str] = {}
     taken = set()
     for shock in shocks:
-        name = "irf_" + re.sub(r"\W", "_", shock)[:50]
+        name = "irf_" + _storable(re.sub(r"\W", "_", shock))[:50]
         found[shock] = f"{name}.{len(found) + 1}" if name.casefold() in taken else name
         taken.add(name.casefold())
     return found
+
+
+def _storable(name: str) -> str:
+    """The name, with a code such as u03b5 for each letter that this system's file names cannot hold."""
+    encoding = sys.getfilesystemencoding()
+    return name.encode(encoding, "backslashreplace").decode(encoding).replace("\\", "")
 
 
 def shares(title: str, note: str, table: Table, about: About) -> Shares:

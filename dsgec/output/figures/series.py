@@ -8,9 +8,11 @@ import numpy as np
 
 from dsgec.analysis.symbols import Symbols
 from dsgec.arrays import Array
+from dsgec.diagnostics import Warn, listing, warning
 from dsgec.execution import outcomes
 from dsgec.execution.solved import Solved
 from dsgec.output.figures.charts import Curve, Panel, Panels
+from dsgec.output.percent import without_percent
 
 UNITS = ("level", "percent")
 _LEAST_STEADY_STATE = 1e-6  # A smaller one may be a zero that a solver missed.
@@ -25,6 +27,7 @@ class About(NamedTuple):
     definition: str = ""
     filtered: str = ""  # What was done before second moments were taken.
     shock: str = ""  # Of impulse responses.
+    no_percent: frozenset[str] = frozenset()  # Variables that are deviations or logarithms already.
 
     @classmethod
     def of(cls, symbols: Symbols, steady_state: Mapping[str, float], in_logs: bool) -> "About":
@@ -46,13 +49,16 @@ class About(NamedTuple):
         return "log" if self.in_logs and name in self.steady_state else "level"
 
     def has_percent(self, name: str) -> bool:
-        return bool(self.in_logs) or self.steady_state.get(name, 0.0) > _LEAST_STEADY_STATE
+        return bool(self.in_logs) or (self.is_positive(name) and name not in self.no_percent)
+
+    def is_positive(self, name: str) -> bool:
+        return self.steady_state.get(name, 0.0) > _LEAST_STEADY_STATE
 
 
 def about_solution(solved: Solved) -> About:
     steady_state = outcomes.named(solved.model.variables, solved.policy.steady_state)
     return About.of(solved.model.symbols, steady_state, bool(solved.options["loglinear"]))._replace(
-        filtered=filter_note(solved.options)
+        filtered=filter_note(solved.options), no_percent=without_percent(solved.model)
     )
 
 
@@ -109,6 +115,17 @@ def responses(sources: Sequence[Source], shock: str, names: Sequence[str], units
     return Panels(heading, definitions(sources), "period", panels)
 
 
+def warn_of_levels(about: About, names: Iterable[str], warn: Warn, label: str = "") -> None:
+    """Warns of the variables that stay in levels under `percent`, though their steady state is positive."""
+    kept = [f"`{name}`" for name in names if about.is_positive(name) and not about.has_percent(name)]
+    if kept:
+        whose = f"for {label}, " if label else ""
+        cause = f"{whose}a percent of the steady state would mislead for {listing(kept)}, so levels are drawn"
+        note = "a variable of a `model(linear)`, or one written in logs, is a relative deviation already"
+        hint = "for other units, add a variable that has them to the model"
+        warn(warning("percent-misleads", cause, hint=hint, notes=[note]))
+
+
 def definitions(sources: Sequence[Source]) -> str:
     labels: dict[str, list[str]] = {}
     for source in sources:
@@ -119,7 +136,7 @@ def definitions(sources: Sequence[Source]) -> str:
 
 
 def _response(sources: Sequence[Source], name: str, units: str) -> Panel:
-    """Percent needs a positive steady state in every source. Without one, the panel stays in levels."""
+    """Percent needs a positive level as its base in every source. Without one, the panel stays in levels."""
     in_percent = units == "percent" and all(source.about.has_percent(name) for source in sources)
     logs = {bool(source.about.in_logs) for source in sources}
 

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from dsgec.analysis.specification import Specification
 from dsgec.codegen.templates import environment
 from dsgec.diagnostics import count
-from dsgec.diagnostics.message import printable
+from dsgec.diagnostics.message import printable, well_formed
 from dsgec.execution import outcomes
 from dsgec.execution.outcomes import Outcome, StochasticOutcome
 from dsgec.output import tabulate
@@ -81,7 +81,7 @@ def report(model: Specification, entries: Sequence[Entry], stamp: Mapping[str, A
         chapters=found[:_MOST_CHAPTERS],
         open_up_to=_OPEN_UP_TO,
     )
-    return page.encode("utf-8", "replace")
+    return well_formed(page).encode()
 
 
 def _chapters(entries: Sequence[Entry]) -> list[Chapter]:
