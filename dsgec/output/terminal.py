@@ -67,14 +67,13 @@ def _steady(outcome: outcomes.SteadyOutcome, width: int, whole: bool) -> Iterato
     if outcome.keyword == "steady":
         yield Section("Steady state", _in_columns(outcome.values, width))
     if whole or outcome.keyword == "resid":
-        labels = {str(label): f"{residual:.3g}" for label, residual in outcome.residuals}
+        labels = {str(label): f"{residual + 0.0:.3g}" for label, residual in outcome.residuals}
         yield Section("Residuals of the static equations", _pack(labels, width) or ["all are zero"])
 
 
 def _in_columns(values: dict[str, float], width: int) -> list[str]:
-    return _pack(
-        {name: "0" if abs(value) < 1e-13 else f"{value:.6g}" for name, value in values.items()}, width
-    )
+    # A tiny value may be the true one, so none is rounded to zero. Adding 0.0 drops the sign of -0.
+    return _pack({name: f"{value + 0.0:.6g}" for name, value in values.items()}, width)
 
 
 def _pack(cells: dict[str, str], width: int) -> list[str]:

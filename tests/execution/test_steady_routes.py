@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import dsgec
-from tests.helpers import failure, warned
+from tests.helpers import failure, run_on, warned
 
 pytestmark = pytest.mark.filterwarnings("ignore::dsgec.ModelWarning")
 
@@ -133,3 +133,8 @@ def test_a_terminal_condition_is_tested(solver):
 def test_a_sweep_tests_each_point():
     model = dsgec.loads(EPSTEIN_ZIN.format("share", 1) + "parameters share; share = 1;")
     assert list(model.sweep({"share": [2, 0.5]})["status"]) == ["no-steady-state"] * 2
+
+
+def test_a_tiny_steady_state_is_printed_as_it_is(tmp_path):
+    text = "var y; model; y = 0.5*y(-1) + 1e-14; end;"
+    assert "y  2e-14" in run_on(tmp_path, text, "steady").stdout

@@ -67,7 +67,7 @@ def report(model: Specification, entries: Sequence[Entry], stamp: Mapping[str, A
         symbol=lambda name: mathml(printer.name(name)),
         long_name=lambda name: printable(model.symbols[name].long_name),
         caption=lambda tags: printable(equations.caption(tags)),
-        value=lambda value: "n/a" if math.isnan(value) else "0" if abs(value) < 1e-13 else f"{value:.6g}",
+        value=lambda value: "n/a" if math.isnan(value) else f"{value + 0.0:.6g}",
         data=lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode(),
         link=quote,
     )
