@@ -81,6 +81,12 @@ class DynamicAtRest(Static):
     def magnitudes(self, y: Array) -> Array:
         return np.array([sum(map(abs, terms)) for terms in self._terms(y)], dtype=float)
 
+    def variables_in(self, rows: list[int]) -> Array:
+        """Marks the variables that stand in these equations."""
+        residuals = [self.written[row].residual for row in rows]
+        names = [name for name, _ in graph.leaves(residuals, "variable")]
+        return np.isin(self.model.variables, names)
+
     def _terms(self, y: Array) -> list[list[float]]:
         return [
             [] if equation.is_static else [self.value(t, y) for t in self.compiled.static_terms(equation)]

@@ -26,6 +26,7 @@ from dsgec.solvers.steady.acceptance import (
     unsolved_rows,
     with_exact_zeros,
 )
+from dsgec.solvers.steady.near_misses import with_zeros_solved
 from dsgec.solvers.steady.one_block import NotFound
 from dsgec.solvers.steady.problem import Problem, StaticEquations
 from dsgec.solvers.steady.search import Steady, find_steady_state
@@ -33,8 +34,8 @@ from dsgec.solvers.steady.search import Steady, find_steady_state
 _SETS_PARAMETERS = re.compile(
     r"\bparams\s*\([^\n=]*\)['\s,\]\[]*=(?!=)|\bparams\s*=(?!=|\s*M_\.params\s*;)|set_param_value|\bM_\s*=|assignin|evalin"
 )
-# A residual beyond this passes with a warning. Within it, the block is right to about nine digits.
-_UNREMARKABLE = Tolerance(rounding=1e-9)
+_NINE_DIGITS = 1e-9
+_ROUNDED_ZERO = 1e-15  # What rounding leaves of a zero that is computed from shares and rates.
 
 
 class SteadyStates:
@@ -113,7 +114,11 @@ class SteadyStates:
     @np.errstate(all="ignore")
     def is_steady(self, y: Array, u: Array) -> bool:
         """Tells whether y is a steady state, to the rough tolerance, with or without binding bounds."""
-        return accepted(self._problem(self._static(u), y, True), y, self._tolf, self._rough) is not None
+        problem = self._problem(self._static(u), y, True)
+        if accepted(problem, y, self._tolf, self._rough) is not None:
+            return True
+        passing = with_zeros_solved(problem, y, self._rough)
+        return passing is not None and bool(np.abs(passing - y).max() <= _ROUNDED_ZERO)
 
     @np.errstate(all="ignore")
     def binding_bounds(self, y: Array, u: Array) -> list[int]:
@@ -133,6 +138,11 @@ class SteadyStates:
     @property
     def _rough(self) -> Tolerance:
         return rough_tolerance(self._tolf)
+
+    @property
+    def _unremarkable(self) -> Tolerance:
+        """The part of the rough tolerance within which a point passes with no warning."""
+        return Tolerance(relative=_NINE_DIGITS, of_terms=_NINE_DIGITS, absolute=self._tolf)
 
     @cached_property
     def _has_bounds(self) -> bool:
@@ -158,7 +168,8 @@ class SteadyStates:
             equations = self._static(u)
             y, warnings = self._check_block(equations, y, bounded, inputs)
         if len(self.model.equations) > len(self.model.variables):
-            self._check_twins(y, u, bounded)
+            y, of_twins = self._check_twins(equations, y, u, bounded)
+            warnings += of_twins
         if self._has_bounds:
             bounds = static_bounds(equations, self.evaluator)
             passed = list(steady_warnings.of_passed_bounds(equations, bounds, y))
@@ -195,14 +206,21 @@ class SteadyStates:
     ) -> tuple[Array, list[Diagnostic]]:
         """Tests what the block has made of the parameters `inputs`."""
         problem = self._problem(equations, y, bounded)
-        if solves(problem, y, _UNREMARKABLE):
+        if solves(problem, y, self._unremarkable):
             return y, []
-        passing = with_exact_zeros(problem, y, self._rounding_errors(equations, y, inputs), _UNREMARKABLE)
+        noise = self._rounding_errors(equations, y, inputs)
+        passing = with_exact_zeros(problem, y, noise, self._unremarkable)
         if passing is not None:
             return passing, []
         passing = accepted(problem, y, self._tolf, self._rough)
         if passing is not None:
             return passing, list(self._of_rough(equations, y, bounded))
+        passing = with_zeros_solved(problem, y, self._rough)
+        if passing is not None:
+            warnings = list(self._of_rough(equations, passing, bounded))
+            if np.abs(passing - y).max() > _ROUNDED_ZERO:
+                warnings.append(steady_warnings.of_solved_zeros(equations, y, passing))
+            return passing, warnings
         failing = sorted(unsolved_rows(problem, y, self._rough))
         if self.state.options["nocheck"]:
             return y, [steady_warnings.of_unchecked(equations, failing, y)]
@@ -226,12 +244,22 @@ class SteadyStates:
             ]
         )
 
-    def _check_twins(self, y: Array, u: Array, bounded: bool) -> None:
+    def _check_twins(
+        self, equations: Static, y: Array, u: Array, bounded: bool
+    ) -> tuple[Array, list[Diagnostic]]:
+        """Tests the `[dynamic]` equations at the steady state of their `[static]` twins."""
         if self.state.options["nocheck"] and self.model.steady_block is not None:
-            return
+            return y, []
         twins = DynamicAtRest(self.program.compiled, self.state.parameters, u)
-        if failing := sorted(unsolved_rows(self._problem(twins, y, bounded), y, self._rough)):
+        failing = sorted(unsolved_rows(self._problem(twins, y, bounded), y, self._rough))
+        if not failing:
+            return y, []
+        # A rounded intercept leaves inflation at 1e-9, where a price level needs it to be 0.
+        zeroed = np.where(twins.variables_in(failing) & (np.abs(y) <= self._tolf), 0.0, y)
+        passing = accepted(self._problem(equations, zeroed, bounded), zeroed, self._tolf, self._rough)
+        if passing is None or not solves(self._problem(twins, passing, bounded), passing, self._rough):
             raise steady_failures.twins_disagree(twins, failing, y)
+        return passing, list(self._of_rough(equations, passing, bounded))
 
     def _problem(self, equations: Static, y: Array, bounded: bool) -> Problem:
         """Makes the equations that y must solve: where it is held by a bound, that bound."""
@@ -242,7 +270,7 @@ class SteadyStates:
         return Problem(regimes.InRegime(equations, bounds, regime), y)
 
     def _of_rough(self, equations: Static, y: Array, bounded: bool) -> Iterator[Diagnostic]:
-        row = next(unsolved_rows(self._problem(equations, y, bounded), y, _UNREMARKABLE), None)
+        row = next(unsolved_rows(self._problem(equations, y, bounded), y, self._unremarkable), None)
         if row is not None:
             yield steady_warnings.of_rough(equations, row, y)
 

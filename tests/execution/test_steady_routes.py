@@ -138,3 +138,46 @@ def test_a_sweep_tests_each_point():
 def test_a_tiny_steady_state_is_printed_as_it_is(tmp_path):
     text = "var y; model; y = 0.5*y(-1) + 1e-14; end;"
     assert "y  2e-14" in run_on(tmp_path, text, "steady").stdout
+
+
+@pytest.mark.parametrize(
+    ("share", "codes"), [("1 - 0.6 - 0.22 - 0.18", set()), ("1e-10", {"steady-state-rough"})]
+)
+def test_a_zero_in_a_block_becomes_the_tiny_value_that_it_stands_for(share, codes):
+    text = f"""var y nx; parameters share; share = {share};
+    model; log(y) = 0.9 * log(y(-1)); nx = share * y; end; steady_state_model; y = 1; nx = 0; end;"""
+    assert steady(text) == (approx({"y": 1, "nx": eval(share)}, rel=1e-12, abs=0), codes)
+
+
+def test_a_zero_in_a_block_is_refused_if_a_small_residual_hides_a_large_value():
+    text = "var y; model; 1e-9 * y = 3e-9; end; steady_state_model; y = 0; end;"
+    assert failure(text).code == "wrong-steady-state"
+
+
+def test_large_terms_do_not_excuse_a_wrong_block():
+    text = """var Y C gap; model; Y = 2e13; C = 0.8 * Y; gap = 0.8 * Y - C + 1; end;
+    steady_state_model; Y = 2e13; C = 0.8 * Y; gap = 1000; end;"""
+    assert failure(text).code == "wrong-steady-state"
+
+
+def test_a_rounded_unit_root_in_a_multiplier_keeps_its_guess():
+    text = """var c lam; parameters beta R; beta = 0.99; R = 1.010101;
+    model; lam = c^(-2); lam = beta * R * lam(+1); end; initval; c = 1; lam = 0.25; end;"""
+    assert steady(text) == (approx({"c": 2, "lam": 0.25}), {"steady-state-rough"})
+
+
+@pytest.mark.parametrize("level", ["p = p(-1) + pi;", "[dynamic] p = p(-1) + pi; [static] p = 2;"])
+def test_a_rounded_intercept_leaves_a_price_level_at_rest(level):
+    text = f"""var pi p i; model; i = 0.00755668 + 1.5 * pi; (1 + i) * 0.9925 = 1 + pi(+1); {level} end;
+    initval; i = 0.01; pi = 0.001; p = 2; end;"""
+    values, codes = steady(text)
+    assert values == approx({"pi": 0, "p": 2, "i": 1 / 0.9925 - 1}, abs=1e-7)
+    assert codes == {"steady-state-rough"}
+
+
+def test_no_exact_root_is_named_where_there_is_none():
+    text = """var c b; parameters beta R; beta = 0.99; R = 1.010101;
+    model; c^(-2) = beta * R * c(+1)^(-2); c + b = R * b(-1) + 1; end; initval; b = 0; c = 1; end;"""
+    with warned() as found:
+        dsgec.loads(text).steady_state()
+    assert [diagnostic.notes for diagnostic in found] == [()]

@@ -9,7 +9,7 @@ from dsgec.arrays import Array, Indices
 from dsgec.solvers.steady.acceptance import Tolerance, accepted, unsolved_rows
 from dsgec.solvers.steady.blocks import nearby_point
 from dsgec.solvers.steady.loose_ends import factored_at
-from dsgec.solvers.steady.newton import newton, units_of
+from dsgec.solvers.steady.newton import newton, settle, units_of
 from dsgec.solvers.steady.one_block import NotFound
 from dsgec.solvers.steady.problem import Problem, StaticEquations
 
@@ -107,9 +107,12 @@ def guesses_that_look_right(equations: StaticEquations, guess: Array, root: Arra
 
 @np.errstate(all="ignore")
 def largest_correction(equations: StaticEquations, y: Array) -> tuple[int, float] | None:
-    """Finds the variable that one Newton step from y moves most, if visibly, and its new value."""
+    """Finds the variable that differs most at an exact root beside y, if visibly, and its value there."""
     problem = Problem(equations, y)
-    step = factored_at(problem, y).step(problem.residuals(y))
+    root = settle(problem, newton(problem, y, shortest=1.0, most=6))
+    if root is None:
+        return None
+    step = root - y
     shares = np.abs(step) / np.where(np.abs(y) > _VISIBLE * np.abs(step), np.abs(y), 1.0)
     column = int(shares.argmax())
-    return (column, float(y[column] + step[column])) if shares[column] > _VISIBLE else None
+    return (column, float(root[column])) if shares[column] > _VISIBLE else None

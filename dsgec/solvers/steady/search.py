@@ -7,7 +7,7 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.solvers.steady import loose_ends
-from dsgec.solvers.steady.acceptance import Tolerance, solves
+from dsgec.solvers.steady.acceptance import Tolerance, accepted, solves
 from dsgec.solvers.steady.blocks import Block, blocks_of
 from dsgec.solvers.steady.newton import newton, settle, units_of
 from dsgec.solvers.steady.one_block import (
@@ -80,6 +80,8 @@ def _search(whole: Problem, rough: Tolerance) -> Steady:
     if len(blocks) > 1:
         with suppress(NotFound):
             return Steady(solve_block(whole, hint).values)
+        with suppress(NotFound):
+            return _by_blocks_roughly(whole, blocks, rough)
     return _by_blocks_patiently(whole, blocks, rough)
 
 
@@ -100,6 +102,30 @@ def _by_blocks(whole: Problem, blocks: list[Block], hint: Array | None = None) -
         if hint is not None and not np.allclose(y[columns], hint[columns], rtol=1e-9, atol=0):
             is_settled[:] = False  # The later blocks of the hint rest on another root of this one.
     return Steady(_confirmed(whole, y))
+
+
+def _by_blocks_roughly(whole: Problem, blocks: list[Block], rough: Tolerance) -> Steady:
+    """Solves the blocks of a model in which a rounded number lets one block's exact root spoil another.
+
+    With beta * R = 0.99999999, lam = beta * R * lam has the root 0, which no consumption gives. So a
+    block keeps a guess that passes the rough tolerance, and an earlier 1e-9 may become 0.
+    """
+    y = whole.base
+    for count, (rows, columns) in enumerate(blocks, 1):
+        problem = Problem(whole.equations, y, rows, columns)
+        if solves(problem, problem.start):
+            continue
+        root = settle(problem, problem.start)
+        if root is not None:
+            y = problem.whole(root)
+            continue
+        rows_so_far, columns_so_far = map(np.concatenate, zip(*blocks[:count]))
+        so_far = Problem(whole.equations, y, rows_so_far, columns_so_far)
+        nearly = accepted(so_far, so_far.start, rough.absolute, rough)
+        y = problem.whole(solve_block(problem).values) if nearly is None else so_far.whole(nearly)
+    if not solves(whole, y, rough):
+        raise NotFound(whole, y, _none())
+    return Steady(y, is_rough=not solves(whole, y))
 
 
 def _by_blocks_patiently(whole: Problem, blocks: list[Block], rough: Tolerance) -> Steady:
