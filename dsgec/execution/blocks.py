@@ -90,6 +90,9 @@ class Blocks:
 
     def _values(self, block: tree.Block) -> None:
         names = frozenset(item.name for item in block.items if isinstance(item, tree.Assignment))
+        earlier = self.state.given_by
+        if earlier and earlier.keyword == block.keyword:
+            names |= earlier.names
         self.state.given_by = GivenValues(self.locate(block.at, len(block.keyword)), block.keyword, names)
         for item in self._assignments(block, (*self.model.variables, *self.model.shocks)):
             value = self.evaluator.attempt(item.value, f"`{item.name}`")

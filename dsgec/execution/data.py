@@ -225,7 +225,9 @@ def read_innovations(path: Path, names: tuple[str, ...], warn: Warn = ignore) ->
     first = periods.first_count
     assert first is not None
     cause = f"the periods start at {first}, but the first row is always period 1"
-    if first > 1:
+    if first > 1 and periods.is_index:
+        hint = "if this column only numbers the rows, drop it, as pandas does with `index=False`"
+    elif first > 1:
         hint = "add rows of zeros for the periods before, or drop the period column"
     else:
         hint = "remove the rows before period 1, or number the rows from 1"

@@ -158,7 +158,9 @@ class Evaluator:
 
     def _at_steady_state(self, node: tree.Call) -> Value:
         body = node.arguments[0]
-        if not any(self.model.kind(part.name) == "var" for part in tree.names_in(body)):
+        has_variables = any(self.model.kind(part.name) == "var" for part in tree.names_in(body))
+        has_shocks = any(part.name in self.model.shocks for part in tree.names_in(body))
+        if not (has_variables or (has_shocks and self.state.last_steady)):
             return self._value(body)
         with self.state.seen_at(self.steady_point(self._place(node))):
             return self._value(body)

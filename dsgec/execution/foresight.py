@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import error, listing, warning
+from dsgec.diagnostics import Diagnostic, error, listing, warning
 from dsgec.diagnostics.errors import SteadyStateError
 from dsgec.execution.bounds import path_bounds
 from dsgec.execution.compiled import Dynamic
@@ -33,6 +33,7 @@ class Foresight:
         self.bounds = path_bounds(self.compiled.system, steady.evaluator)
         self.terminal = prepared.terminal  # As agents expect it, which news may change.
         self.is_terminal_steady = False  # Whether this run has found it as a steady state.
+        self._warned: set[str] = set()
 
     def solve(self, keyword: str, given: Array | None = None) -> PathOutcome:
         """Solves the path. `given` has a column for each shock and then one for `REPLACES`."""
@@ -45,6 +46,8 @@ class Foresight:
         firsts = periods_with_news(prepared.news, horizon)
         of_file = self._file_innovations(timeline, firsts)
         added = _added_innovations(given, of_file)
+        if given is not None:
+            self._refuse_replaced_news(given, of_file, timeline)
         path = np.zeros((0, len(self.compiled.structure.variables)))
         pieces = []
         for first in firsts:
@@ -74,6 +77,18 @@ class Foresight:
         for first in firsts[1:]:
             terminal = learn(realised, prepared.news, first, prepared.initial.u, terminal)
         return realised.shocks() - prepared.terminal.u
+
+    def _refuse_replaced_news(self, given: Array, of_file: Array, timeline: Timeline) -> None:
+        """Refuses to replace a shock that is learnt late: given shocks do not say when they are learnt."""
+        happens = of_file[: len(given)]
+        is_learnt_late = happens != timeline.shocks()[: len(given)] - self.prepared.terminal.u
+        is_replaced = (given[:, -1:] != 0) & ~np.isclose(given[:, :-1], happens, rtol=1e-6, atol=0)
+        for row, shock in np.argwhere(is_learnt_late & is_replaced):
+            name = self.model.shocks[shock]
+            cause = (
+                f"the given shocks replace `{name}` in period {row + 1}, which the file sets with `learnt_in`"
+            )
+            raise error("bad-shock-path", cause, hint="change that value in the model file instead")
 
     def _hear_news(self, timeline: Timeline, period: int) -> None:
         """Updates the expected shocks and terminal values. The set-up has the news of period 1 already."""
@@ -126,8 +141,14 @@ class Foresight:
             linear_around=end if options["linear_approximation"] else None,
             first_period=first,
             last_shocks=self.terminal.u,
-            warn=self.steady.warn,
+            warn=self._warn_once,
         )
+
+    def _warn_once(self, diagnostic: Diagnostic) -> None:
+        """Passes on the first warning of each kind, since each piece of news would repeat it."""
+        if diagnostic.code not in self._warned:
+            self._warned.add(diagnostic.code)
+            self.steady.warn(diagnostic)
 
     def _if_steady(self, point: Point) -> tuple[Array, Array] | None:
         """Gives all variables and the shocks, if every equation holds at rest there."""
@@ -137,7 +158,6 @@ class Foresight:
 
     def _keep_terminal_values(self) -> None:
         """As in Dynare, later commands see the terminal steady state that the solver has found."""
-        self.state.initial = self.state.initial or self.prepared.initial
         self.state.move(self.terminal)
         self.state.mark_steady()
 

@@ -140,7 +140,19 @@ def _foreseen_path(session: Session, command: Command | None, shocks: Shocks | N
         session.steady.move_to(session.steady.find(*state.current, bounded=True))
     was_prepared = session.host.prepared
     has_other_length = isinstance(was_prepared, Prepared) and was_prepared.timeline.periods != periods
-    if command is None or command.keyword == "simul" or has_other_length:
+    is_set_up_here = command is None or command.keyword == "simul"
+    if (
+        isinstance(was_prepared, Prepared)
+        and was_prepared.is_edited
+        and has_other_length
+        and not is_set_up_here
+    ):
+        cause = (
+            f"the path must last {periods} periods, but the lines after its set-up "
+            f"have changed one of {was_prepared.timeline.periods}"
+        )
+        raise error("out-of-order", cause, hint=f"give `--periods {periods}`")
+    if is_set_up_here or has_other_length:
         commands.set_up_path(session, command)
     return commands.solve_path(session, command, given)
 

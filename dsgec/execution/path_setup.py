@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsgec import limits
+from dsgec.arrays import Array
 from dsgec.diagnostics import error, listing, warning
 from dsgec.execution.news import News, learn
 from dsgec.execution.state import GivenValues, KnownShock, Point
@@ -22,7 +23,13 @@ class Prepared:
     terminal: Point
     with_news: bool
     news: News
+    as_set_up: Array  # The timeline's first values.
     before_news: Timeline | None = None  # The timeline as it was set up, once news has changed it.
+
+    @property
+    def is_edited(self) -> bool:
+        """Whether a later line, such as one that sets `oo_.exo_simul`, has changed the timeline."""
+        return not np.array_equal(self.timeline.values, self.as_set_up, equal_nan=True)
 
 
 def prepare(steady: SteadyStates, periods: int, *, with_news: bool = False) -> Prepared:
@@ -48,14 +55,23 @@ def prepare(steady: SteadyStates, periods: int, *, with_news: bool = False) -> P
         timeline.set_history(state.history)
     _check_news(steady, timeline, with_news)
     learn(timeline, state.news, 1, initial.u, terminal.u)
-    return Prepared(timeline, initial, terminal, with_news, state.news)
+    return Prepared(timeline, initial, terminal, with_news, state.news, timeline.values.copy())
 
 
 def _use_block(steady: SteadyStates, with_news: bool) -> None:
-    """Takes the path's end from `steady_state_model`, unless `initval` or `endval` gives it."""
+    """Takes the path's end from `steady_state_model`, unless `initval` or `endval` sets variables."""
     state, model = steady.state, steady.model
-    if state.given_by is None:
-        steady.move_to(steady.find(*state.current))
+    if state.given_by is None or not state.has_given_variables:
+        before = state.last_steady
+        y = steady.find(*state.current)
+        is_only_steady = state.given_by is None and state.initial is None
+        if before is not None and is_only_steady and not np.allclose(y, before.y, rtol=1e-6, atol=1e-12):
+            cause = (
+                "the steady state has changed since the last `steady`, and the path starts from the new one"
+            )
+            hint = "to start from the old one, add `endval; end; steady;` after the change"
+            steady.warn(warning("steady-state-stale", cause, hint=hint))
+        steady.move_to(y)
         return
     if any(model.kind(name) == "parameters" for name in model.closed_form_names):
         steady.closed_form(*state.current)

@@ -86,6 +86,11 @@ class State:
     def news(self) -> list[KnownShock | TerminalNews]:
         return [*self.known_shocks, *self.terminal_news]
 
+    @property
+    def has_given_variables(self) -> bool:
+        """Whether an `initval` or `endval` has set variables, not only shocks, since the last `steady`."""
+        return self.given_by is not None and not self.given_by.names.isdisjoint(self.model.variables)
+
     def get(self, name: str) -> float:
         return self._by_kind[self.model.symbols[name].kind].item(self.model.index[name])
 

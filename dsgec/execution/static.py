@@ -19,7 +19,7 @@ class Static:
         self.model = compiled.system.model
         self.written = self.model.static_equations
         self._parameters = parameters.copy()
-        self._shocks = u
+        self.shocks = u
         self._last: dict[tuple[int, bool], tuple[bytes, Array]] = {}
         self._system = module.STATIC
         self._bound = module.STATIC.bind(compiled.constants(module, parameters, np.zeros(module.DECLARED), u))
@@ -49,7 +49,7 @@ class Static:
         point = y.tobytes()
         last = self._last.get((order, absolute))
         if last is None or last[0] != point:
-            values = self._system.evaluate(order, np.concatenate([y, self._shocks]), self._bound, absolute)
+            values = self._system.evaluate(order, np.concatenate([y, self.shocks]), self._bound, absolute)
             last = self._last[order, absolute] = point, values
         return last[1].copy()
 
@@ -58,7 +58,7 @@ class Static:
         name = leaf.value[0] if leaf.op == "variable" else leaf.value
         if leaf.op == "parameter":
             return self._parameters.item(self.model.index[name])
-        values = y if self.model.kind(name) == "var" else self._shocks
+        values = y if self.model.kind(name) == "var" else self.shocks
         return values.item(self.model.index[name])
 
     def value(self, expression: graph.Node, y: Array) -> float:

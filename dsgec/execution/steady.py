@@ -221,6 +221,8 @@ class SteadyStates:
             if np.abs(passing - y).max() > _ROUNDED_ZERO:
                 warnings.append(steady_warnings.of_solved_zeros(equations, y, passing))
             return passing, warnings
+        if self._has_bounds and not bounded and self.is_steady(y, equations.shocks):
+            return self._check_block(equations, y, True, inputs)  # As with a multiplier at 0.
         failing = sorted(unsolved_rows(problem, y, self._rough))
         if self.state.options["nocheck"]:
             return y, [steady_warnings.of_unchecked(equations, failing, y)]

@@ -107,6 +107,9 @@ def test_a_footer_below_one_column():
         ("period,e\n1,0\n2,0\n2,0\n", (4, 1), "there twice"),
         ("period,e\n1,0\n3,0\n2,0\n", (3, 1), "out of order"),
         ("period,e\nt1,0\nt2,0\nt4,0\n", (4, 1), "there is a gap"),
+        ("period,e\nt,0\nt+1,0\nt+4,0\n", (4, 1), "there is a gap"),
+        ("period,e\n1:4,0\n5:8,0\n", (3, 1), "there is a gap"),
+        ("quarter,e\nQ1,0\nQ2,0\nQ4,0\n", (4, 1), "there is a gap"),
         ("date,e\n2000Q3,0\n2000Q4,0\n2000Q5,0\n", (4, 1), "not a period like those above"),
         (",when,e\n0,2001Q1,0\n1,2000Q4,0\n", (3, 3), "backwards"),
         ("e,u,when\n0,0,2001Q1\n0,0,2000Q4\n", (3, 5), "backwards"),
@@ -120,6 +123,14 @@ class TestRefusal:
     def test_points_at_the_cell(self, text, place, words):
         at = refusal(text).location
         assert (at.line, at.column) == place
+
+
+def test_quarters_without_years_may_start_again():
+    assert columns("quarter,e\nQ3,1\nQ4,2\nQ1,3\n") == {"e": [1, 2, 3]}
+
+
+def test_a_remark_may_start_with_a_number():
+    assert columns("e,comment\n1,25bp cut\n2,\n") == {"e": [1, 2]}
 
 
 def test_a_spoilt_first_row_is_not_taken_for_units():

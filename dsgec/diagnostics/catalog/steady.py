@@ -24,7 +24,7 @@ ENTRIES = {
     ),
     "steady-state-unchecked": Entry(WARNING, "`nocheck` lets values pass that do not solve the equations."),
     "steady-state-at-bound": Entry(3, "A bound binds at the steady state, which perturbation cannot take."),
-    "steady-state-stale": Entry(WARNING, "`STEADY_STATE()` gives a steady state of earlier parameters."),
+    "steady-state-stale": Entry(WARNING, "The parameters have changed since the last `steady`."),
     "homotopy-unfinished": Entry(WARNING, "`homotopy_force_continue` goes on with other values than asked."),
     "steady-state-restarted": Entry(WARNING, "The steady state was found from other guesses than `initval`."),
     "steady-state-rough": Entry(WARNING, "The steady state passes Dynare's tolerance, but is not precise."),

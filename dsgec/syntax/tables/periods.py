@@ -11,6 +11,8 @@ from dsgec.syntax.tables.rows import Row
 
 _PREFERENCE = ("period", "date", "time", "quarter", "month", "year", "dated", "maybe dated", "index")
 _FIRST_YEAR = 1500  # A smaller whole number counts periods.
+_DIGITS = re.compile(r"[0-9]{1,9}")
+_NO_GAPS = "give one row to each period; if these rows do follow each other, number them from 1 instead"
 _PART_OF_A_YEAR = re.compile(r"[QTM]?(?P<part>\d\d?)|(?P<month>[^\W\d_]{3,10})\.?", re.IGNORECASE)
 
 
@@ -80,6 +82,8 @@ def find_periods(rows: list[Row], candidates: list[Labels]) -> Periods | None:
     checkable = [each for each in usable if each.role != "index" and not _is_free_text(labelled[each])]
     chosen = (checkable or usable)[0]
     _check_order(labelled[chosen], rows, chosen.column)
+    if chosen.role != "index" and not checkable:
+        _check_numbers_in_text(labelled[chosen], rows, chosen.column)
     others = tuple(labelled[each] for each in usable if each != chosen and each.role != "index")
     return Periods(labelled[chosen], chosen.role == "index", rows[0].locate(chosen.column), others)
 
@@ -147,6 +151,18 @@ def _check_order(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
         raise error("table-periods", cause, rows[fault].locate(column), hint=hint)
 
 
+def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
+    """Refuses labels of no known spelling whose numbers jump, as `t+1` to `t+4` or `1:4` to `5:8`."""
+    for row, before, label in zip(rows[1:], labels, labels[1:]):
+        if _DIGITS.sub("0", before) != _DIGITS.sub("0", label):
+            continue
+        steps = [int(new) - int(old) for old, new in zip(_DIGITS.findall(before), _DIGITS.findall(label))]
+        changes = [step for step in steps if step]
+        if changes and min(changes) > 1:
+            cause = f"the period `{label[:40]}` does not follow `{before[:40]}`: there is a gap"
+            raise error("table-periods", cause, row.locate(column), hint=_NO_GAPS)
+
+
 def _explain_disorder(labels: tuple[str, ...], reading: dates.Reading, fault: int) -> tuple[str, str]:
     """Gives the cause and the advice for the first row that is out of step."""
     label = labels[fault][:40]
@@ -162,4 +178,4 @@ def _explain_disorder(labels: tuple[str, ...], reading: dates.Reading, fault: in
         return f"{cause}: the rows run backwards in time", "sort them from the oldest to the newest"
     if reading.times[fault] < reading.times[fault - 1] or reading.times[0] + fault in reading.times:
         return f"{cause}: the rows are out of order", "sort them from the oldest to the newest"
-    return f"{cause}: there is a gap", "give one row to each period, at equal steps"
+    return f"{cause}: there is a gap", _NO_GAPS

@@ -1,0 +1,69 @@
+"""A path follows the statements before it: blocks that set only shocks, edits, and earlier paths."""
+
+import pytest
+from pytest import approx
+
+import dsgec
+from tests.execution.test_path_ends import BACKWARD, FORWARD, LEARN, path, table
+from tests.helpers import run_on, warned
+
+pytestmark = pytest.mark.filterwarnings("ignore::dsgec.ModelWarning")
+
+BLOCK = "steady_state_model; k = 2 * a; end;"
+
+
+@pytest.mark.parametrize(
+    "solver", ["simul(periods = 3);", "extended_path(periods = 3);", LEARN.format(3, "")]
+)
+def test_an_initval_of_shocks_alone_leaves_the_variables_to_the_block(solver):
+    assert path(BACKWARD + BLOCK + "initval; a = 1; end;" + solver)["k"] == approx([2, 2, 2])
+
+
+def test_a_second_initval_keeps_the_firsts_variables():
+    text = BACKWARD + BLOCK + "initval; k = 1; end; initval; a = 1; end; simul(periods = 2);"
+    assert path(text)["k"] == approx([1.5, 1.75])
+
+
+def test_a_start_that_follows_a_changed_parameter_is_warned_of():
+    text = """var k; parameters a; a = 1; model; k = 0.5 * k(-1) + a; end;"""
+    with warned() as found:
+        assert path(text + BLOCK + "steady; a = 2; simul(periods = 2);")["k"] == approx([4, 4])
+    assert [diagnostic.code for diagnostic in found] == ["steady-state-stale"]
+
+
+def test_a_path_after_one_with_news_starts_from_the_new_steady_state(tmp_path):
+    experiment = "initval; a = {}; end; steady;" + LEARN.format(2, "")
+    run_on(tmp_path, BACKWARD + experiment.format(1) + experiment.format(3), "run", "--no-plots")
+    (second,) = (tmp_path / "out").glob("04_*")
+    assert table(second / "simulation.csv")[:, 1] == approx([6, 6])
+
+
+def test_a_shocks_steady_state_is_that_of_the_last_steady():
+    text = BACKWARD + "initval; a = 1; end; steady; initval; a = 0; k = STEADY_STATE(a); end;"
+    assert path(text + "simul(periods = 2);")["k"] == approx([0.5, 0.25])
+
+
+def test_a_shock_that_is_learnt_late_cannot_be_replaced():
+    text = FORWARD + "shocks(learnt_in = 2); var a; periods 2; values 1; end;" + LEARN.format(3, "")
+    with pytest.raises(dsgec.Error, match="replace `a` in period 2"):
+        path(text, shocks={"a": [0, 0], "replaces_file_shocks": [1, 1]})
+
+
+def test_longer_given_shocks_do_not_drop_an_edit_of_the_set_up():
+    text = BACKWARD + "perfect_foresight_setup(periods = 2); oo_.exo_simul(2) = 1;\nperfect_foresight_solver;"
+    with pytest.raises(dsgec.Error, match="--periods 3"):
+        path(text, shocks={"a": [0, 0, 1]})
+    assert path(text, shocks={"a": [0, 0, 1]}, periods=3)["k"] == approx([1, 0.5, 1.25])
+
+
+def test_a_block_may_leave_a_multiplier_at_its_bound():
+    text = """var i mu; varexo e; model; i = 1 + e + mu; [mcp = 'mu > 0'] i = 0.5; end;
+    steady_state_model; i = 1; mu = 0; end; shocks; var e; periods 1; values -1; end;
+    perfect_foresight_setup(periods = 2); perfect_foresight_solver(lmmcp);"""
+    assert path(text)["mu"] == approx([0.5, 0])
+
+
+def test_periods_that_news_adds_are_not_blamed_on_the_flag(tmp_path):
+    news = "shocks(learnt_in = 2); var a; periods 2; values 1; end;"
+    text = BACKWARD + news + LEARN.format(5, "(constant_simulation_length)")
+    assert run_on(tmp_path, text, "simulate", "--periods", 4).stderr == ""
