@@ -132,3 +132,14 @@ def test_an_array_written_into_an_equation_is_named():
 def test_a_stock_with_wrong_dates_is_named(is_predetermined, equations, advice):
     declaration = "predetermined_variables k;" if is_predetermined else ""
     assert advice in str(failure(f"var k y; varexo e; {declaration} model; {equations} end;"))
+
+
+def test_a_local_that_looks_like_end_is_no_typo():
+    text = "var y; model; # en = y - 2; en; end;"
+    assert dsgec.loads(text).steady_state()["y"] == 2
+
+
+def test_a_use_of_a_removed_variable_blames_the_removal():
+    text = "var y w; model; y = 1; [name = 'W'] w = y; end; model_remove('W'); stoch_simul w;"
+    with pytest.raises(dsgec.InputError, match="`model_remove` or `var_remove` has taken it out"):
+        dsgec.loads(text).solve()

@@ -128,7 +128,7 @@ def _release(dropped: list[tree.Equation], items: list[ModelItem], symbols: Symb
             raise misuse(symbols, name, report.locate(equation.at), ("var",), "the tag `endogenous`")
         released.add(name)
     for name in released:
-        symbols[name] = symbols[name]._replace(kind="varexo" if name in used else "removed")
+        symbols[name] = symbols[name]._replace(kind="varexo" if name in used else "removed", is_removed=True)
 
 
 def _remove_names(
@@ -143,4 +143,4 @@ def _remove_names(
             raise error(
                 "wrong-kind", f"`{name}` is still used in the model", place, hint="remove its uses first"
             )
-        symbols[name] = symbols[name]._replace(kind="removed")
+        symbols[name] = symbols[name]._replace(kind="removed", is_removed=True)

@@ -13,7 +13,7 @@ from dsgec import limits
 from dsgec.analysis.arithmetic import apply
 
 _VARYING_LEAVES = ("variable", "input")
-_NODES_AN_AUXILIARY = 3  # Its variable, the one that it copies, and their difference.
+_NODES_AN_AUXILIARY = 40  # Making and compiling its equation takes as long as so many terms.
 _WRITTEN_OUT = "the model, with its leads and lags written out,"
 
 

@@ -30,6 +30,7 @@ class Symbol(NamedTuple):
     long_name: str
     options: tree.Options  # Of its declaration.
     is_predetermined: bool = False
+    is_removed: bool = False  # It may live on as a shock.
 
 
 Symbols = dict[str, Symbol]
@@ -71,9 +72,10 @@ def misuse(symbols: Symbols, name: str, at: Location, kinds: tuple[str, ...], pl
         return unknown_name(name, at, of_kind(symbols, *kinds), f"declare it with `{kinds[0]}`")
     wanted = " or ".join(KINDS[kind] for kind in kinds if kind != "varexo_det")
     cause = f"`{name}` is {KINDS[symbols[name].kind]}, but {place} needs {wanted}"
-    return error(
-        "wrong-kind", cause, at, hint=f"use another name here, or declare this one with `{kinds[0]}`"
-    )
+    hint = f"use another name here, or declare this one with `{kinds[0]}`"
+    if symbols[name].is_removed:
+        hint = "`model_remove` or `var_remove` has taken it out of the model's variables: remove it here too"
+    return error("wrong-kind", cause, at, hint=hint)
 
 
 def _add(symbols: Symbols, symbol: Symbol, report: Report) -> None:

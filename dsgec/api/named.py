@@ -1,7 +1,7 @@
 """Results indexed by name."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -48,35 +48,30 @@ class Tabular:
         raise NotImplementedError
 
 
-class Named(Tabular, dict[str, T]):
-    """A read-only dict that shows as a table. pandas takes any other mapping for a list of its keys."""
+class Named(Tabular, Mapping[str, T]):
+    """A read-only mapping that shows as a table. For pandas, use `to_frame()` or `dict(result)`."""
+
+    # It must not become a dict: stored pickles would not load, and `frame[result]` would fail.
 
     _about: "About | None" = None
     _drawn_as = "columns"
 
     def __init__(self, items: Mapping[str, T], *, _about: "About | None" = None) -> None:
-        super().__init__(items)
-        self._about = _about
+        self._items, self._about = dict(items), _about
 
     def __getitem__(self, name: str) -> T:
-        if name not in self:
-            raise KeyError(f"{name} {did_you_mean(str(name), self)}".strip())
-        return super().__getitem__(name)
+        if name not in self._items:
+            raise KeyError(f"{name} {did_you_mean(str(name), self._items)}".strip())
+        return self._items[name]
 
-    def _refuse_change(self, *arguments: Any, **options: Any) -> NoReturn:
-        raise TypeError("a result is read-only; `dict(result)` is a copy that can be changed")
+    def __contains__(self, name: object) -> bool:
+        return name in self._items
 
-    __setitem__ = __delitem__ = __ior__ = _refuse_change
-    clear = pop = popitem = setdefault = update = _refuse_change
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """The items go with the attributes, as pickle would otherwise assign them one by one."""
-        return dict.__new__, (type(self),), {**vars(self), "_items": dict(self)}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        attributes = dict(state)
-        dict.update(self, attributes.pop("_items"))
-        vars(self).update(attributes)
+    def __len__(self) -> int:
+        return len(self._items)
 
     def plot(self, names: Sequence[str] = ()) -> "Figure":
         """A Matplotlib figure of these names, or of all."""
@@ -85,7 +80,7 @@ class Named(Tabular, dict[str, T]):
         return table_figure(self._table(), names, self._about, self._drawn_as)
 
     def _table(self) -> Table:
-        values = np.array(list(self.values()), dtype=float).reshape(len(self), -1 if self else 0)
+        values = np.array(list(self._items.values()), dtype=float).reshape(len(self), -1 if self else 0)
         return Table("", list(self), [str(index) for index in range(1, values.shape[1] + 1)], values)
 
 
@@ -95,7 +90,7 @@ class Values(Named[float]):
     _drawn_as = "dots"
 
     def _table(self) -> Table:
-        return Table.of_numbers("", "value", self)
+        return Table.of_numbers("", "value", self._items)
 
 
 class Series(Named[Array]):
@@ -123,7 +118,7 @@ class Series(Named[Array]):
         return "responses" if self._about and self._about.shock else self._over
 
     def _table(self) -> Table:
-        return Table.of_series(self, self._over, self.index.tolist())
+        return Table.of_series(self._items, self._over, self.index.tolist())
 
 
 class Grid(Named[Values]):
@@ -163,5 +158,5 @@ class Responses(Named[Series]):
     def _table(self) -> Table:
         from dsgec.output.tabulate import stacked
 
-        tables = {shock: series._table() for shock, series in self.items()}
+        tables = {shock: series._table() for shock, series in self._items.items()}
         return stacked("shock", tables) if tables else Table.of_series({})

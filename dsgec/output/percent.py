@@ -18,10 +18,14 @@ def without_percent(model: Specification) -> frozenset[str]:
 
 
 def _logarithms(model: Specification) -> Iterator[str]:
-    """The variables that appear as `exp(x)`, or are defined as in `x = 100*log(y)`."""
-    for node in ordered(equation.residual for equation in model.equations):
-        if node.op == "exp" and node.args[0].op == "variable":
+    """The variables that appear as `exp(x)` or only inside `exp`, or are defined as in `x = 100*log(y)`."""
+    residuals = [equation.residual for equation in model.equations]
+    powers = {node for node in ordered(residuals) if node.op == "exp"}
+    for node in powers:
+        if node.args[0].op == "variable":
             yield node.args[0].value[0]
+    outside = {node.value[0] for node in ordered(residuals, known=powers) if node.op == "variable"}
+    yield from set(model.variables) - outside
     for equation in model.equations:
         for side, other in ((equation.left, equation.right), (equation.right, equation.left)):
             if side.op == "variable" and _is_scaled_log(other):

@@ -73,6 +73,6 @@ def _warn_of_kinks(structure: Structure, warn: Warn) -> None:
                 "kink",
                 f"perturbation ignores the kink in {listing(labels)}: it keeps the steady state's branch",
                 labels[0].location,
-                hint="to let it bind, simulate with `--method perfect-foresight` or `--method extended-path`",
+                hint="to let it bind, use `dsgec simulate --method extended-path`, or `perfect-foresight`",
             )
         )

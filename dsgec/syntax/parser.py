@@ -256,7 +256,7 @@ class _Parser:
                 elif following[:1] != ";":
                     self._end_early(closing, len(word))
                 return
-            if following[:1] == ";" and word not in self.declared and closest(word, ["end"]):
+            if following[:1] == ";" and self._is_misspelt_end(word):
                 self.scanner.statement()
                 place = self.source.locate(start, len(word))
                 cause = f"`{word}` is not a keyword"
@@ -270,6 +270,12 @@ class _Parser:
             swallowed = _SWALLOWED_END.search(chunk.text)
             yield self._end_early(chunk, swallowed.start(1)) if swallowed else chunk
         self._missing_end(at, keyword, len(self.source.text))
+
+    def _is_misspelt_end(self, word: str) -> bool:
+        if word in self.declared or not closest(word, ["end"]):
+            return False
+        is_local = re.search(rf"#\s*{re.escape(word)}\s*=", self.source.text)
+        return not is_local
 
     def _leaves_block(self, word: str, following: str) -> bool:
         keyword = ALIASES.get(word.lower(), word.lower())

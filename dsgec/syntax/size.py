@@ -33,9 +33,10 @@ _TERM = re.compile(
       | [(\[{,] (?=(?:\s*+[(\[{,]){3})""",
     re.VERBOSE,
 )
-# What holds for the whole file, wherever it stands.
+# The start of a statement that holds for the whole file, wherever it stands.
 _GLOBAL = re.compile(
-    r"\b(?:var|varexo\w*|parameters|model\w*|steady_state\w*|predetermined_variables|change_type|var_remove"
+    r"(?:[\n;]|\*/)[^\S\n]*+"
+    r"(?:var|varexo\w*|parameters|model\w*|steady_state\w*|predetermined_variables|change_type|var_remove"
     r"|(?:log_)?trend_var)\b",
     re.IGNORECASE,
 )
@@ -83,7 +84,7 @@ def excess(source: Source) -> Excess | None:
         if terms > most_terms or steps > most_steps:
             limit = limits.MATLAB_STEPS if piece.is_matlab else limits.TERMS
             what = "with this code, the file" if piece.is_matlab else "with this statement, the file"
-            is_separate = solved_at and not _GLOBAL.search(text, solved_at)
+            is_separate = solved_at and not _GLOBAL.search(text, solved_at - 1)
             return Excess(limit.refusal(what, source.locate(piece.start)), solved_at if is_separate else 0)
         if piece.keyword == "stoch_simul" and not solved_at:
             solved_at = piece.end + 1

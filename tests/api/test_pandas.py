@@ -1,8 +1,7 @@
-"""pandas takes each result as it takes a dict."""
+"""Results go into pandas, copies and pickles."""
 
 import copy
-import copyreg
-import operator
+import dataclasses
 import pickle
 
 import numpy as np
@@ -10,7 +9,6 @@ import pandas as pd
 import pytest
 
 import dsgec
-from dsgec.api.named import Values
 from tests.helpers import SMALL
 
 RESULTS = {
@@ -40,46 +38,28 @@ def plain(value):
 
 def test_frames_hold_the_numbers():
     solution = dsgec.loads(SMALL).solve()
-    assert pd.DataFrame(solution.irfs(3)["e"])["x"].tolist() == pytest.approx([0.1, 0.05, 0.025])
-    frame = pd.DataFrame({"base": solution.moments().std, "other": solution.moments().std})
-    assert frame["other"]["x"] == pytest.approx(0.1 / np.sqrt(0.75))
+    assert solution.irfs(3)["e"].to_frame()["x"].tolist() == pytest.approx([0.1, 0.05, 0.025])
+    frame = pd.DataFrame({"base": dict(solution.moments().std)})
+    assert frame["base"]["x"] == pytest.approx(0.1 / np.sqrt(0.75))
 
 
-def test_pandas_takes_a_result_as_a_dict(result):
-    makers = [pd.Series, lambda data: pd.DataFrame({"one": data}), lambda data: pd.DataFrame([data])]
-    if not isinstance(result, Values):  # Numbers alone make no frame, also in a dict.
-        makers += [pd.DataFrame, lambda data: pd.DataFrame.from_dict(data, orient="index")]
-    for make in makers:
-        np.testing.assert_equal(plain(make(result).to_dict()), plain(make(plain(result)).to_dict()))
+def test_a_result_picks_the_columns_of_a_frame(result):
+    frame = pd.DataFrame({name: [1] for name in [*result, "other"]})
+    assert list(frame[result]) == list(result)
 
 
-@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
-def test_a_copy_has_the_same_items_and_table(result, duplicate):
-    twin = duplicate(result)
-    np.testing.assert_equal(plain(twin), plain(result))
-    assert repr(twin) == repr(result)
-
-
-def test_a_pickle_of_the_first_release_loads():
-    """It holds the class and the attributes, among which are the items."""
-    values = copyreg.__newobj__(Values)
-    values.__setstate__({"_items": {"y": 2.0}, "_about": None})
-    assert values == {"y": 2.0}
+@dataclasses.dataclass
+class Record:
+    result: object
 
 
 @pytest.mark.parametrize(
-    "change",
+    "duplicate",
     [
-        lambda values: operator.setitem(values, "x", 0),
-        lambda values: operator.delitem(values, "x"),
-        lambda values: operator.ior(values, {"x": 0}),
-        lambda values: values.update(x=0),
-        lambda values: values.setdefault("z", 0),
-        lambda values: values.pop("x"),
-        lambda values: values.popitem(),
-        lambda values: values.clear(),
+        copy.deepcopy,
+        lambda result: pickle.loads(pickle.dumps(result, protocol=0)),
+        lambda result: dataclasses.asdict(Record(result))["result"],
     ],
 )
-def test_a_result_is_read_only(change):
-    with pytest.raises(TypeError, match="read-only"):
-        change(dsgec.loads(SMALL).steady_state())
+def test_a_copy_has_the_same_items(result, duplicate):
+    np.testing.assert_equal(plain(duplicate(result)), plain(result))

@@ -124,6 +124,14 @@ def test_logarithms_stay_in_levels():
     assert "for `ly` and `lz`," in found[0].cause
 
 
+def test_a_variable_that_stands_only_inside_exp_stays_in_levels():
+    drawn, found = impacts(
+        "var k; varexo e; model; exp(k - 0.5*k(-1)) = exp(1 + e); end; shocks; var e = 1; end;"
+    )
+    assert drawn == pytest.approx([1])
+    assert "for `k`," in found[0].cause
+
+
 def test_levels_are_drawn_in_percent_without_a_warning():
     drawn, found = impacts(edited(SMALL, "beta = 0.9", "beta = 0"))
     assert drawn == pytest.approx([5, 5])

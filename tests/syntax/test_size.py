@@ -77,6 +77,11 @@ def test_an_excess_after_the_first_solve_stops_only_a_whole_run(few_terms, tmp_p
     assert run_on(tmp_path, text, "run").exit_code == 7
 
 
+def test_a_word_in_a_comment_or_in_matlab_is_no_part_of_the_model(few_terms, tmp_path):
+    text = SMALL + "\n% the model and the data\nv = var([1 2]);\n" + "rho = 0.5;" * 500
+    assert run_on(tmp_path, text, "solve").exit_code == 0
+
+
 def test_a_part_of_the_model_after_an_excess_is_not_dropped(few_terms):
     assert failure(SMALL + "rho = 0.5;" * 500 + "predetermined_variables x;").exit_status == 7
 
