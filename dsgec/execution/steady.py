@@ -214,7 +214,9 @@ class SteadyStates:
             return passing, []
         passing = accepted(problem, y, self._tolf, self._rough)
         if passing is not None:
-            return passing, list(self._of_rough(equations, y, bounded))
+            # If zeros have made it exact, the warning is about what the block gave.
+            inexact = y if solves(problem, passing, self._unremarkable) else passing
+            return passing, list(self._of_rough(equations, inexact, bounded))
         passing = with_zeros_solved(problem, y, self._rough)
         if passing is not None:
             warnings = list(self._of_rough(equations, passing, bounded))

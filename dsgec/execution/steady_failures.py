@@ -16,6 +16,7 @@ from dsgec.execution.static import Static
 from dsgec.execution.undefined import first_undefined
 from dsgec.solvers.steady import diagnosis
 from dsgec.solvers.steady.one_block import NotFound
+from dsgec.solvers.steady.problem import Problem
 
 _MOST_LISTED = 8
 
@@ -50,7 +51,10 @@ def not_found(failure: NotFound, equations: Static) -> Error:
             for column in finding.columns
         )
         cause = f"{listing(ends)}, and the equations hold only in the limit"
-        hint = "look for a level that would have to be zero or infinite, and for a missing constant term"
+        hint = (
+            "look for a level that would have to be zero or infinite, for a missing constant term, "
+            "and for parameters that allow no steady state, as where beta * R is not 1"
+        )
     elif finding.kind is diagnosis.Kind.UNDEFINED:
         cause = "this equation has no value, whatever the guesses for its own variables"
         hint = "check the parameters and the earlier equations that give it these values"
@@ -62,8 +66,18 @@ def not_found(failure: NotFound, equations: Static) -> Error:
             "check these equations and their parameters, give better guesses in `initval`, "
             "or write `steady_state_model`"
         )
+        if given := _given_by_earlier_blocks(problem, equations):
+            notes.append(f"the other equations give {listing(given, 4)}")
     at = equations.written[finding.rows[0]].location
     return error("no-steady-state", f"no steady state found: {cause}", at, hint=hint, notes=notes)
+
+
+def _given_by_earlier_blocks(problem: Problem, equations: Static) -> list[str]:
+    """Lists the values that a block takes from other equations. Zeros come first, as the likeliest cause."""
+    rows, columns, _, _ = equations.appearances
+    others = np.setdiff1d(columns[np.isin(rows, problem.rows)], problem.columns)
+    ordered = sorted(others.tolist(), key=lambda column: problem.base[column] != 0)
+    return [f"{equations.model.variables[column]} = {problem.base[column] + 0.0:.4g}" for column in ordered]
 
 
 def no_regime(equations: Static) -> Error:

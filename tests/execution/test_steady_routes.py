@@ -181,3 +181,33 @@ def test_no_exact_root_is_named_where_there_is_none():
     with warned() as found:
         dsgec.loads(text).steady_state()
     assert [diagnostic.notes for diagnostic in found] == [()]
+
+
+def test_a_rounded_unit_root_does_not_take_a_price_level_to_zero():
+    text = """var pi P R W; model; R = 1.00755668 * pi^1.5; R * 0.9925 = pi(+1); P = P(-1) * pi; W = 2 * P; end;
+    initval; R = 1.01; pi = 1; P = 100; W = 1; end;"""
+    values, codes = steady(text)
+    assert values == approx({"pi": 1, "P": 100, "R": 1 / 0.9925, "W": 200})
+    assert codes == {"steady-state-rough"}
+
+
+def test_a_rounded_unit_root_in_a_linear_equation_keeps_its_guess():
+    text = """var c; parameters beta R; beta = 0.99; R = 1.010101;
+    model; c(+1) = beta * R * c; end; initval; c = 2; end;"""
+    assert steady(text) == ({"c": 2}, {"steady-state-rough"})
+
+
+def test_a_persistent_process_goes_to_zero():
+    assert steady("var x; model; x = 0.999999 * x(-1); end; initval; x = 1; end;")[0] == {"x": 0}
+
+
+GROWTH = """var k c A; model; c + k = A * k(-1)^0.33 + 0.975 * k(-1);
+1 / c = {} / c(+1) * (0.33 * A * k^(-0.67) + 0.975); A = {}; end; initval; k = 28; c = 2.3; A = 1; end;"""
+
+
+def test_a_failure_shows_a_zero_from_an_earlier_block():
+    assert "the other equations give A = 0" in str(failure(GROWTH.format(0.99, "0.95 * A(-1)")))
+
+
+def test_capital_runs_off_if_households_are_too_patient():
+    assert "`k` runs off to infinity" in str(failure(GROWTH.format(1.05, 1)))

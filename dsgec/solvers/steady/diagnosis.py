@@ -14,6 +14,7 @@ from dsgec.solvers.steady.one_block import NotFound
 from dsgec.solvers.steady.problem import Problem, StaticEquations
 
 _VISIBLE = 1e-4  # A difference that shows in the digits that people publish.
+_FAR_OUT = 1e20  # No choice of units takes a variable so far from its guess.
 
 
 class Kind(Enum):
@@ -47,6 +48,9 @@ def diagnose(failure: NotFound) -> Finding:
         return Finding(Kind.UNDEFINED, problem.rows[is_undefined], problem.columns, best)
     if finding := _without_effect(problem, best, samples):
         return finding
+    is_far_out = np.abs(best) > _FAR_OUT * np.maximum(np.abs(problem.start), 1.0)
+    if is_far_out.any():
+        return Finding(Kind.RUNS_OFF, rows, problem.columns[is_far_out], best)
     return _running_off(problem, rows) or Finding(Kind.UNKNOWN, rows, problem.columns, best)
 
 

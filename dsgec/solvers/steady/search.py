@@ -7,7 +7,7 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.solvers.steady import loose_ends
-from dsgec.solvers.steady.acceptance import Tolerance, accepted, solves
+from dsgec.solvers.steady.acceptance import EXACT, Tolerance, accepted, solves
 from dsgec.solvers.steady.blocks import Block, blocks_of
 from dsgec.solvers.steady.newton import newton, settle, units_of
 from dsgec.solvers.steady.one_block import (
@@ -22,6 +22,7 @@ from dsgec.solvers.steady.problem import Problem, StaticEquations
 
 _NEAR = 0.01  # A variable that moves by less than this share of its guess has met no other root.
 _MODEST = 0.25  # With this share it may have, but then the Jacobian's determinant changes sign.
+_ROUNDED_UNIT_ROOT = 1e-7  # A persistence this near to 1 is meant to be 1.
 
 
 def _none() -> Indices:
@@ -51,9 +52,11 @@ def find_steady_state(equations: StaticEquations, guess: Array, rough: Tolerance
     if solves(whole, guess):
         return _with_levels_held(whole, Steady(guess.copy()))
     if linear and (root := _in_one_step(whole)) is not None:
-        return Steady(root)
+        return _with_rounded_levels_held(whole, root, rough) or Steady(root)
     steady = _search(whole, rough)
-    return steady if steady.is_rough else _with_levels_held(whole, steady)
+    if steady.is_rough:
+        return steady
+    return _with_rounded_levels_held(whole, steady.values, rough) or _with_levels_held(whole, steady)
 
 
 def _in_one_step(whole: Problem) -> Array | None:
@@ -191,6 +194,24 @@ def _with_levels_held(whole: Problem, steady: Steady) -> Steady:
         root = root if held is None else held
     kept = continuum.levels[root[continuum.levels] == levels]
     return replace(steady, values=root, free=continuum.free, held=np.sort(kept))
+
+
+def _with_rounded_levels_held(whole: Problem, root: Array, rough: Tolerance) -> Steady | None:
+    """Keeps the guess of a random walk that fell to 0 only since its root was rounded to 0.99999999."""
+    fell = (root == 0) & (whole.start != 0)
+    if not fell.any():
+        return None
+    restored = np.where(fell, whole.start, root)
+    residuals = np.abs(whole.residuals(restored))
+    is_near_miss = (residuals > EXACT * whole.magnitudes(restored)) & (residuals <= rough.absolute)
+    if not is_near_miss.any():
+        return None
+    tolerance = rough._replace(relative=_ROUNDED_UNIT_ROOT, of_terms=_ROUNDED_UNIT_ROOT)
+    with suppress(NotFound):
+        steady = _by_blocks_roughly(whole, blocks_of(whole), tolerance)
+        if steady.is_rough and np.any(steady.values[fell] == whole.start[fell]):
+            return steady
+    return None
 
 
 def _solve_with_levels(whole: Problem, continuum: loose_ends.Continuum) -> Array | None:
