@@ -18,7 +18,7 @@ class Static:
         self.compiled = compiled
         self.model = compiled.system.model
         self.written = self.model.static_equations
-        self._parameters = parameters.copy()
+        self.parameters = parameters.copy()
         self.shocks = u
         self._last: dict[tuple[int, bool], tuple[bytes, Array]] = {}
         self._system = module.STATIC
@@ -57,7 +57,7 @@ class Static:
         """Looks up a parameter, or a variable or shock of any date."""
         name = leaf.value[0] if leaf.op == "variable" else leaf.value
         if leaf.op == "parameter":
-            return self._parameters.item(self.model.index[name])
+            return self.parameters.item(self.model.index[name])
         values = y if self.model.kind(name) == "var" else self.shocks
         return values.item(self.model.index[name])
 

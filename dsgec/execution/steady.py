@@ -26,7 +26,6 @@ from dsgec.solvers.steady.acceptance import (
     unsolved_rows,
     with_exact_zeros,
 )
-from dsgec.solvers.steady.near_misses import with_zeros_solved
 from dsgec.solvers.steady.one_block import NotFound
 from dsgec.solvers.steady.problem import Problem, StaticEquations
 from dsgec.solvers.steady.search import Steady, find_steady_state
@@ -114,11 +113,12 @@ class SteadyStates:
     @np.errstate(all="ignore")
     def is_steady(self, y: Array, u: Array) -> bool:
         """Tells whether y is a steady state, to the rough tolerance, with or without binding bounds."""
-        problem = self._problem(self._static(u), y, True)
-        if accepted(problem, y, self._tolf, self._rough) is not None:
-            return True
-        passing = with_zeros_solved(problem, y, self._rough)
-        return passing is not None and bool(np.abs(passing - y).max() <= _ROUNDED_ZERO)
+        equations: Static | None = self._static(u)
+        while equations:
+            if accepted(self._problem(equations, y, True), y, self._tolf, self._rough) is not None:
+                return True
+            equations = self._without_rounded_zeros(equations)
+        return False
 
     @np.errstate(all="ignore")
     def binding_bounds(self, y: Array, u: Array) -> list[int]:
@@ -154,6 +154,14 @@ class SteadyStates:
 
     def _static(self, u: Array) -> Static:
         return Static(self.program.compiled, self.state.parameters, u)
+
+    def _without_rounded_zeros(self, equations: Static) -> Static | None:
+        """Puts 0 for parameters such as 1 - 0.6 - 0.22 - 0.18, which is 3e-17, if there are any."""
+        parameters = equations.parameters
+        is_rounded = (parameters != 0) & (np.abs(parameters) <= _ROUNDED_ZERO)
+        if not is_rounded.any():
+            return None
+        return Static(self.program.compiled, np.where(is_rounded, 0.0, parameters), equations.shocks)
 
     def _tested(self, guess: Array, u: Array, bounded: bool) -> tuple[Array, list[Diagnostic]]:
         """Finds the steady state by the file's route, and what to warn of."""
@@ -217,18 +225,15 @@ class SteadyStates:
             # If zeros have made it exact, the warning is about what the block gave.
             inexact = y if solves(problem, passing, self._unremarkable) else passing
             return passing, list(self._of_rough(equations, inexact, bounded))
-        passing = with_zeros_solved(problem, y, self._rough)
-        if passing is not None:
-            warnings = list(self._of_rough(equations, passing, bounded))
-            if np.abs(passing - y).max() > _ROUNDED_ZERO:
-                warnings.append(steady_warnings.of_solved_zeros(equations, y, passing))
-            return passing, warnings
+        cleaned = self._without_rounded_zeros(equations)
+        if cleaned and self.is_steady(y, equations.shocks):
+            return self._check_block(cleaned, y, bounded, inputs)
         if self._has_bounds and not bounded and self.is_steady(y, equations.shocks):
             return self._check_block(equations, y, True, inputs)  # As with a multiplier at 0.
         failing = sorted(unsolved_rows(problem, y, self._rough))
         if self.state.options["nocheck"]:
             return y, [steady_warnings.of_unchecked(equations, failing, y)]
-        raise steady_failures.wrong_block(equations, failing, y)
+        raise steady_failures.wrong_block(equations, failing, y, self._tolf)
 
     def _rounding_errors(self, equations: Static, y: Array, inputs: Array) -> Array:
         """Computes how far rounding can have moved each formula of the block, as in x = log(beta * R)."""

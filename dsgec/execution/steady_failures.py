@@ -88,7 +88,7 @@ def no_regime(equations: Static) -> Error:
     return error("no-steady-state", cause, at, hint=hint)
 
 
-def wrong_block(equations: Static, rows: Sequence[int], y: Array) -> Error:
+def wrong_block(equations: Static, rows: Sequence[int], y: Array, tolf: float) -> Error:
     """Makes the error for a `steady_state_model` that does not solve these equations."""
     model = equations.model
     notes = residual_notes(equations, rows, y)
@@ -96,6 +96,9 @@ def wrong_block(equations: Static, rows: Sequence[int], y: Array) -> Error:
         notes.append(f"the block gives no value to {listing(unset)}")
     cause = f"`steady_state_model` leaves a residual in {count(len(rows), 'equation')}"
     hint = "derive the variables of these equations again; `dsgec steady` shows every residual"
+    if np.abs(equations.residuals(y)).max() < tolf:
+        notes.append("that is below `tolf`, so Dynare would pass it, but large for variables of this size")
+        hint = "give the exact formula or more digits, or skip the test with `steady(nocheck)`"
     return error("wrong-steady-state", cause, equations.written[rows[0]].location, hint=hint, notes=notes)
 
 

@@ -61,14 +61,6 @@ def of_rough(equations: Static, row: int, y: Array) -> Diagnostic:
     return warning("steady-state-rough", cause, equations.written[row].location, hint=hint, notes=notes)
 
 
-def of_solved_zeros(equations: Static, given: Array, y: Array) -> Diagnostic:
-    """Warns that zeros of `steady_state_model` were replaced by the tiny values that solve the model."""
-    model = equations.model
-    values = (f"{model.variables[i]} = {y[i]:.6g}" for i in np.flatnonzero(y != given))
-    cause = f"`steady_state_model` gives 0 where the equations give {listing(values, 4)}, which is used"
-    return warning("steady-state-rough", cause, model.location, hint="give the exact formula in the block")
-
-
 def of_unchecked(equations: Static, rows: list[int], y: Array) -> Diagnostic:
     """Warns that `nocheck` lets a point pass that is no steady state."""
     cause = "`steady_state_model` does not solve this equation, and the check is turned off"

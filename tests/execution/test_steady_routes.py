@@ -140,13 +140,16 @@ def test_a_tiny_steady_state_is_printed_as_it_is(tmp_path):
     assert "y  2e-14" in run_on(tmp_path, text, "steady").stdout
 
 
-@pytest.mark.parametrize(
-    ("share", "codes"), [("1 - 0.6 - 0.22 - 0.18", set()), ("1e-10", {"steady-state-rough"})]
-)
-def test_a_zero_in_a_block_becomes_the_tiny_value_that_it_stands_for(share, codes):
-    text = f"""var y nx; parameters share; share = {share};
-    model; log(y) = 0.9 * log(y(-1)); nx = share * y; end; steady_state_model; y = 1; nx = 0; end;"""
-    assert steady(text) == (approx({"y": 1, "nx": eval(share)}, rel=1e-12, abs=0), codes)
+NET_EXPORTS = """var y nx; parameters share; share = {};
+model; log(y) = 0.9 * log(y(-1)); nx = share * y; end; steady_state_model; y = 1; nx = 0; end;"""
+
+
+def test_a_block_may_take_a_parameter_for_the_zero_that_it_rounds_from():
+    assert steady(NET_EXPORTS.format("1 - 0.6 - 0.22 - 0.18")) == ({"y": 1, "nx": 0}, set())
+
+
+def test_a_zero_in_a_block_is_refused_for_a_tiny_variable():
+    assert "so Dynare would pass it" in str(failure(NET_EXPORTS.format("1e-14")))
 
 
 def test_a_zero_in_a_block_is_refused_if_a_small_residual_hides_a_large_value():
