@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -33,6 +33,7 @@ def steady(text):
 
 
 @given(st.lists(st.floats(0.01, 100), min_size=3, max_size=3))
+@example([1.0, 0.01171875, 0.15625])  # The test passes here one step before the last digits.
 def test_any_positive_guess_leads_to_machine_precision(guess):
     text = GROWTH + "initval; c = {}; k = {}; y = {}; end;".format(*guess)
     assert steady(text)["k"] == approx(capital(), rel=1e-13)

@@ -7,11 +7,13 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.solvers.steady import loose_ends
-from dsgec.solvers.steady.acceptance import Tolerance, accepted
+from dsgec.solvers.steady.acceptance import Tolerance, accepted, solves
+from dsgec.solvers.steady.factored import Factored
 from dsgec.solvers.steady.newton import homotopy, newton, newton_in_logs, settle, trust_region, units_of
 from dsgec.solvers.steady.problem import Problem
 
 _RESTARTS = 30
+_LAST_DIGITS = 1e-9  # As a share of a variable.
 _MOST_SECOND_LOOKS = 10
 _FAR = 0.05  # A move by this share of a variable may have passed another root.
 
@@ -97,10 +99,21 @@ def examine(problem: Problem, attempt: Attempt) -> tuple[Array | None, Indices]:
     if root is None:
         return None, np.zeros(0, dtype=np.intp)
     factored = loose_ends.factored_at(problem, root)
+    root = _with_last_digits(problem, root, factored)
     doubt = loose_ends.uncertainty(problem, root, factored)
     root = loose_ends.without_noise(problem, root, doubt)
     lost = loose_ends.runaways(problem, attempt.start, root, factored, doubt)
     return (None if len(lost) else root), lost
+
+
+def _with_last_digits(problem: Problem, root: Array, factored: Factored) -> Array:
+    """Takes one more Newton step if it helps, since a point can pass the test with 13 digits of 16."""
+    step = factored.step(problem.residuals(root))
+    polished = np.where(np.abs(step) <= _LAST_DIGITS * np.abs(root), root + step, root)
+    if factored.singular or np.array_equal(polished, root):
+        return root
+    is_better = problem.misfit(root) > problem.misfit(polished) and solves(problem, polished)
+    return polished if is_better else root
 
 
 def has_collapsed(problem: Problem, root: Array) -> bool:
