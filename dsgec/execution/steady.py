@@ -34,7 +34,9 @@ _SETS_PARAMETERS = re.compile(
     r"\bparams\s*\([^\n=]*\)['\s,\]\[]*=(?!=)|\bparams\s*=(?!=|\s*M_\.params\s*;)|set_param_value|\bM_\s*=|assignin|evalin"
 )
 _NINE_DIGITS = 1e-9
-_ROUNDED_ZERO = 1e-15  # What rounding leaves of a zero that is computed from shares and rates.
+# What rounding leaves of a zero that is computed from shares and rates: a small multiple of their last bit.
+_ROUNDED_ZERO = 1e-15
+_LAST_BIT = 2.0**-64
 
 
 class SteadyStates:
@@ -113,12 +115,11 @@ class SteadyStates:
     @np.errstate(all="ignore")
     def is_steady(self, y: Array, u: Array) -> bool:
         """Tells whether y is a steady state, to the rough tolerance, with or without binding bounds."""
-        equations: Static | None = self._static(u)
-        while equations:
-            if accepted(self._problem(equations, y, True), y, self._tolf, self._rough) is not None:
-                return True
-            equations = self._without_rounded_zeros(equations)
-        return False
+        equations = self._static(u)
+        if self._passes(equations, y):
+            return True
+        cleaned = self._without_rounded_zeros(equations, y)
+        return cleaned is not None and self._passes(cleaned, y)
 
     @np.errstate(all="ignore")
     def binding_bounds(self, y: Array, u: Array) -> list[int]:
@@ -155,13 +156,24 @@ class SteadyStates:
     def _static(self, u: Array) -> Static:
         return Static(self.program.compiled, self.state.parameters, u)
 
-    def _without_rounded_zeros(self, equations: Static) -> Static | None:
-        """Puts 0 for parameters such as 1 - 0.6 - 0.22 - 0.18, which is 3e-17, if there are any."""
-        parameters = equations.parameters
-        is_rounded = (parameters != 0) & (np.abs(parameters) <= _ROUNDED_ZERO)
+    def _passes(self, equations: Static, y: Array) -> bool:
+        return accepted(self._problem(equations, y, True), y, self._tolf, self._rough) is not None
+
+    def _without_rounded_zeros(self, equations: Static, y: Array) -> Static | None:
+        """Puts 0 for parameters such as 1 - 0.6 - 0.22 - 0.18, which is 3e-17, if y hardly depends on them.
+
+        A tiny number that was typed, or that is a product, has far more bits than such a remainder.
+        """
+        sizes = np.abs(equations.parameters)
+        multiples = sizes / _LAST_BIT
+        is_whole = np.isclose(multiples, np.round(multiples), rtol=1e-12, atol=0)
+        is_rounded = (sizes > 0) & (sizes <= _ROUNDED_ZERO) & is_whole
         if not is_rounded.any():
             return None
-        return Static(self.program.compiled, np.where(is_rounded, 0.0, parameters), equations.shocks)
+        parameters = np.where(is_rounded, 0.0, equations.parameters)
+        cleaned = Static(self.program.compiled, parameters, equations.shocks)
+        effects = np.abs(cleaned.residuals(y) - equations.residuals(y))
+        return cleaned if effects.max() <= self._tolf else None
 
     def _tested(self, guess: Array, u: Array, bounded: bool) -> tuple[Array, list[Diagnostic]]:
         """Finds the steady state by the file's route, and what to warn of."""
@@ -225,10 +237,10 @@ class SteadyStates:
             # If zeros have made it exact, the warning is about what the block gave.
             inexact = y if solves(problem, passing, self._unremarkable) else passing
             return passing, list(self._of_rough(equations, inexact, bounded))
-        cleaned = self._without_rounded_zeros(equations)
-        if cleaned and self.is_steady(y, equations.shocks):
+        cleaned = self._without_rounded_zeros(equations, y)
+        if cleaned and self._passes(cleaned, y):
             return self._check_block(cleaned, y, bounded, inputs)
-        if self._has_bounds and not bounded and self.is_steady(y, equations.shocks):
+        if self._has_bounds and not bounded and self._passes(equations, y):
             return self._check_block(equations, y, True, inputs)  # As with a multiplier at 0.
         failing = sorted(unsolved_rows(problem, y, self._rough))
         if self.state.options["nocheck"]:

@@ -50,7 +50,7 @@ def not_found(failure: NotFound, equations: Static) -> Error:
             f"`{model.variables[column]}` runs off to {'minus ' if y[column] < 0 else ''}infinity"
             for column in finding.columns
         )
-        cause = f"{listing(ends)}, and the equations hold only in the limit"
+        cause = f"{listing(ends)}, and the equations hold in the limit at best"
         hint = (
             "look for a level that would have to be zero or infinite, for a missing constant term, "
             "and for parameters that allow no steady state, as where beta * R is not 1"

@@ -19,6 +19,7 @@ steady_state_model; c = 3; V = {} * c; EV = {} * V^(1 - g); end;
 FLOOR = """var r y; varexo g;
 model; r = g + 0.1 * y _|_ {}; y = 0.5 * y(-1) + r; end;
 """
+ROUNDED_WALK = {"steady-state-rough", "steady-state-not-unique"}
 
 
 def steady(text):
@@ -163,10 +164,11 @@ def test_large_terms_do_not_excuse_a_wrong_block():
     assert failure(text).code == "wrong-steady-state"
 
 
-def test_a_rounded_unit_root_in_a_multiplier_keeps_its_guess():
-    text = """var c lam; parameters beta R; beta = 0.99; R = 1.010101;
-    model; lam = c^(-2); lam = beta * R * lam(+1); end; initval; c = 1; lam = 0.25; end;"""
-    assert steady(text) == (approx({"c": 2, "lam": 0.25}), {"steady-state-rough"})
+def test_a_rounded_unit_root_in_a_multiplier_gives_what_the_exact_one_does():
+    text = """var c lam; parameters beta R; beta = 0.99; R = {};
+    model; lam = c^(-2); lam = beta * R * lam(+1); end; initval; c = 2; lam = 1; end;"""
+    assert steady(text.format("1 / beta")) == (approx({"c": 2, "lam": 0.25}), {"steady-state-not-unique"})
+    assert steady(text.format("1.010101")) == (approx({"c": 2, "lam": 0.25}), ROUNDED_WALK)
 
 
 @pytest.mark.parametrize("level", ["p = p(-1) + pi;", "[dynamic] p = p(-1) + pi; [static] p = 2;"])
@@ -183,7 +185,7 @@ def test_no_exact_root_is_named_where_there_is_none():
     model; c^(-2) = beta * R * c(+1)^(-2); c + b = R * b(-1) + 1; end; initval; b = 0; c = 1; end;"""
     with warned() as found:
         dsgec.loads(text).steady_state()
-    assert [diagnostic.notes for diagnostic in found] == [()]
+    assert [diagnostic.notes for diagnostic in found if diagnostic.code == "steady-state-rough"] == [()]
 
 
 def test_a_rounded_unit_root_does_not_take_a_price_level_to_zero():
@@ -191,13 +193,13 @@ def test_a_rounded_unit_root_does_not_take_a_price_level_to_zero():
     initval; R = 1.01; pi = 1; P = 100; W = 1; end;"""
     values, codes = steady(text)
     assert values == approx({"pi": 1, "P": 100, "R": 1 / 0.9925, "W": 200})
-    assert codes == {"steady-state-rough"}
+    assert codes == ROUNDED_WALK
 
 
 def test_a_rounded_unit_root_in_a_linear_equation_keeps_its_guess():
     text = """var c; parameters beta R; beta = 0.99; R = 1.010101;
     model; c(+1) = beta * R * c; end; initval; c = 2; end;"""
-    assert steady(text) == ({"c": 2}, {"steady-state-rough"})
+    assert steady(text) == ({"c": 2}, ROUNDED_WALK)
 
 
 def test_a_persistent_process_goes_to_zero():
@@ -214,3 +216,42 @@ def test_a_failure_shows_a_zero_from_an_earlier_block():
 
 def test_capital_runs_off_if_households_are_too_patient():
     assert "`k` runs off to infinity" in str(failure(GROWTH.format(1.05, 1)))
+
+
+def test_a_tiny_coefficient_on_a_huge_variable_is_no_rounded_zero():
+    text = """var c y; parameters kappa; kappa = {}; model; y = 1e9; c = y * (1 - kappa * y^2); end;
+    steady_state_model; y = 1e9; c = y; end;"""
+    assert failure(text.format("1e-19")).code == "wrong-steady-state"
+    assert failure(text.format("2^(-60)")).code == "wrong-steady-state"
+
+
+def test_a_typed_tiny_parameter_is_no_rounded_zero():
+    assert failure(NET_EXPORTS.format("1e-16")).code == "wrong-steady-state"
+
+
+@pytest.mark.parametrize(
+    ("euler", "guess"),
+    [("c(+1) / c = 0.99 * (1 / 0.99 - 1e-5 * b)", 0.01), ("c(+1) = c - 1e-5 * b", 1e-4)],
+)
+def test_a_weak_pull_is_no_rounded_unit_root(euler, guess):
+    text = f"var b c; model; {euler}; c + b = 1 + b(-1) / 0.99; end; initval; b = {guess}; c = 1; end;"
+    assert steady(text)[0] == approx({"b": 0, "c": 1}, abs=1e-10)
+
+
+def test_a_persistent_process_in_logs_goes_to_zero():
+    text = "var a; model; exp(a) = exp(a(-1))^0.99999; end; initval; a = 0.01; end;"
+    assert steady(text)[0] == {"a": 0}
+
+
+def test_a_rounded_unit_root_does_not_move_another_random_walk():
+    text = """var x z w; parameters r; r = 0.99999999;
+    model; x = r * x(-1); z = z(-1) + 0.1 * (w - 2 * z); w = 2 * z; end;
+    initval; x = 3; z = 1; w = 5; end;"""
+    assert steady(text) == (approx({"x": 3, "z": 1, "w": 2}), ROUNDED_WALK)
+
+
+@pytest.mark.parametrize("rate", ["1 / beta", "1.010101"])
+def test_a_poor_guess_for_a_multiplier_does_not_move_assets(rate):
+    text = f"""var lam c b; parameters beta R; beta = 0.99; R = {rate};
+    model; lam = beta * R * lam(+1); lam = 1 / c; c + b = 1 + R * b(-1); end; initval; c = 1; lam = 2; end;"""
+    assert steady(text)[0] == approx({"lam": 1, "c": 1, "b": 0})

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dsgec.arrays import Array, Indices
-from dsgec.solvers.steady import loose_ends
-from dsgec.solvers.steady.acceptance import EXACT, Tolerance, accepted, solves
+from dsgec.solvers.steady import loose_ends, rounded_roots
+from dsgec.solvers.steady.acceptance import Tolerance, accepted, solves, unsolved_rows
 from dsgec.solvers.steady.blocks import Block, blocks_of
 from dsgec.solvers.steady.newton import newton, settle, units_of
 from dsgec.solvers.steady.one_block import (
@@ -22,7 +22,6 @@ from dsgec.solvers.steady.problem import Problem, StaticEquations
 
 _NEAR = 0.01  # A variable that moves by less than this share of its guess has met no other root.
 _MODEST = 0.25  # With this share it may have, but then the Jacobian's determinant changes sign.
-_ROUNDED_UNIT_ROOT = 1e-7  # A persistence this near to 1 is meant to be 1.
 
 
 def _none() -> Indices:
@@ -52,11 +51,9 @@ def find_steady_state(equations: StaticEquations, guess: Array, rough: Tolerance
     if solves(whole, guess):
         return _with_levels_held(whole, Steady(guess.copy()))
     if linear and (root := _in_one_step(whole)) is not None:
-        return _with_rounded_levels_held(whole, root, rough) or Steady(root)
+        return _with_rounded_levels_held(whole, Steady(root), rough) or Steady(root)
     steady = _search(whole, rough)
-    if steady.is_rough:
-        return steady
-    return _with_rounded_levels_held(whole, steady.values, rough) or _with_levels_held(whole, steady)
+    return _with_rounded_levels_held(whole, steady, rough) or _with_levels_held(whole, steady)
 
 
 def _in_one_step(whole: Problem) -> Array | None:
@@ -178,13 +175,13 @@ def _settled(whole: Problem, root: Array, blocks: list[Block]) -> Array:
     return is_settled
 
 
-def _with_levels_held(whole: Problem, steady: Steady) -> Steady:
+def _with_levels_held(whole: Problem, steady: Steady, *, is_doubtful: bool = False) -> Steady:
     """Where steady states form a continuum, picks the one at which the random walks keep their guesses."""
     root = steady.values
     continuum = loose_ends.continuum_at(whole, root, loose_ends.factored_at(whole, root))
     if continuum is None or len(steady.collapsed):
         return steady
-    if len(continuum.levels) == 1 and not loose_ends.goes_on(whole, root, continuum):
+    if (is_doubtful or len(continuum.levels) == 1) and not loose_ends.goes_on(whole, root, continuum):
         return steady  # A double root is singular too.
     levels = whole.start[continuum.levels]
     if not np.array_equal(root[continuum.levels], levels):
@@ -196,22 +193,16 @@ def _with_levels_held(whole: Problem, steady: Steady) -> Steady:
     return replace(steady, values=root, free=continuum.free, held=np.sort(kept))
 
 
-def _with_rounded_levels_held(whole: Problem, root: Array, rough: Tolerance) -> Steady | None:
-    """Keeps the guess of a random walk that fell to 0 only since its root was rounded to 0.99999999."""
-    fell = (root == 0) & (whole.start != 0)
-    if not fell.any():
+def _with_rounded_levels_held(whole: Problem, steady: Steady, rough: Tolerance) -> Steady | None:
+    """Holds the random walks as if their unit roots had not been rounded. Gives None if none was."""
+    rows = rounded_roots.rows_of_fallen_walks(whole, steady.values, rough.absolute)
+    if steady.is_rough:
+        rows += unsolved_rows(whole, steady.values)
+    if not rows:
         return None
-    restored = np.where(fell, whole.start, root)
-    residuals = np.abs(whole.residuals(restored))
-    is_near_miss = (residuals > EXACT * whole.magnitudes(restored)) & (residuals <= rough.absolute)
-    if not is_near_miss.any():
-        return None
-    tolerance = rough._replace(relative=_ROUNDED_UNIT_ROOT, of_terms=_ROUNDED_UNIT_ROOT)
-    with suppress(NotFound):
-        steady = _by_blocks_roughly(whole, blocks_of(whole), tolerance)
-        if steady.is_rough and np.any(steady.values[fell] == whole.start[fell]):
-            return steady
-    return None
+    as_meant = rounded_roots.Unrounded(whole.equations, np.unique(rows), rough)
+    held = _with_levels_held(Problem(as_meant, whole.start), steady, is_doubtful=True)
+    return replace(held, is_rough=not solves(whole, held.values)) if len(held.free) else None
 
 
 def _solve_with_levels(whole: Problem, continuum: loose_ends.Continuum) -> Array | None:
