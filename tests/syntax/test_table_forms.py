@@ -108,6 +108,7 @@ def test_a_footer_below_one_column():
         ("period,e\n1,0\n3,0\n2,0\n", (3, 1), "out of order"),
         ("period,e\nt1,0\nt2,0\nt4,0\n", (4, 1), "there is a gap"),
         ("period,e\nt,0\nt+1,0\nt+4,0\n", (4, 1), "there is a gap"),
+        ("period,e\n2000-2004,0\n2005-2009,0\n2015-2019,0\n", (4, 1), "there is a gap"),
         ("period,e\n1:4,0\n5:8,0\n", (3, 1), "there is a gap"),
         ("quarter,e\nQ1,0\nQ2,0\nQ4,0\n", (4, 1), "there is a gap"),
         ("date,e\n2000Q3,0\n2000Q4,0\n2000Q5,0\n", (4, 1), "not a period like those above"),
@@ -127,6 +128,17 @@ class TestRefusal:
 
 def test_quarters_without_years_may_start_again():
     assert columns("quarter,e\nQ3,1\nQ4,2\nQ1,3\n") == {"e": [1, 2, 3]}
+
+
+@pytest.mark.parametrize(
+    "labels", [("2000-2004", "2005-2009", "2010-2014"), ("2020_09", "2020_12", "2021_03")]
+)
+def test_labels_with_a_year_may_take_equal_steps(labels):
+    assert columns("period,e\n{},1\n{},2\n{},3\n".format(*labels)) == {"e": [1, 2, 3]}
+
+
+def test_values_with_units_are_no_remarks():
+    assert "unknown column `monetary`" in str(refusal("e,monetary\n0,25 basis points\n0,\n"))
 
 
 def test_a_remark_may_start_with_a_number():

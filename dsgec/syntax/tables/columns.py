@@ -25,7 +25,7 @@ _OTHER_ROLES = {
 }
 # What pandas and R call an index that they have read back, and what people call one.
 _COUNTER = re.compile(r"X|(?i:unnamed: [\d.]+|\.\.\.\d|level_\d|row|id|no\.?|nr\.?|#|draw|point)")
-_WORD = re.compile(r"[^\W\d_]{2,}")
+_REMARKS = re.compile(r"(comment|note|remark|description|event|label|source)s?", re.IGNORECASE)
 
 
 class Labels(NamedTuple):
@@ -136,9 +136,12 @@ def _refuse_nameless_values(header: Row, column: int, cells: list[str]) -> None:
         raise error("table-header", cause, header.locate(column), hint="name it, or remove it")
 
 
-def _is_remark(cell: str) -> bool:
-    """Tells `cut` and `25bp cut` from a number with its unit, such as `25 bp`."""
-    return not cell or cell[0].isalpha() or len(_WORD.findall(cell)) > 1
+def _holds_remarks(heading: str, cells: list[str]) -> bool:
+    """Tells remarks from values. Only the heading tells `25bp cut` from `25 basis points`."""
+    texts = [cell for cell in cells if cell]
+    if _REMARKS.fullmatch(heading):
+        return all(any(letter.isalpha() for letter in text) for text in texts)
+    return all(text[0].isalpha() for text in texts)
 
 
 def _refuse_if_values(header: Row, column: int, cells: list[str], names: Sequence[str]) -> None:
@@ -147,7 +150,7 @@ def _refuse_if_values(header: Row, column: int, cells: list[str], names: Sequenc
     if not heading:
         return  # A value without a heading is refused at its own cell.
     near = closest(heading, [*names, "period"])
-    if cells and not near and all(_is_remark(cell) for cell in cells):
+    if cells and not near and _holds_remarks(heading, cells):
         return
     hint = f"did you mean `{near}`?" if near else f"remove it, or name it {listing(names, joint='or')}"
     raise error("table-header", f"unknown column `{heading}`", header.locate(column), hint=hint)

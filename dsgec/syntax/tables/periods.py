@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from dsgec.diagnostics import Error, Location, error, listing
 from dsgec.syntax.tables import dates
@@ -152,15 +153,28 @@ def _check_order(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
 
 
 def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
-    """Refuses labels of no known spelling whose numbers jump, as `t+1` to `t+4` or `1:4` to `5:8`."""
-    for row, before, label in zip(rows[1:], labels, labels[1:]):
+    """Refuses labels of no known spelling whose numbers jump, as `t+1` to `t+4` or `1:4` to `5:8`.
+
+    Labels with a year may take longer steps, if all are alike: `2000-2004` is then one period.
+    """
+    steps = {}
+    for place, (before, label) in enumerate(pairwise(labels), 1):
         if _DIGITS.sub("0", before) != _DIGITS.sub("0", label):
             continue
-        steps = [int(new) - int(old) for old, new in zip(_DIGITS.findall(before), _DIGITS.findall(label))]
-        changes = [step for step in steps if step]
-        if changes and min(changes) > 1:
-            cause = f"the period `{label[:40]}` does not follow `{before[:40]}`: there is a gap"
-            raise error("table-periods", cause, row.locate(column), hint=_NO_GAPS)
+        changes = [new - old for old, new in zip(_numbers(before), _numbers(label)) if new != old]
+        if changes and min(changes) > 0:
+            steps[place] = min(changes)
+    has_year = max(_numbers(labels[0]), default=0) >= _FIRST_YEAR
+    one_period = min(steps.values(), default=1) if has_year else 1
+    for place, step in steps.items():
+        if step > one_period:
+            label, before = labels[place][:40], labels[place - 1][:40]
+            cause = f"the period `{label}` does not follow `{before}`: there is a gap"
+            raise error("table-periods", cause, rows[place].locate(column), hint=_NO_GAPS)
+
+
+def _numbers(label: str) -> list[int]:
+    return [int(digits) for digits in _DIGITS.findall(label)]
 
 
 def _explain_disorder(labels: tuple[str, ...], reading: dates.Reading, fault: int) -> tuple[str, str]:
