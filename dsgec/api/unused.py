@@ -37,8 +37,7 @@ def _of_sampling(
     yield "drop", request.drop and not is_drawn, "only a random path has periods to drop"
     for path in paths:
         length = len(next(iter(path.paths.values())))
-        # News under `constant_simulation_length` adds to the periods that were asked for.
-        is_overruled = request.periods not in (None, length) and "expectation_errors" not in path.keyword
+        is_overruled = request.periods not in (None, length - path.added_periods)
         yield "periods", is_overruled, f"the shocks set {count(length, 'period')}"
     is_replicated = any(each.monte_carlo for each in solutions) or any(path.monte_carlo for path in paths)
     for flag, is_given in (("jobs", request.jobs > 1), ("scheduler", request.scheduler is not None)):

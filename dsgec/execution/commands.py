@@ -87,7 +87,8 @@ def _history_from_values(session: Session, solved: Solved) -> dict[tuple[str, in
     """Gives the start of `extended_path`: as in Dynare, what `initval`, `endval` or `steady` has left."""
     state, model = session.state, session.model
     y, u = state.current
-    if not (state.has_given_variables or state.last_steady) or np.array_equal(y, solved.resting.y[: len(y)]):
+    has_values = state.has_given_variables or state.last_steady or y.any()
+    if not has_values or np.array_equal(y, solved.resting.y[: len(y)]):
         return None
     state.need(model.variables)
     values = named(model.variables, y) | named(model.shocks, u)

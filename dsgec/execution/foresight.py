@@ -13,7 +13,7 @@ from dsgec.execution.compiled import Dynamic
 from dsgec.execution.news import REPLACES, added_periods, learn, periods_with_news
 from dsgec.execution.outcomes import PathOutcome, named
 from dsgec.execution.path_setup import Prepared
-from dsgec.execution.state import Point
+from dsgec.execution.state import BeforeSolver, Point
 from dsgec.execution.steady import SteadyStates
 from dsgec.execution.timeline import Timeline
 from dsgec.solvers.paths import SolvedPath, solve_path
@@ -67,7 +67,8 @@ class Foresight:
         innovations = dict(zip(self.model.shocks, (of_file + added).T))
         if of_file.any():
             innovations[REPLACES] = np.ones(timeline.periods)
-        return self._outcome(keyword, timeline, pieces)._replace(innovations=innovations)
+        outcome = self._outcome(keyword, timeline, pieces)
+        return outcome._replace(innovations=innovations, added_periods=timeline.periods - horizon)
 
     def _file_innovations(self, timeline: Timeline, firsts: list[int]) -> Array:
         """Computes the shocks that the file makes happen, (T, m), less their values in `endval`."""
@@ -160,6 +161,9 @@ class Foresight:
         """As in Dynare, later commands see the terminal steady state that the solver has found."""
         self.state.move(self.terminal)
         self.state.mark_steady()
+        start = self.prepared.initial
+        if not np.array_equal(np.concatenate(start), np.concatenate(self.terminal)):
+            self.state.before_solver = BeforeSolver(start, self.prepared.terminal.u)
 
     def _warn_of_ignored_bounds(self, path: Array) -> None:
         for bound in self.bounds:

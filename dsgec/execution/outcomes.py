@@ -66,6 +66,7 @@ class PathOutcome(NamedTuple):
     quiet: bool = False
     innovations: Paths | None = None  # The columns from which `--shocks` gives this path again.
     with_dropped: Paths | None = None  # The same with the dropped periods before them, if there are any.
+    added_periods: int = 0  # What news has added to the horizon, under `constant_simulation_length`.
 
 
 class Responses(NamedTuple):

@@ -40,11 +40,14 @@ def prepare(steady: SteadyStates, periods: int, *, with_news: bool = False) -> P
     limits.HORIZON.check(periods, f"a path of {periods:,} periods")
     limits.check_memory(32.0 * periods * (len(model.variables) + len(model.shocks)), "the path")
     state.need((*model.shocks, *INITIAL_VALUES))
+    start = state.path_start
+    if state.before_solver:
+        state.current.u[:] = state.before_solver.shocks  # The same news will be heard again.
     if model.steady_block is not None:
         _use_block(steady, with_news)
     state.need(model.variables)
     terminal = state.snapshot()
-    initial = state.initial or terminal
+    initial = start or terminal
     timeline = Timeline(model, periods, *terminal)
     timeline.span(last=0)[:] = np.concatenate(initial)
     if state.data is not None:
@@ -62,21 +65,31 @@ def _use_block(steady: SteadyStates, with_news: bool) -> None:
     """Takes the path's end from `steady_state_model`, unless `initval` or `endval` sets variables."""
     state, model = steady.state, steady.model
     if state.given_by is None or not state.has_given_variables:
-        before = state.last_steady
         y = steady.find(*state.current)
-        is_only_steady = state.given_by is None and state.initial is None
-        if before is not None and is_only_steady and not np.allclose(y, before.y, rtol=1e-6, atol=1e-12):
-            cause = (
-                "the steady state has changed since the last `steady`, and the path starts from the new one"
-            )
-            hint = "to start from the old one, add `endval; end; steady;` after the change"
-            steady.warn(warning("steady-state-stale", cause, hint=hint))
+        if state.history is None and state.data is None:
+            _warn_of_start(steady, y)
         steady.move_to(y)
         return
     if any(model.kind(name) == "parameters" for name in model.closed_form_names):
         steady.closed_form(*state.current)
     if not (with_news or state.data is not None or state.options["endval_steady"]):
         _warn_of_unused_block(steady, state.given_by)
+
+
+def _warn_of_start(steady: SteadyStates, end: Array) -> None:
+    """Warns of a start that may surprise, on a path that ends at the block's values."""
+    state = steady.state
+    start = state.path_start
+    before = state.last_steady
+    if start is not None:
+        if not start.y.any() and reach(steady.model)[0] and not steady.is_steady(*start):
+            cause = "the path starts with every variable at 0, and not from `steady_state_model`"
+            hint = "to start from the steady state, put `steady;` before `endval`"
+            steady.warn(warning("ignored-input", cause, hint=hint))
+    elif before and state.given_by is None and not np.allclose(end, before.y, rtol=1e-6, atol=1e-12):
+        cause = "the steady state has changed since the last `steady`, and the path starts from the new one"
+        hint = "to start from the old one, add `endval; end; steady;` after the change"
+        steady.warn(warning("steady-state-stale", cause, hint=hint))
 
 
 def _warn_of_unused_block(steady: SteadyStates, given: GivenValues) -> None:

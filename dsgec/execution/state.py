@@ -56,6 +56,13 @@ class GivenValues(NamedTuple):
     names: frozenset[str]
 
 
+class BeforeSolver(NamedTuple):
+    """What a path was set up with, before its solver moved the current values to the path's end."""
+
+    start: Point
+    shocks: Array  # Their terminal values, before any news.
+
+
 class State:
     def __init__(self, program: Program, pinned: Mapping[str, float]) -> None:
         self.program, self.pinned = program, pinned
@@ -66,6 +73,7 @@ class State:
         y, u = self.current
         self._by_kind = {"parameters": self.parameters, "var": y, "varexo": u, "varexo_det": u}
         self.initial: Point | None = None  # What `current` was before `endval`.
+        self.before_solver: BeforeSolver | None = None  # Kept until a statement sets `current` again.
         self.last_steady: Point | None = None  # What `current` was after the last `steady`.
         # The `initval` or `endval` that `current` comes from, if no `steady` has followed it.
         self.given_by: GivenValues | None = None
@@ -91,6 +99,13 @@ class State:
         """Whether an `initval` or `endval` has set variables, not only shocks, since the last `steady`."""
         return self.given_by is not None and not self.given_by.names.isdisjoint(self.model.variables)
 
+    @property
+    def path_start(self) -> Point | None:
+        """The values from which a path starts, unless they are the current ones."""
+        if self.initial is None and self.before_solver:
+            return self.before_solver.start
+        return self.initial
+
     def get(self, name: str) -> float:
         return self._by_kind[self.model.symbols[name].kind].item(self.model.index[name])
 
@@ -101,6 +116,8 @@ class State:
         elif self.faults:
             self.faults.pop(name, None)
         self._by_kind[symbol.kind][self.model.index[name]] = value
+        if symbol.kind != "parameters":
+            self.before_solver = None
         if "log" in symbol.options and symbol.kind == "var":
             self.current.y[self.model.index["LOG_" + name]] = math.log(value) if value > 0 else 0.0
 
@@ -136,6 +153,7 @@ class State:
         """Records that the current values are a steady state."""
         self.last_steady = self.snapshot()
         self.given_by = None
+        self.before_solver = None
 
     def need(self, keys: Iterable[object]) -> None:
         """Raises the reason why one of these has no value, if one has none."""

@@ -67,3 +67,48 @@ def test_periods_that_news_adds_are_not_blamed_on_the_flag(tmp_path):
     news = "shocks(learnt_in = 2); var a; periods 2; values 1; end;"
     text = BACKWARD + news + LEARN.format(5, "(constant_simulation_length)")
     assert run_on(tmp_path, text, "simulate", "--periods", 4).stderr == ""
+
+
+def test_longer_given_shocks_overrule_the_flag_with_news_too(tmp_path):
+    shocks = tmp_path / "shocks.csv"
+    shocks.write_text("a\n1\n0\n0\n0\n", encoding="utf-8")
+    result = run_on(tmp_path, BACKWARD + LEARN.format(5, ""), "simulate", "--periods", 2, "--shocks", shocks)
+    assert "the shocks set 4 periods" in result.stderr
+
+
+@pytest.mark.parametrize("block", ["", BLOCK])
+@pytest.mark.parametrize(("between", "expected"), [("", [1.5, 1.75]), ("steady;", [2, 2])])
+def test_a_second_path_keeps_the_start_until_steady_replaces_it(tmp_path, block, between, expected):
+    solver = "perfect_foresight_setup(periods = 2); perfect_foresight_solver(endval_steady);"
+    text = BACKWARD + block + "initval; k = 1; a = 1; end;" + solver + between + solver
+    run_on(tmp_path, text, "run", "--no-plots")
+    second = max((tmp_path / "out").glob("*/simulation.csv"))
+    assert table(second)[:, 1] == approx(expected)
+
+
+def test_a_start_from_zeros_beside_a_block_is_warned_of():
+    with warned() as found:
+        result = path(BACKWARD + BLOCK + "initval; a = 1; end; endval; a = 1; end; simul(periods = 2);")
+    assert result["k"] == approx([1, 1.5])
+    assert ["every variable at 0" in diagnostic.cause for diagnostic in found] == [True]
+
+
+def test_a_start_from_histval_is_not_called_stale():
+    text = "var k; parameters a; a = 1; model; k = 0.5 * k(-1) + a; end;" + BLOCK
+    with warned() as found:
+        result = path(text + "steady; a = 2; histval; k(0) = 1; end; simul(periods = 1);")
+    assert result["k"] == approx([2.5])
+    assert not found
+
+
+def test_the_extended_path_starts_from_initval_after_an_endval_of_shocks():
+    text = BACKWARD + "initval; k = 1; a = 1; end; endval; a = 2; end; extended_path(periods = 2);"
+    assert path(text)["k"] == approx([2.5, 3.25])
+
+
+@pytest.mark.parametrize("end", ["", "endval; a = 1; end;"])
+def test_the_same_news_gives_the_same_path_again(tmp_path, end):
+    news = "initval; a = 1; end; steady;" + end + "endval(learnt_in = 2); a += 1; end;"
+    run_on(tmp_path, BACKWARD + news + 3 * LEARN.format(3, ""), "run", "--no-plots")
+    paths = [table(file)[:, 1] for file in (tmp_path / "out").glob("*/simulation.csv")]
+    assert paths == 3 * [approx([2, 3, 3.5])]
