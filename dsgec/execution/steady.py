@@ -34,9 +34,8 @@ _SETS_PARAMETERS = re.compile(
     r"\bparams\s*\([^\n=]*\)['\s,\]\[]*=(?!=)|\bparams\s*=(?!=|\s*M_\.params\s*;)|set_param_value|\bM_\s*=|assignin|evalin"
 )
 _NINE_DIGITS = 1e-9
-# What rounding leaves of a zero that is computed from shares and rates: a small multiple of their last bit.
-_ROUNDED_ZERO = 1e-15
-_LAST_BIT = 2.0**-64
+_ROUNDED_ZERO = 1e-15  # What rounding leaves of a zero that is computed from shares and rates.
+_FEW_BITS = 12  # Such a remainder has no more. A tiny number that was typed has some fifty.
 
 
 class SteadyStates:
@@ -160,17 +159,14 @@ class SteadyStates:
         return accepted(self._problem(equations, y, True), y, self._tolf, self._rough) is not None
 
     def _without_rounded_zeros(self, equations: Static, y: Array) -> Static | None:
-        """Puts 0 for parameters such as 1 - 0.6 - 0.22 - 0.18, which is 3e-17, if y hardly depends on them.
-
-        A tiny number that was typed, or that is a product, has far more bits than such a remainder.
-        """
+        """Puts 0 for parameters such as 1 - 0.6 - 0.22 - 0.18, which is 3e-17, if that hardly matters."""
         sizes = np.abs(equations.parameters)
-        multiples = sizes / _LAST_BIT
-        is_whole = np.isclose(multiples, np.round(multiples), rtol=1e-12, atol=0)
-        is_rounded = (sizes > 0) & (sizes <= _ROUNDED_ZERO) & is_whole
-        if not is_rounded.any():
+        is_tiny = (sizes > 0) & (sizes <= _ROUNDED_ZERO)
+        mantissas = np.frexp(sizes[is_tiny])[0] * 2**_FEW_BITS
+        # One remainder is enough, since other parameters may be multiples of it.
+        if not np.isclose(mantissas, np.round(mantissas), rtol=1e-12, atol=0).any():
             return None
-        parameters = np.where(is_rounded, 0.0, equations.parameters)
+        parameters = np.where(is_tiny, 0.0, equations.parameters)
         cleaned = Static(self.program.compiled, parameters, equations.shocks)
         effects = np.abs(cleaned.residuals(y) - equations.residuals(y))
         return cleaned if effects.max() <= self._tolf else None

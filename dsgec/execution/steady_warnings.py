@@ -33,6 +33,10 @@ def of_search(steady: Steady, equations: Static) -> Iterator[Diagnostic]:
         cause = f"the only steady state that was found has {names(steady.collapsed)} at zero"
         hint = "if you mean one with other values, check the parameters and the guesses in `initval`"
         yield warning("steady-state-collapsed", cause, model.location, hint=hint)
+    if len(steady.fallen):
+        cause = f"the steady state has {names(steady.fallen)} at zero only since a unit root is slightly off"
+        hint = "give rounded numbers as formulas, such as R = 1 / beta"
+        yield warning("steady-state-collapsed", cause, model.location, hint=hint)
 
 
 def of_left_guess(equations: Static, guess: Array, y: Array, tolf: float) -> Iterator[Diagnostic]:

@@ -255,3 +255,23 @@ def test_a_poor_guess_for_a_multiplier_does_not_move_assets(rate):
     text = f"""var lam c b; parameters beta R; beta = 0.99; R = {rate};
     model; lam = beta * R * lam(+1); lam = 1 / c; c + b = 1 + R * b(-1); end; initval; c = 1; lam = 2; end;"""
     assert steady(text)[0] == approx({"lam": 1, "c": 1, "b": 0})
+
+
+def test_a_multiple_of_a_rounded_zero_is_one_too():
+    text = """var g; parameters share level; share = 0.0003 - 0.0001 - 0.0002; level = 1.3 * share;
+    model; g = 0.9 * g(-1) + 0.1 * level; end; steady_state_model; g = 0; end;"""
+    assert steady(text) == ({"g": 0}, set())
+
+
+SAVER = """var c b g; parameters beta R; beta = 0.99; R = 1.010101;
+model; g = c(+1); g = beta * R * c; c + b = R * b(-1) + {0}; end; initval; c = {0}; g = {0}; end;"""
+
+
+def test_a_rounded_unit_root_may_span_equations():
+    assert steady(SAVER.format(1)) == (approx({"c": 1, "b": 0, "g": 1}, abs=1e-5), ROUNDED_WALK)
+
+
+def test_a_rounded_unit_root_that_cannot_be_held_is_warned_of():
+    values, codes = steady(SAVER.format(1000))
+    assert values["c"] == 0
+    assert "steady-state-collapsed" in codes

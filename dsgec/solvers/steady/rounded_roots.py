@@ -3,33 +3,49 @@
 import numpy as np
 
 from dsgec.arrays import Array, Indices
-from dsgec.solvers.steady.acceptance import EXACT, Tolerance, unsolved_rows
+from dsgec.solvers.steady.acceptance import Tolerance, unsolved_rows
+from dsgec.solvers.steady.blocks import blocks_of
 from dsgec.solvers.steady.problem import Appearances, Problem, StaticEquations
 from dsgec.solvers.system import Derivative
 
 _NEAR_ONE = 1e-7  # A persistence this near to 1 is meant to be 1.
 
 
-def rows_of_fallen_walks(whole: Problem, root: Array, tolf: float) -> list[int]:
-    """Finds the equations that took a variable from its guess to 0, though its persistence is nearly 1."""
-    guess = whole.start
-    has_fallen = (root == 0) & (guess != 0)
+def fallen_walks(whole: Problem, root: Array) -> dict[int, int]:
+    """Finds the variables that fell from their guess to 0 though their persistence is nearly 1.
+
+    Returns one such variable for each block, with the equation that would say nothing at exactly 1.
+    """
+    has_fallen = (root == 0) & (whole.start != 0)
     if not has_fallen.any():
-        return []
-    rows, columns, slopes = whole.equations.jacobian(root)
-    columns = columns[:, 0]
-    is_weak = has_fallen[columns] & (slopes != 0) & (np.abs(slopes * guess[columns]) <= tolf)
-    radius = whole.equations.radius
-    found = []
-    for row, column in zip(rows[is_weak].tolist(), columns[is_weak]):
-        restored = root.copy()
-        restored[column] = guess[column]
-        residual = abs(whole.residuals(restored)[row])
-        # Constants say nothing of persistence, so only the variable's own part of the radius counts.
-        allowed = radius(restored, row, _NEAR_ONE) - radius(root, row, _NEAR_ONE)
-        if radius(restored, row, EXACT) < residual <= abs(allowed):
-            found.append(row)
+        return {}
+    slopes = whole.jacobian(root)
+    found = {}
+    for rows, columns in blocks_of(whole):
+        if not has_fallen[columns].any():
+            continue
+        own_slopes = slopes[np.ix_(rows, columns)]
+        try:
+            inverse = np.linalg.inv(own_slopes)
+        except np.linalg.LinAlgError:
+            continue  # An exact unit root.
+        for place in np.flatnonzero(has_fallen[columns]):
+            column = int(columns[place])
+            is_used = own_slopes[:, place] != 0
+            # How far the variable moves if its own terms in each equation are off by _NEAR_ONE.
+            moves = np.abs(inverse[place, is_used]) * _own_radii(whole, root, rows[is_used], column)
+            if moves.sum() >= abs(whole.start[column]):
+                found[column] = int(rows[is_used][moves.argmax()])
+                break
     return found
+
+
+def _own_radii(whole: Problem, root: Array, rows: Indices, column: int) -> Array:
+    """Computes what a variable adds to the rows' radii at its guess. Constants say nothing of persistence."""
+    restored = root.copy()
+    restored[column] = whole.start[column]
+    radius = whole.equations.radius
+    return np.abs([radius(restored, row, _NEAR_ONE) - radius(root, row, _NEAR_ONE) for row in rows.tolist()])
 
 
 class Unrounded:

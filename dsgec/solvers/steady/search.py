@@ -37,6 +37,7 @@ class Steady:
     held: Indices = field(default_factory=_none)  # They pick the point on it, by keeping their guesses.
     restarted: Indices = field(default_factory=_none)  # Their guesses had to be replaced.
     collapsed: Indices = field(default_factory=_none)  # They fell to a zero with an infinite slope.
+    fallen: Indices = field(default_factory=_none)  # They fell to 0 since a unit root is slightly off.
     is_rough: bool = False  # There is no exact steady state, and this one passes the rough tolerance.
 
 
@@ -146,7 +147,9 @@ def _by_blocks_patiently(whole: Problem, blocks: list[Block], rough: Tolerance) 
         if root.is_corner:
             collapsed.append(columns[root.values == 0])
     values = y if is_rough and solves(whole, y, rough) else _confirmed(whole, y)
-    return Steady(values, _none(), _none(), np.concatenate(restarted), np.concatenate(collapsed), is_rough)
+    return Steady(
+        values, _none(), _none(), np.concatenate(restarted), np.concatenate(collapsed), is_rough=is_rough
+    )
 
 
 def _confirmed(whole: Problem, y: Array) -> Array:
@@ -195,14 +198,18 @@ def _with_levels_held(whole: Problem, steady: Steady, *, is_doubtful: bool = Fal
 
 def _with_rounded_levels_held(whole: Problem, steady: Steady, rough: Tolerance) -> Steady | None:
     """Holds the random walks as if their unit roots had not been rounded. Gives None if none was."""
-    rows = rounded_roots.rows_of_fallen_walks(whole, steady.values, rough.absolute)
+    walks = rounded_roots.fallen_walks(whole, steady.values)
+    rows = list(walks.values())
     if steady.is_rough:
         rows += unsolved_rows(whole, steady.values)
     if not rows:
         return None
     as_meant = rounded_roots.Unrounded(whole.equations, np.unique(rows), rough)
     held = _with_levels_held(Problem(as_meant, whole.start), steady, is_doubtful=True)
-    return replace(held, is_rough=not solves(whole, held.values)) if len(held.free) else None
+    if not len(held.free):
+        held = _with_levels_held(whole, steady)
+    fallen = np.array([column for column in walks if held.values[column] == 0], dtype=np.intp)
+    return replace(held, fallen=fallen, is_rough=not solves(whole, held.values))
 
 
 def _solve_with_levels(whole: Problem, continuum: loose_ends.Continuum) -> Array | None:
