@@ -109,6 +109,8 @@ def test_a_footer_below_one_column():
         ("period,e\nt1,0\nt2,0\nt4,0\n", (4, 1), "there is a gap"),
         ("period,e\nt,0\nt+1,0\nt+4,0\n", (4, 1), "there is a gap"),
         ("period,e\n2000-2004,0\n2005-2009,0\n2015-2019,0\n", (4, 1), "there is a gap"),
+        ("period,e\n2000-2004,0\n2010-2014,0\n", (3, 1), "there is a gap"),
+        ("period,e\nFY2000,0\nFY2005,0\nFY2001,0\n", (3, 1), "does not follow"),
         ("period,e\n1:4,0\n5:8,0\n", (3, 1), "there is a gap"),
         ("quarter,e\nQ1,0\nQ2,0\nQ4,0\n", (4, 1), "there is a gap"),
         ("date,e\n2000Q3,0\n2000Q4,0\n2000Q5,0\n", (4, 1), "not a period like those above"),
@@ -131,7 +133,7 @@ def test_quarters_without_years_may_start_again():
 
 
 @pytest.mark.parametrize(
-    "labels", [("2000-2004", "2005-2009", "2010-2014"), ("2020_09", "2020_12", "2021_03")]
+    "labels", [("2000-2004", "2005-2009", "2010-2012"), ("2020_09", "2020_12", "2021_03")]
 )
 def test_labels_with_a_year_may_take_equal_steps(labels):
     assert columns("period,e\n{},1\n{},2\n{},3\n".format(*labels)) == {"e": [1, 2, 3]}
@@ -141,8 +143,12 @@ def test_values_with_units_are_no_remarks():
     assert "unknown column `monetary`" in str(refusal("e,monetary\n0,25 basis points\n0,\n"))
 
 
+def test_numbers_under_a_heading_for_remarks_are_refused():
+    assert "unknown column `source`" in str(refusal("e,source\n0,1e-2\n0,2e-2\n"))
+
+
 def test_a_remark_may_start_with_a_number():
-    assert columns("e,comment\n1,25bp cut\n2,\n") == {"e": [1, 2]}
+    assert columns("e,comment\n1,25bp cut\n2,-\n") == {"e": [1, 2]}
 
 
 def test_a_spoilt_first_row_is_not_taken_for_units():

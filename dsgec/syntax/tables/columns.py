@@ -140,7 +140,7 @@ def _holds_remarks(heading: str, cells: list[str]) -> bool:
     """Tells remarks from values. Only the heading tells `25bp cut` from `25 basis points`."""
     texts = [cell for cell in cells if cell]
     if _REMARKS.fullmatch(heading):
-        return all(any(letter.isalpha() for letter in text) for text in texts)
+        return not any(NUMBER.fullmatch(text.replace(",", ".")) for text in texts)
     return all(text[0].isalpha() for text in texts)
 
 

@@ -155,22 +155,29 @@ def _check_order(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
 def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
     """Refuses labels of no known spelling whose numbers jump, as `t+1` to `t+4` or `1:4` to `5:8`.
 
-    Labels with a year may take longer steps, if all are alike: `2000-2004` is then one period.
+    Labels with a year may take longer steps, if all are alike, and spans such as `2000-2004` may adjoin.
     """
     steps = {}
     for place, (before, label) in enumerate(pairwise(labels), 1):
-        if _DIGITS.sub("0", before) != _DIGITS.sub("0", label):
-            continue
-        changes = [new - old for old, new in zip(_numbers(before), _numbers(label)) if new != old]
-        if changes and min(changes) > 0:
-            steps[place] = min(changes)
-    has_year = max(_numbers(labels[0]), default=0) >= _FIRST_YEAR
-    one_period = min(steps.values(), default=1) if has_year else 1
+        if _DIGITS.sub("0", before) == _DIGITS.sub("0", label):
+            steps[place] = _step(_numbers(before), _numbers(label))
+    years = [number for number in _numbers(labels[0]) if number >= _FIRST_YEAR]
+    one_period = min(filter(None, steps.values()), default=1) if len(years) == 1 else 1
     for place, step in steps.items():
-        if step > one_period:
+        if step > max(one_period, 1):
             label, before = labels[place][:40], labels[place - 1][:40]
             cause = f"the period `{label}` does not follow `{before}`: there is a gap"
             raise error("table-periods", cause, rows[place].locate(column), hint=_NO_GAPS)
+
+
+def _step(before: list[int], after: list[int]) -> int:
+    """Measures how far a label's numbers have moved. Gives 0 if some rise and some fall, as in a new year."""
+    if len(before) == 2 and min(before) >= _FIRST_YEAR:
+        return after[0] - before[1]  # From the end of one span to the start of the next.
+    changes = [new - old for old, new in zip(before, after) if new != old]
+    if not changes or min(changes) < 0 < max(changes):
+        return 0
+    return min(changes)
 
 
 def _numbers(label: str) -> list[int]:
