@@ -161,9 +161,9 @@ class Foresight:
         """As in Dynare, later commands see the terminal steady state that the solver has found."""
         self.state.move(self.terminal)
         self.state.mark_steady()
-        start = self.prepared.initial
-        if not np.array_equal(np.concatenate(start), np.concatenate(self.terminal)):
-            self.state.before_solver = BeforeSolver(start, self.prepared.terminal.u)
+        prepared = self.prepared
+        start = None if prepared.starts_at_block else prepared.initial
+        self.state.before_solver = BeforeSolver(start, prepared.terminal.u)
 
     def _warn_of_ignored_bounds(self, path: Array) -> None:
         for bound in self.bounds:

@@ -24,6 +24,7 @@ class Prepared:
     with_news: bool
     news: News
     as_set_up: Array  # The timeline's first values.
+    starts_at_block: bool  # Whether `steady_state_model` has given `initial`.
     before_news: Timeline | None = None  # The timeline as it was set up, once news has changed it.
 
     @property
@@ -41,6 +42,7 @@ def prepare(steady: SteadyStates, periods: int, *, with_news: bool = False) -> P
     limits.check_memory(32.0 * periods * (len(model.variables) + len(model.shocks)), "the path")
     state.need((*model.shocks, *INITIAL_VALUES))
     start = state.path_start
+    starts_at_block = start is None and model.steady_block is not None and not state.has_given_variables
     if state.before_solver:
         state.current.u[:] = state.before_solver.shocks  # The same news will be heard again.
     if model.steady_block is not None:
@@ -58,7 +60,9 @@ def prepare(steady: SteadyStates, periods: int, *, with_news: bool = False) -> P
         timeline.set_history(state.history)
     _check_news(steady, timeline, with_news)
     learn(timeline, state.news, 1, initial.u, terminal.u)
-    return Prepared(timeline, initial, terminal, with_news, state.news, timeline.values.copy())
+    return Prepared(
+        timeline, initial, terminal, with_news, state.news, timeline.values.copy(), starts_at_block
+    )
 
 
 def _use_block(steady: SteadyStates, with_news: bool) -> None:
@@ -80,7 +84,7 @@ def _warn_of_start(steady: SteadyStates, end: Array) -> None:
     """Warns of a start that may surprise, on a path that ends at the block's values."""
     state = steady.state
     start = state.path_start
-    before = state.last_steady
+    before = None if state.before_solver else state.last_steady
     if start is not None:
         if not start.y.any() and reach(steady.model)[0] and not steady.is_steady(*start):
             cause = "the path starts with every variable at 0, and not from `steady_state_model`"

@@ -59,7 +59,7 @@ class GivenValues(NamedTuple):
 class BeforeSolver(NamedTuple):
     """What a path was set up with, before its solver moved the current values to the path's end."""
 
-    start: Point
+    start: Point | None  # None if `steady_state_model` gave it, and so will again.
     shocks: Array  # Their terminal values, before any news.
 
 

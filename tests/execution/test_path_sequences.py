@@ -112,3 +112,11 @@ def test_the_same_news_gives_the_same_path_again(tmp_path, end):
     run_on(tmp_path, BACKWARD + news + 3 * LEARN.format(3, ""), "run", "--no-plots")
     paths = [table(file)[:, 1] for file in (tmp_path / "out").glob("*/simulation.csv")]
     assert paths == 3 * [approx([2, 3, 3.5])]
+
+
+def test_a_start_from_the_block_follows_the_parameters_in_a_second_path(tmp_path):
+    text = """var k; varexo a; parameters r; r = 0.5; model; k = r * k(-1) + a; end;
+    steady_state_model; k = a / (1 - r); end; initval; a = 1; end; endval(learnt_in = 2); a = 2; end;"""
+    run_on(tmp_path, text + LEARN.format(3, "") + "r = 0.75;" + LEARN.format(3, ""), "run", "--no-plots")
+    second = max((tmp_path / "out").glob("*/simulation.csv"))
+    assert table(second)[:, 1] == approx([4, 5, 5.75])
