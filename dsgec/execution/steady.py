@@ -115,10 +115,7 @@ class SteadyStates:
     def is_steady(self, y: Array, u: Array) -> bool:
         """Tells whether y is a steady state, to the rough tolerance, with or without binding bounds."""
         equations = self._static(u)
-        if self._passes(equations, y):
-            return True
-        cleaned = self._without_rounded_zeros(equations, y)
-        return cleaned is not None and self._passes(cleaned, y)
+        return self._passes(equations, y) or self._without_rounded_zeros(equations, y) is not None
 
     @np.errstate(all="ignore")
     def binding_bounds(self, y: Array, u: Array) -> list[int]:
@@ -159,7 +156,10 @@ class SteadyStates:
         return accepted(self._problem(equations, y, True), y, self._tolf, self._rough) is not None
 
     def _without_rounded_zeros(self, equations: Static, y: Array) -> Static | None:
-        """Puts 0 for parameters such as 1 - 0.6 - 0.22 - 0.18, which is 3e-17, if that hardly matters."""
+        """Puts 0 for parameters such as 1 - 0.6 - 0.22 - 0.18, which is 3e-17.
+
+        Gives None unless that hardly moves the residuals and y then passes.
+        """
         sizes = np.abs(equations.parameters)
         is_tiny = (sizes > 0) & (sizes <= _ROUNDED_ZERO)
         mantissas = np.frexp(sizes[is_tiny])[0] * 2**_FEW_BITS
@@ -169,7 +169,7 @@ class SteadyStates:
         parameters = np.where(is_tiny, 0.0, equations.parameters)
         cleaned = Static(self.program.compiled, parameters, equations.shocks)
         effects = np.abs(cleaned.residuals(y) - equations.residuals(y))
-        return cleaned if effects.max() <= self._tolf else None
+        return cleaned if effects.max() <= self._tolf and self._passes(cleaned, y) else None
 
     def _tested(self, guess: Array, u: Array, bounded: bool) -> tuple[Array, list[Diagnostic]]:
         """Finds the steady state by the file's route, and what to warn of."""
@@ -234,7 +234,7 @@ class SteadyStates:
             inexact = y if solves(problem, passing, self._unremarkable) else passing
             return passing, list(self._of_rough(equations, inexact, bounded))
         cleaned = self._without_rounded_zeros(equations, y)
-        if cleaned and self._passes(cleaned, y):
+        if cleaned is not None:
             return self._check_block(cleaned, y, bounded, inputs)
         if self._has_bounds and not bounded and self._passes(equations, y):
             return self._check_block(equations, y, True, inputs)  # As with a multiplier at 0.

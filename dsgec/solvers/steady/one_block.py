@@ -108,9 +108,11 @@ def examine(problem: Problem, attempt: Attempt) -> tuple[Array | None, Indices]:
 
 def _with_last_digits(problem: Problem, root: Array, factored: Factored) -> Array:
     """Takes one more Newton step if it helps, since a point can pass the test with 13 digits of 16."""
+    if factored.singular:
+        return root
     step = factored.step(problem.residuals(root))
     polished = np.where(np.abs(step) <= _LAST_DIGITS * np.abs(root), root + step, root)
-    if factored.singular or np.array_equal(polished, root):
+    if np.array_equal(polished, root):
         return root
     is_better = problem.misfit(root) > problem.misfit(polished) and solves(problem, polished)
     return polished if is_better else root

@@ -148,7 +148,7 @@ def _by_blocks_patiently(whole: Problem, blocks: list[Block], rough: Tolerance) 
             collapsed.append(columns[root.values == 0])
     values = y if is_rough and solves(whole, y, rough) else _confirmed(whole, y)
     return Steady(
-        values, _none(), _none(), np.concatenate(restarted), np.concatenate(collapsed), is_rough=is_rough
+        values, restarted=np.concatenate(restarted), collapsed=np.concatenate(collapsed), is_rough=is_rough
     )
 
 
