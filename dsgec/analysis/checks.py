@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from dsgec.analysis.error_collector import ErrorCollector
 from dsgec.analysis.graph import Node, leaves, ordered
 from dsgec.analysis.printing import Printer
-from dsgec.analysis.report import Report
 from dsgec.diagnostics import count, error, listing, warning
 from dsgec.syntax.functions import COMPARISONS, FUNCTIONS
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _KINKS = {*COMPARISONS, *(name for name, function in FUNCTIONS.items() if function.kinked)}
 
 
-def check_structure(model: "Specification", report: Report) -> None:
+def check_structure(model: "Specification", report: ErrorCollector) -> None:
     roots = (root for equation in model.equations for root in equation.expressions)
     used = {name for name, _ in leaves(roots, "variable")}
     if len(model.static_equations) != len(model.dynamic_equations):
@@ -134,7 +134,7 @@ def _alternating(
     return sorted(reached)
 
 
-def _check_linear(model: "Specification", report: Report) -> None:
+def _check_linear(model: "Specification", report: ErrorCollector) -> None:
     for equation in model.dynamic_equations:
         for node in filter(is_nonlinear, ordered([equation.residual])):
             if any(model.kind(name) == "var" for name, _ in leaves([node], "variable")):

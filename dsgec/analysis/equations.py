@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lark import UnexpectedInput
 
-from dsgec.analysis.report import Report
+from dsgec.analysis.error_collector import ErrorCollector
 from dsgec.analysis.symbols import Symbols, change_type, misuse
 from dsgec.diagnostics import Error, Location, did_you_mean, error
 from dsgec.syntax import tree
@@ -25,7 +25,7 @@ class Complement(NamedTuple):
 
 
 def gather(
-    statements: Iterable[tree.Statement | tree.Native], symbols: Symbols, report: Report
+    statements: Iterable[tree.Statement | tree.Native], symbols: Symbols, report: ErrorCollector
 ) -> list[ModelItem]:
     """Equations and locals in order. Names that removals leave unused are changed in `symbols`."""
     items: list[ModelItem] = []
@@ -53,7 +53,7 @@ def tags_of(equation: tree.Equation) -> dict[str, str]:
     return {tag.name.lower(): tag.value for tag in equation.tags}
 
 
-def complement(equation: tree.Equation, symbols: Symbols, report: Report) -> Complement | None:
+def complement(equation: tree.Equation, symbols: Symbols, report: ErrorCollector) -> Complement | None:
     condition = equation.complement
     for tag in equation.tags:
         if tag.name.lower() == "mcp":
@@ -78,7 +78,7 @@ def complement(equation: tree.Equation, symbols: Symbols, report: Report) -> Com
     raise error("complementarity", cause, report.locate(condition.at), hint="write `r > 0` or `0 < r < rmax`")
 
 
-def _tagged(items: list[ModelItem], wanted: tree.Options, report: Report) -> list[tree.Equation]:
+def _tagged(items: list[ModelItem], wanted: tree.Options, report: ErrorCollector) -> list[tree.Equation]:
     """The equations that have all the tags of any one selector."""
     equations = [item for item in items if isinstance(item, tree.Equation)]
     found = []
@@ -114,7 +114,9 @@ def _used_names(items: list[ModelItem]) -> set[str]:
     return {node.name for pair in sides for side in pair if side for node in tree.names_in(side)}
 
 
-def _release(dropped: list[tree.Equation], items: list[ModelItem], symbols: Symbols, report: Report) -> None:
+def _release(
+    dropped: list[tree.Equation], items: list[ModelItem], symbols: Symbols, report: ErrorCollector
+) -> None:
     used, released = _used_names(items), set()
     for equation in dropped:
         on_left = {
@@ -132,7 +134,7 @@ def _release(dropped: list[tree.Equation], items: list[ModelItem], symbols: Symb
 
 
 def _remove_names(
-    names: Iterable[tree.Name], items: list[ModelItem], symbols: Symbols, report: Report
+    names: Iterable[tree.Name], items: list[ModelItem], symbols: Symbols, report: ErrorCollector
 ) -> None:
     used = _used_names(items)
     for at, name in names:

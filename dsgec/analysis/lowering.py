@@ -3,8 +3,8 @@
 from collections.abc import Container, Iterable
 
 from dsgec import limits
+from dsgec.analysis.error_collector import ErrorCollector, unknown_name
 from dsgec.analysis.graph import Graph, Node
-from dsgec.analysis.report import Report, unknown_name
 from dsgec.analysis.symbols import TREND_KINDS, VARIABLE_KINDS, Symbol, Symbols, misuse
 from dsgec.diagnostics import Error, Fix, Location, error
 from dsgec.syntax import tree
@@ -18,7 +18,7 @@ _ROOT_TWO_PI = 2.5066282746310002
 class Lowering:
     """Arithmetic and functions. Subclasses say what a name means."""
 
-    def __init__(self, graph: Graph, symbols: Symbols, report: Report) -> None:
+    def __init__(self, graph: Graph, symbols: Symbols, report: ErrorCollector) -> None:
         self.graph, self.symbols, self.report = graph, symbols, report
         self.locals: dict[str, Node] = {}
 
@@ -169,7 +169,9 @@ class Lowering:
 class ModelLowering(Lowering):
     """Names as the `model` block means them. Trends stay in, as `trend` leaves."""
 
-    def __init__(self, graph: Graph, symbols: Symbols, report: Report, predetermined: Container[str]) -> None:
+    def __init__(
+        self, graph: Graph, symbols: Symbols, report: ErrorCollector, predetermined: Container[str]
+    ) -> None:
         super().__init__(graph, symbols, report)
         self.predetermined = predetermined
         self._expanding: list[str] = []

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from dsgec.analysis import checks
 from dsgec.analysis.equations import Complement, ModelItem, complement, gather, tags_of
+from dsgec.analysis.error_collector import ErrorCollector
 from dsgec.analysis.graph import Graph, Node, leaves
 from dsgec.analysis.lowering import ModelLowering
-from dsgec.analysis.report import Report
 from dsgec.analysis.steady_block import SteadyAssignment, lower_block
 from dsgec.analysis.symbols import SHOCK_KINDS, TREND_KINDS, Symbol, Symbols, declare, misuse, of_kind
 from dsgec.diagnostics import Location, Warn, error
@@ -127,7 +127,7 @@ class Specification:
 
 
 def analyse(statements: Statements, source: Source, warn: Warn) -> Specification:
-    report, graph = Report(source, warn), Graph()
+    report, graph = ErrorCollector(source, warn), Graph()
     symbols = declare(statements, report)
     items = gather(statements, symbols, report)
     blocks = [s for s in statements if isinstance(s, tree.Block | tree.Command)]
@@ -160,7 +160,9 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
     return model
 
 
-def _predetermined(blocks: Sequence[tree.Block | tree.Command], symbols: Symbols, report: Report) -> set[str]:
+def _predetermined(
+    blocks: Sequence[tree.Block | tree.Command], symbols: Symbols, report: ErrorCollector
+) -> set[str]:
     commands = (b for b in blocks if isinstance(b, tree.Command) and b.keyword == "predetermined_variables")
     names = [name for command in commands for name in command.names]
     for at, name in names:
@@ -172,7 +174,7 @@ def _predetermined(blocks: Sequence[tree.Block | tree.Command], symbols: Symbols
     return {name for _, name in names}
 
 
-def _declare_logs(symbols: Symbols, report: Report) -> list[Symbol]:
+def _declare_logs(symbols: Symbols, report: ErrorCollector) -> list[Symbol]:
     logged = [symbol for symbol in symbols.values() if symbol.kind == "var" and "log" in symbol.options]
     for symbol in logged:
         name = "LOG_" + symbol.name

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from dsgec.analysis.error_collector import ErrorCollector, unknown_name
 from dsgec.analysis.graph import Graph, Node
 from dsgec.analysis.lowering import Lowering
-from dsgec.analysis.report import Report, unknown_name
 from dsgec.analysis.symbols import SHOCK_KINDS, Symbols, misuse, of_kind
 from dsgec.diagnostics import Diagnostic, Fix, closest, error, warning
 from dsgec.diagnostics.errors import error_from
@@ -20,7 +20,9 @@ class SteadyAssignment(NamedTuple):
 
 
 class _BlockLowering(Lowering):
-    def __init__(self, graph: Graph, symbols: Symbols, report: Report, slips: dict[str, Diagnostic]) -> None:
+    def __init__(
+        self, graph: Graph, symbols: Symbols, report: ErrorCollector, slips: dict[str, Diagnostic]
+    ) -> None:
         super().__init__(graph, symbols, report)
         self.slips = slips
 
@@ -54,7 +56,7 @@ class _BlockLowering(Lowering):
 
 
 def lower_block(
-    items: list[tree.Assignment], graph: Graph, symbols: Symbols, report: Report
+    items: list[tree.Assignment], graph: Graph, symbols: Symbols, report: ErrorCollector
 ) -> tuple[SteadyAssignment, ...]:
     slips = _misspelt_variables(items, symbols, report)
     lowering = _BlockLowering(graph, symbols, report, slips)
@@ -91,7 +93,7 @@ def lower_block(
 
 
 def _misspelt_variables(
-    items: list[tree.Assignment], symbols: Symbols, report: Report
+    items: list[tree.Assignment], symbols: Symbols, report: ErrorCollector
 ) -> dict[str, Diagnostic]:
     """For each variable that the block never sets, a warning at an unused helper with nearly its name."""
     assigned = {item.name for item in items}

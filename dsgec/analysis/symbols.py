@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from dsgec.analysis.report import Report, unknown_name
+from dsgec.analysis.error_collector import ErrorCollector, unknown_name
 from dsgec.diagnostics import Error, Location, error, warning
 from dsgec.syntax import tree
 
@@ -36,7 +36,7 @@ class Symbol(NamedTuple):
 Symbols = dict[str, Symbol]
 
 
-def declare(statements: Iterable[tree.Statement | tree.Native], report: Report) -> Symbols:
+def declare(statements: Iterable[tree.Statement | tree.Native], report: ErrorCollector) -> Symbols:
     """The names with their kinds. A `change_type` after a `model_remove` is left for `gather`."""
     symbols: Symbols = {}
     predetermined: list[str] = []
@@ -78,7 +78,7 @@ def misuse(symbols: Symbols, name: str, at: Location, kinds: tuple[str, ...], pl
     return error("wrong-kind", cause, at, hint=hint)
 
 
-def _add(symbols: Symbols, symbol: Symbol, report: Report) -> None:
+def _add(symbols: Symbols, symbol: Symbol, report: ErrorCollector) -> None:
     earlier = symbols.setdefault(symbol.name, symbol)
     if earlier is not symbol:
         at, line = report.locate(symbol.at, len(symbol.name)), report.locate(earlier.at).line
@@ -93,7 +93,7 @@ def _add(symbols: Symbols, symbol: Symbol, report: Report) -> None:
         raise error("syntax", "a trend needs its growth factor", report.locate(symbol.at), hint=hint)
 
 
-def change_type(symbols: Symbols, command: tree.Command, report: Report) -> None:
+def change_type(symbols: Symbols, command: tree.Command, report: ErrorCollector) -> None:
     if len(command.options) != 1:
         hint = "write, say, `change_type(parameters) y;`"
         raise error("syntax", "`change_type` needs one new kind", report.locate(command.at), hint=hint)

@@ -13,6 +13,7 @@ from dsgec.api import tasks
 from dsgec.api.destination import Destination
 from dsgec.api.guard import guarded
 from dsgec.api.named import Named
+from dsgec.data import read_table
 from dsgec.diagnostics import Diagnostic, Error, Location, error, listing
 from dsgec.execution.outcomes import TextOutcome
 from dsgec.execution.request import Request, check_choice
@@ -24,7 +25,6 @@ from dsgec.output import sweep as sweep_tables
 from dsgec.output.sweep_journal import Journal
 from dsgec.output.tables import Table
 from dsgec.syntax.files import Files
-from dsgec.syntax.tables import read_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

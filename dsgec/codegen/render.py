@@ -28,7 +28,7 @@ class Shape(NamedTuple):
     kernels: list[Kernel]  # By order, from 0.
 
 
-class Table(NamedTuple):
+class TermTable(NamedTuple):
     shape: int
     rows: list[int]
     weights: list[int]
@@ -126,9 +126,11 @@ class _Layout:
             [Kernel(list(found), self.printer.code(list(found.values()))) for found in derivatives if found],
         )
 
-    def _tables(self, groups: dict[Node, list[Term]], columns: Mapping[tuple[str, int], int]) -> list[Table]:
+    def _tables(
+        self, groups: dict[Node, list[Term]], columns: Mapping[tuple[str, int], int]
+    ) -> list[TermTable]:
         return [
-            Table(
+            TermTable(
                 self.shapes[shape],
                 [term.row for term in terms],
                 [self.slots[term.weight] for term in terms],

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from dsgec.diagnostics import Error, Location, error
-from dsgec.editor.desk import Desk
+from dsgec.editor.buffers import Desk
 from dsgec.editor.flattening import MADE, key
 from dsgec.editor.reading import Name, Reading
 from dsgec.editor.vocabulary import MACRO_FUNCTIONS, MACRO_WORDS, RESERVED

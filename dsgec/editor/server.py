@@ -11,7 +11,7 @@ from pygls import uris
 from pygls.lsp.server import LanguageServer
 
 from dsgec.diagnostics import Diagnostic, Location
-from dsgec.editor.desk import Desk
+from dsgec.editor.buffers import Desk
 from dsgec.editor.findings import Findings, Job
 from dsgec.editor.flattening import key
 from dsgec.editor.hovering import Known

@@ -18,9 +18,9 @@ from dsgec.execution.solved import Solved, seed_for
 from dsgec.execution.static import Static
 from dsgec.execution.timeline import reach
 from dsgec.matlab import Unknown
+from dsgec.solvers.decision_rule import DecisionRule
 from dsgec.solvers.first_order import find_roots
 from dsgec.solvers.linearisation import linearise
-from dsgec.solvers.policy import Policy
 from dsgec.solvers.system import Bound
 from dsgec.syntax.keywords import KEYWORDS
 from dsgec.syntax.tree import Command
@@ -99,7 +99,7 @@ def _without_policy(session: Session, options: dict[str, Any], *, bounded: bool)
     resting, state = session.rest(bounded=bounded, may_bind=True), session.state
     structure = resting.compiled.structure
     names = structure.variables, structure.declared, structure.shocks, structure.states
-    policy = Policy(*names, resting.y, resting.u, state.checked_covariance(), 0, {})
+    policy = DecisionRule(*names, resting.y, resting.u, state.checked_covariance(), 0, {})
     roots = find_roots(linearise(resting.equations(), resting.y, resting.u))
     return Solved(
         resting,

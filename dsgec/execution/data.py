@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from dsgec.arrays import Array
+from dsgec.data import DataTable, read_table
+from dsgec.data.numbers import not_a_number
+from dsgec.data.pairs import read_pairs
 from dsgec.diagnostics import Error, Location, Warn, count, error, ignore, listing, warning
 from dsgec.execution import data_window
 from dsgec.execution.state import State
 from dsgec.execution.timeline import Timeline, reach
 from dsgec.syntax import tree
 from dsgec.syntax.files import Files
-from dsgec.syntax.tables import Table, read_table
-from dsgec.syntax.tables.numbers import not_a_number
-from dsgec.syntax.tables.pairs import read_pairs
 
 _OTHER_FORMATS = (".m", ".mat", ".xls", ".xlsx")
 
@@ -24,7 +24,7 @@ _OTHER_FORMATS = (".m", ".mat", ".xls", ".xlsx")
 class DataRows:
     """The rows of a file that `initval_file` or `histval_file` uses. The first is the earliest lag."""
 
-    table: Table
+    table: DataTable
     rows: range
     columns: dict[str, Array]  # NaN where a value is missing.
     at: Location  # The command.
@@ -100,7 +100,7 @@ def _data_file(state: State, command: tree.Command, at: Location) -> Path:
     return path
 
 
-def _warn_of_other_periods(table: Table, lags: int, warn: Warn) -> None:
+def _warn_of_other_periods(table: DataTable, lags: int, warn: Warn) -> None:
     """Warns if the rows are labelled as periods before the first, but not as those that they are used for."""
     periods = table.periods
     if periods is None or periods.is_index or periods.first_count is None:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from dsgec.data import DataTable
 from dsgec.diagnostics import Location, count, error
-from dsgec.syntax.tables import Table
 
 
 class Setting(NamedTuple):
@@ -29,7 +29,7 @@ class _End(NamedTuple):
 OPTIONS = ("first_obs", "first_simulation_period", "last_obs", "last_simulation_period", "nobs")
 
 
-def select_rows(table: Table, settings: Mapping[str, Setting], lags: int, leads: int) -> range:
+def select_rows(table: DataTable, settings: Mapping[str, Setting], lags: int, leads: int) -> range:
     """Gives the rows to use, from 0. The first is the earliest lag. Options must agree with each other."""
     first = _end(table, settings.get("first_obs"), settings.get("first_simulation_period"), -lags)
     last = _end(table, settings.get("last_obs"), settings.get("last_simulation_period"), leads)
@@ -52,7 +52,7 @@ def select_rows(table: Table, settings: Mapping[str, Setting], lags: int, leads:
     return range(first.row if first else 0, last.row + 1 if last else table.rows)
 
 
-def _end(table: Table, observation: Setting | None, period: Setting | None, offset: int) -> _End | None:
+def _end(table: DataTable, observation: Setting | None, period: Setting | None, offset: int) -> _End | None:
     """Finds one end of the rows, given as an observation or as a simulated period `offset` rows from it."""
     direct = _End(_row(table, observation), observation) if observation else None
     implied = _End(_row(table, period) + offset, period) if period else None
@@ -66,7 +66,7 @@ def _end(table: Table, observation: Setting | None, period: Setting | None, offs
     return direct or implied
 
 
-def _row(table: Table, setting: Setting) -> int:
+def _row(table: DataTable, setting: Setting) -> int:
     """Gives the row that an option names by number or by date. It may lie outside the table."""
     text = re.sub(r"""^dates\s*\(\s*['"](.*)['"]\s*\)$""", r"\1", setting.value)
     periods = table.periods
@@ -85,7 +85,7 @@ def _row(table: Table, setting: Setting) -> int:
     raise error("bad-data", cause, setting.at, hint="give the row's number, or add a column `date`")
 
 
-def _check_inside(table: Table, end: _End, lags: int, leads: int) -> None:
+def _check_inside(table: DataTable, end: _End, lags: int, leads: int) -> None:
     if 0 <= end.row < table.rows:
         return
     if end.row < 0:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from dsgec.analysis.arithmetic import apply, why_not_finite
+from dsgec.analysis.error_collector import unknown_name
 from dsgec.analysis.lowering import check_arity, integer
-from dsgec.analysis.report import unknown_name
 from dsgec.arrays import Array
 from dsgec.diagnostics import Error, Location, closest, error
 from dsgec.diagnostics.errors import error_from

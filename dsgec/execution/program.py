@@ -9,7 +9,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from dsgec import matlab
-from dsgec.analysis.report import Report
+from dsgec.analysis.error_collector import ErrorCollector
 from dsgec.analysis.specification import Specification, analyse
 from dsgec.analysis.system import transform
 from dsgec.diagnostics import Diagnostic, Error, Warn, error, ignore
@@ -172,7 +172,7 @@ def refusal(command: tree.Command, source: Source) -> Error:
 def _refuse_mistakes(
     statements: Sequence[tree.Statement | tree.Native], source: Source, until: frozenset[str]
 ) -> None:
-    report, is_past = Report(source, ignore), False
+    report, is_past = ErrorCollector(source, ignore), False
     for statement in statements:
         if isinstance(statement, tree.Broken) and (not is_past or statement.keyword in _GLOBAL):
             report.add(statement.errors)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from dsgec.analysis.report import unknown_name
+from dsgec.analysis.error_collector import unknown_name
 from dsgec.diagnostics import Diagnostic, Error, Fix, Location, closest, error
 from dsgec.diagnostics.errors import error_from
 from dsgec.syntax import tree

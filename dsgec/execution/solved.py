@@ -16,12 +16,12 @@ from dsgec.execution.compiled import Compiled, Dynamic
 from dsgec.execution.request import DEFAULT_SEED, Request
 from dsgec.execution.state import Point, State
 from dsgec.execution.timeline import reach, starting_values
+from dsgec.solvers.decision_rule import DecisionRule
 from dsgec.solvers.perturbation import solve_perturbation
-from dsgec.solvers.policy import Policy
 from dsgec.solvers.roots import Roots
 
 if TYPE_CHECKING:
-    from dsgec.results.filters import Filter
+    from dsgec.results.filters import CycleFilter
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Resting:
 @dataclass(frozen=True, eq=False)
 class Solved:
     resting: Resting
-    levels: Policy
+    levels: DecisionRule
     roots: Roots
     options: Mapping[str, Any]  # The file's, with the request over them.
     history: Mapping[tuple[str, int], float] | None
@@ -67,7 +67,7 @@ class Solved:
         return mask
 
     @cached_property
-    def policy(self) -> Policy:
+    def policy(self) -> DecisionRule:
         """In the units of the results."""
         if not self.options["loglinear"]:
             return self.levels
@@ -81,11 +81,11 @@ class Solved:
         return {name: i for i, name in enumerate(self.levels.shocks) if self.model.kind(name) != "varexo_det"}
 
     @cached_property
-    def filter(self) -> "Filter":
-        from dsgec.results.filters import Filter
+    def filter(self) -> "CycleFilter":
+        from dsgec.results.filters import CycleFilter
 
         hp, one_sided, band, grid = (self.options[name] for name in _FILTER_OPTIONS)
-        return Filter(hp, one_sided, band, grid)
+        return CycleFilter(hp, one_sided, band, grid)
 
     def rows(self, names: Iterable[str]) -> Indices:
         return np.array([self.row(name) for name in names], dtype=np.intp)

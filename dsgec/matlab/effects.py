@@ -8,7 +8,7 @@ from pathlib import Path
 from dsgec.diagnostics import Fix, Location, closest, error
 from dsgec.matlab import classes
 from dsgec.matlab.disk import Disk
-from dsgec.matlab.evaluator import Evaluator
+from dsgec.matlab.evaluator import MatlabEvaluator
 from dsgec.matlab.host import COVARIANCE, GLOBALS, PARAMETERS, Globals, Host
 from dsgec.matlab.statements import Statement
 from dsgec.matlab.tokens import NAME
@@ -42,7 +42,7 @@ class Effects:
         self.keywords = keywords
         self.dynare = Globals(host, pinned)
         self.disk = Disk(folder, files)
-        self.evaluator = Evaluator(self.dynare)
+        self.evaluator = MatlabEvaluator(self.dynare)
         self.evaluator.functions |= {"exist": self._exist, "load": self.disk.value}
         self.variables = self.evaluator.variables
         self.variables.update(pinned)

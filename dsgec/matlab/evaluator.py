@@ -23,7 +23,7 @@ class Closure:
     variables: dict[str, Value]
 
 
-class Evaluator:
+class MatlabEvaluator:
     """Raises a Fault for what it cannot compute."""
 
     def __init__(self, dynare: Globals) -> None:

@@ -4,12 +4,12 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.linalg import symmetric
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 _MOST_UNFOLDED = 20_000_000
 
 
-def decision_rule(policy: Policy) -> dict[str, Array]:
+def decision_rule(policy: DecisionRule) -> dict[str, Array]:
     """The terms, with all that is needed to iterate them."""
     return {
         "order": np.array(policy.order),
@@ -24,10 +24,10 @@ def decision_rule(policy: Policy) -> dict[str, Array]:
     }
 
 
-def dynare_terms(policy: Policy) -> dict[str, Array]:
+def dynare_terms(policy: DecisionRule) -> dict[str, Array]:
     """`ghx`, `ghu`, `ghxx`, `ghxu`, `ghuu`, `ghs2`, `ghxss`, ...: derivatives, in Kronecker order.
 
-    A degree too large to unfold comes as `folded_<j>_<s>`, laid out as in `Policy.terms`.
+    A degree too large to unfold comes as `folded_<j>_<s>`, laid out as in `DecisionRule.terms`.
     """
     states, size = len(policy.states), len(policy.states) + len(policy.shocks)
     x, u = np.arange(states), np.arange(states, size)

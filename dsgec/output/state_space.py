@@ -12,12 +12,12 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.execution.linearized import Linearized
+from dsgec.solvers.decision_rule import DecisionRule
 from dsgec.solvers.linearisation import Linearisation
 from dsgec.solvers.matrices import gensys_form
-from dsgec.solvers.policy import Policy
 
 
-def matrices(linear: Linearized, covariance: Array, policy: Policy | None) -> dict[str, Array]:
+def matrices(linear: Linearized, covariance: Array, policy: DecisionRule | None) -> dict[str, Array]:
     """`policy` is the first-order solution in levels, if there is exactly one."""
     resting, levels, structure = linear.resting, linear.jacobian, linear.jacobian.structure
     held = (resting.compiled.system.holds(index) for index in range(len(resting.y)))

@@ -19,8 +19,8 @@ from dsgec.diagnostics import error
 from dsgec.progress import progress
 from dsgec.results.simulation import check_size, cholesky, draw_shocks
 from dsgec.results.simulators import Simulator
+from dsgec.solvers.decision_rule import DecisionRule
 from dsgec.solvers.paths.stack import complementarity
-from dsgec.solvers.policy import Policy
 from dsgec.solvers.system import Bound, EquationLabel, Equations
 
 RULES = ("auto", "gauss-hermite", "monomial-3", "monomial-5")
@@ -69,7 +69,7 @@ class Accuracy:
 def measure(
     equations: Equations,
     simulator: Simulator,
-    policy: Policy,
+    policy: DecisionRule,
     *,
     periods: int,
     drop: int = 0,

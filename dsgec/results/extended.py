@@ -17,11 +17,11 @@ from dsgec.diagnostics.errors import PathError
 from dsgec.progress import progress
 from dsgec.results.extended_guess import Forecast
 from dsgec.results.polynomial import Polynomial
+from dsgec.solvers.decision_rule import DecisionRule
 from dsgec.solvers.paths import solve_path
 from dsgec.solvers.paths.batch import BatchSolver
 from dsgec.solvers.paths.stack import Stack
 from dsgec.solvers.paths.verification import violations
-from dsgec.solvers.policy import Policy
 from dsgec.solvers.system import Bound, Equations
 
 _FIRST_HORIZON = 31  # Horizons of the form 2^k - 1 and 3·2^k - 1 follow.
@@ -44,7 +44,7 @@ class ExtendedPath:
     def __init__(
         self,
         equations: Equations,
-        policy: Policy | tuple[Array, Array],
+        policy: DecisionRule | tuple[Array, Array],
         *,
         bounds: Sequence[Bound] = (),
         horizon: int | None = None,
@@ -54,10 +54,10 @@ class ExtendedPath:
     ) -> None:
         if horizon is not None and horizon < 1:
             raise error("bad-argument", f"the extended path needs a horizon of 1 or more, not {horizon}")
-        self.policy = policy if isinstance(policy, Policy) else _resting(equations, *policy)
+        self.policy = policy if isinstance(policy, DecisionRule) else _resting(equations, *policy)
         self.horizon, everything = horizon, np.arange(len(self.policy.variables))
         self.rows = everything if rows is None else np.asarray(rows, dtype=np.intp)
-        self._forecast, self._is_determinate = Forecast(self.policy), isinstance(policy, Policy)
+        self._forecast, self._is_determinate = Forecast(self.policy), isinstance(policy, DecisionRule)
         terms = {(j, s): term for (j, s), term in self.policy.terms.items() if s > 0 and risk}
         self._risk = Polynomial.of(replace(self.policy, terms=terms), everything) if terms else None
         steady_state, calm = self.policy.steady_state, self.policy.shock_steady_state
@@ -250,12 +250,12 @@ def _following(horizon: int) -> int:
     return (periods * 4 // 3 if periods % 3 == 0 else periods * 3 // 2) - 1
 
 
-def _resting(equations: Equations, steady_state: Array, calm: Array) -> Policy:
+def _resting(equations: Equations, steady_state: Array, calm: Array) -> DecisionRule:
     """A policy that forecasts the steady state, whatever happens."""
     structure, m = equations.structure, len(calm)
     terms = {(1, 0): np.zeros((len(steady_state), len(structure.states) + m))}
     names = structure.variables, structure.declared, structure.shocks
-    return Policy(*names, structure.states, steady_state, calm, np.zeros((m, m)), 1, terms)
+    return DecisionRule(*names, structure.states, steady_state, calm, np.zeros((m, m)), 1, terms)
 
 
 def _in_period(failure: Error, period: int) -> Error:

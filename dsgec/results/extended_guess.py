@@ -10,13 +10,13 @@ import numpy as np
 from dsgec.arrays import Array
 from dsgec.results.polynomial import Polynomial
 from dsgec.results.simulators import Pruned
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 _HIGHEST_ORDER = 4
 
 
 class Forecast:
-    def __init__(self, policy: Policy) -> None:
+    def __init__(self, policy: DecisionRule) -> None:
         order = min(policy.order, _HIGHEST_ORDER)
         terms = {(j, s): term for (j, s), term in policy.terms.items() if s == 0 and j <= order}
         self.policy = replace(policy, order=order, terms=terms)

@@ -12,7 +12,7 @@ BAXTER_KING_LAGS = 12
 
 
 @dataclass(frozen=True)
-class Filter:
+class CycleFilter:
     """At most one of: a Hodrick-Prescott smoothing weight, a one-sided one, or a band of periodicities."""
 
     hp: float = 0

@@ -14,7 +14,7 @@ from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import error
 from dsgec.results.simulation import check_size, cholesky, simulate
 from dsgec.results.simulators import recursion
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Forecast:
 
 
 def forecast(
-    policy: Policy,
+    policy: DecisionRule,
     start: Array | None,
     periods: int,
     *,
@@ -54,7 +54,7 @@ def forecast(
     return Forecast(mean, mean - margin, mean + margin)
 
 
-def anticipated_effects(policy: Policy, current: Array, lead: Array, path: Array) -> Array:
+def anticipated_effects(policy: DecisionRule, current: Array, lead: Array, path: Array) -> Array:
     """The term d[t], (periods, n), that shocks known in advance add to the first-order policy.
 
     `path` holds their deviations, (periods, m), and zero follows it. With the model's Jacobian
@@ -71,7 +71,7 @@ def anticipated_effects(policy: Policy, current: Array, lead: Array, path: Array
         return recursion(ahead, pushes, np.zeros(len(matrix)))[:0:-1, 0]
 
 
-def _linear_mean(policy: Policy, start: Array | None, periods: int, anticipated: Array | None) -> Array:
+def _linear_mean(policy: DecisionRule, start: Array | None, periods: int, anticipated: Array | None) -> Array:
     pushes, states = np.zeros((periods, len(policy.variables))), policy.states
     if anticipated is not None:
         pushes[: len(anticipated)] = anticipated[:periods]
@@ -80,7 +80,7 @@ def _linear_mean(policy: Policy, start: Array | None, periods: int, anticipated:
     return policy.steady_state + lagged @ policy.on_states.T + pushes
 
 
-def _error_std(policy: Policy, periods: int, rows: Indices) -> Array:
+def _error_std(policy: DecisionRule, periods: int, rows: Indices) -> Array:
     response, added = policy.on_shocks @ cholesky(policy.covariance), np.empty((periods, len(rows)))
     for t in range(periods):
         added[t] = (response[rows] ** 2).sum(axis=1)

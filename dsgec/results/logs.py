@@ -12,12 +12,12 @@ import numpy as np
 from dsgec.arrays import Array
 from dsgec.diagnostics import error, listing
 from dsgec.linalg import symmetric
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 Terms = dict[tuple[int, int], Array]
 
 
-def logged(policy: Policy, mask: Array) -> Policy:
+def logged(policy: DecisionRule, mask: Array) -> DecisionRule:
     """The same solution in the logs of the variables where `mask` is true."""
     mask, levels = np.asarray(mask, dtype=bool), policy.steady_state
     if len(bad := np.flatnonzero(mask & ~(levels > 0))):

@@ -16,15 +16,15 @@ from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import Warn, count, error, ignore, listing, warning
 from dsgec.linalg import lyapunov, symmetric
 from dsgec.progress import progress
-from dsgec.results.filters import Filter
+from dsgec.results.filters import CycleFilter
 from dsgec.results.pruned_moments import pruned_covariances
 from dsgec.results.simulation import cholesky
 from dsgec.results.spectra import filtered_covariances, spectral_density
 from dsgec.results.stationary import Stationary, stationary_part, truncated, wanders
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 __all__ = [
-    "Filter",
+    "CycleFilter",
     "Moments",
     "conditional_decomposition",
     "mean_states",
@@ -74,12 +74,12 @@ class Moments:
 
 
 def theoretical_moments(
-    policy: Policy,
+    policy: DecisionRule,
     *,
     rows: Indices,
     lags: int,
     pruning: bool,
-    filter: Filter,
+    filter: CycleFilter,
     decompose: bool = True,
     warn: Warn = ignore,
 ) -> Moments:
@@ -122,14 +122,14 @@ def theoretical_moments(
     return Moments(mean, covariances[0], covariances[1:], shares, varies)
 
 
-def mean_states(policy: Policy) -> Array:
+def mean_states(policy: DecisionRule) -> Array:
     """The states' second-order mean, as a deviation. Along a unit root it is zero."""
     centre, rows = truncated(policy, 2), policy.states[:0]
     system = stationary_part(centre, rows)
     return system.basis @ _mean_shift(centre, system, rows, _state_covariance(system)[0])[0]
 
 
-def conditional_decomposition(policy: Policy, horizons: Sequence[int], rows: Indices) -> Array:
+def conditional_decomposition(policy: DecisionRule, horizons: Sequence[int], rows: Indices) -> Array:
     """Each shock's percentage of the first-order forecast error variance, (horizons, rows, shocks)."""
     if min(horizons, default=1) < 1:
         raise error("bad-argument", "the horizons of a conditional variance decomposition start at 1")
@@ -173,7 +173,9 @@ def _covariances(system: Stationary, states: Array, lags: int) -> Array:
     return found
 
 
-def _mean_shift(policy: Policy, system: Stationary, rows: Indices, states: Array) -> tuple[Array, Array]:
+def _mean_shift(
+    policy: DecisionRule, system: Stationary, rows: Indices, states: Array
+) -> tuple[Array, Array]:
     """The second-order terms' effect on the means of z and of the rows."""
     if policy.order == 1:
         return np.zeros(len(states)), np.zeros(len(rows))
@@ -192,7 +194,9 @@ def _shares(by_shock: Array, varies: Array, active: Indices, shocks: int) -> Arr
     return shares
 
 
-def _warn_of_roots(policy: Policy, rows: Indices, no_mean: Array, no_variance: Array, warn: Warn) -> None:
+def _warn_of_roots(
+    policy: DecisionRule, rows: Indices, no_mean: Array, no_variance: Array, warn: Warn
+) -> None:
     if not (lacking := no_mean | no_variance).any():
         return
     names = listing(f"`{policy.variables[row]}`" for row in itertools.compress(rows, lacking))
@@ -201,7 +205,7 @@ def _warn_of_roots(policy: Policy, rows: Indices, no_mean: Array, no_variance: A
     warn(warning("nonstationary-moments", f"a unit root leaves {what} of {names} undefined", hint=hint))
 
 
-def _unavailable(policy: Policy, rows: int, lags: int, warn: Warn) -> Moments:
+def _unavailable(policy: DecisionRule, rows: int, lags: int, warn: Warn) -> Moments:
     cause = f"theoretical moments of the pruned system go up to order 3, and the order is {policy.order}"
     warn(warning("moments-unavailable", cause, hint="use --order 3, --no-pruning, or simulated moments"))
     nothing = np.full((lags + 1, rows, rows), np.nan)

@@ -9,7 +9,7 @@ from dsgec import limits
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import error
 from dsgec.progress import progress
-from dsgec.results.filters import Filter
+from dsgec.results.filters import CycleFilter
 from dsgec.results.samples import SampleMoments, check_sample, sample_moments
 from dsgec.results.simulation import check_size, draw_shocks, run_checked
 from dsgec.results.simulators import Simulator
@@ -38,7 +38,7 @@ def replicate(
     seed: int,
     rows: Indices,
     lags: int,
-    filter: Filter,
+    filter: CycleFilter,
     start: Array | None = None,
 ) -> SampleMoments:
     """Each replication's statistics of the simulator's columns `rows`. `periods` includes those dropped.

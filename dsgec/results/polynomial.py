@@ -12,7 +12,7 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.linalg import symmetric
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 _CACHED_ENTRIES = 1 << 17
 _FEWEST_POINTS = 128  # Below this a matrix product is bound by memory.
@@ -28,7 +28,7 @@ class Polynomial:
     parents: dict[int, Indices]  # For each degree from 2, each monomial less its last factor.
 
     @classmethod
-    def of(cls, policy: Policy, rows: Indices) -> "Polynomial":
+    def of(cls, policy: DecisionRule, rows: Indices) -> "Polynomial":
         size = len(policy.states) + len(policy.shocks)
         terms = {key: term[rows] for key, term in policy.terms.items()}
         terms = {key: term for key, term in terms.items() if term.any()}

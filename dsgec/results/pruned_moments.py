@@ -28,9 +28,9 @@ from dsgec import limits
 from dsgec.arrays import Array, Indices
 from dsgec.linalg import symmetric
 from dsgec.linalg.lyapunov import along, squarings, stein
-from dsgec.results.filters import Filter
+from dsgec.results.filters import CycleFilter
 from dsgec.results.stationary import Stationary
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,13 +97,13 @@ class _Part:
 
 
 def pruned_covariances(
-    policy: Policy,
+    policy: DecisionRule,
     system: Stationary,
     rows: Indices,
     variance: Array,
     shift: Array,
     lags: int,
-    filter: Filter,
+    filter: CycleFilter,
 ) -> Array:
     """Cov(y[t], y[t - lag]) for lags 0 to `lags`, given x1's variance and x2's mean in `system`'s terms."""
     reach = _memory_length(system) if filter.active else lags
@@ -124,7 +124,9 @@ def pruned_covariances(
     return total
 
 
-def _parts(policy: Policy, system: Stationary, rows: Indices, variance: Array, shift: Array) -> list[_Part]:
+def _parts(
+    policy: DecisionRule, system: Stationary, rows: Indices, variance: Array, shift: Array
+) -> list[_Part]:
     size = len(variance)
     j, g = np.vstack([system.transition, system.on_states]), np.hstack([system.transition, system.impact])
     v = scipy.linalg.block_diag(variance, np.eye(len(system.active)))
@@ -172,7 +174,7 @@ def _first_degree(j: Array, g: Array, v: Array, linear: Array, square: Array) ->
     return _Part(j, g, [linear, on_r], [with_w, with_r], coupling), r_with_r
 
 
-def _taylor(policy: Policy, system: Stationary, rows: Indices, degree: int, sigmas: int) -> Array:
+def _taylor(policy: DecisionRule, system: Stationary, rows: Indices, degree: int, sigmas: int) -> Array:
     """The unfolded Taylor coefficients in `system`'s coordinates."""
     change = scipy.linalg.block_diag(system.basis, system.factor)
     used = np.flatnonzero(change.any(axis=1))
@@ -198,7 +200,7 @@ def _memory_length(system: Stationary) -> int:
     return len(system.transition) + 1 + math.ceil(math.log(1e-12) / math.log(radius))
 
 
-def _check_cost(policy: Policy, system: Stationary, rows: int, lags: int) -> None:
+def _check_cost(policy: DecisionRule, system: Stationary, rows: int, lags: int) -> None:
     order, size = policy.order, len(system.transition)
     entries, outputs = size + len(system.active), size + rows
     what = f"computing pruned moments at order {order} for {size} states and {rows} variables"

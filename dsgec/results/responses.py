@@ -16,7 +16,7 @@ from dsgec.results.moments import mean_states
 from dsgec.results.simulation import check_size, cholesky, draw_shocks, settle
 from dsgec.results.simulators import Simulator, Unpruned, simulator_for
 from dsgec.results.stationary import truncated
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 Origin = Literal["ergodic", "ergodic-mean", "stochastic-steady-state"] | Array
 
@@ -24,7 +24,7 @@ _BATCH_ENTRIES = 1 << 24
 _WORK_WORTH_SAVING = 20_000
 
 
-def impulses(policy: Policy, *, relative: bool) -> Array:
+def impulses(policy: DecisionRule, *, relative: bool) -> Array:
     """Column j is shock j's impulse: one standard deviation, with the later shocks that it predicts.
 
     A relative impulse moves its own shock by 100 at order 1 and by 0.01 above, as in Dynare.
@@ -37,7 +37,7 @@ def impulses(policy: Policy, *, relative: bool) -> Array:
 
 
 def responses(
-    policy: Policy,
+    policy: DecisionRule,
     impulses: Array,
     periods: int,
     *,
@@ -140,7 +140,7 @@ def _summed_effects(simulator: Simulator, draws: Array, pushes: Array, start: Ar
     return (paths[1:] - paths[0]).sum(axis=1)
 
 
-def _start(policy: Policy, simulator: Simulator, origin: Origin, pruning: bool) -> Array:
+def _start(policy: DecisionRule, simulator: Simulator, origin: Origin, pruning: bool) -> Array:
     if not isinstance(origin, str):
         return simulator.state(origin - policy.steady_state)
     state = simulator.state(None)
@@ -156,7 +156,7 @@ def _start(policy: Policy, simulator: Simulator, origin: Origin, pruning: bool) 
     return state
 
 
-def _linear(policy: Policy, impulses: Array, periods: int, rows: Indices) -> Array:
+def _linear(policy: DecisionRule, impulses: Array, periods: int, rows: Indices) -> Array:
     found = np.empty((impulses.shape[1], periods, len(rows)))
     needed = np.concatenate([policy.states, rows]).astype(np.intp)
     on_states, size = policy.on_states[needed], len(policy.states)

@@ -13,9 +13,9 @@ from dsgec import limits
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import count, error
 from dsgec.linalg import symmetric
-from dsgec.results.filters import Filter
+from dsgec.results.filters import CycleFilter
 from dsgec.results.simulation import cholesky, simulate
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class SampleMoments:
     autocorrelation: Array  # (..., rows, lags), from lag 1.
 
 
-def sample_moments(paths: Array, *, lags: int, filter: Filter) -> SampleMoments:
+def sample_moments(paths: Array, *, lags: int, filter: CycleFilter) -> SampleMoments:
     """The statistics of paths of shape (..., periods, rows). Ratios are NaN for a constant series."""
     check_sample(paths.shape[-2], filter)
     rows = paths.shape[-1]
@@ -56,7 +56,7 @@ def sample_moments(paths: Array, *, lags: int, filter: Filter) -> SampleMoments:
         )
 
 
-def check_sample(periods: int, filter: Filter) -> None:
+def check_sample(periods: int, filter: CycleFilter) -> None:
     """Refuses a sample that is too short to have statistics."""
     if periods < filter.shortest_sample:
         raise error(
@@ -68,14 +68,14 @@ def check_sample(periods: int, filter: Filter) -> None:
 
 
 def simulated_decomposition(
-    policy: Policy,
+    policy: DecisionRule,
     shocks: Array,
     whole: Array,
     *,
     pruning: bool,
     rows: Indices,
     drop: int,
-    filter: Filter,
+    filter: CycleFilter,
     start: Array | None = None,
 ) -> Array:
     """The variance under each orthogonalised shock alone, as a percentage of that under all, (rows, shocks).
@@ -98,7 +98,7 @@ def simulated_decomposition(
         return 100 * shares / np.where(_varies(np.sqrt(total), whole.mean(axis=0)), total, np.nan)[:, None]
 
 
-def _with_shocks(policy: Policy, kept: Indices) -> Policy:
+def _with_shocks(policy: DecisionRule, kept: Indices) -> DecisionRule:
     """The policy where the other shocks are zero, which has far fewer monomials to evaluate."""
     states, size = len(policy.states), len(policy.states) + len(policy.shocks)
     entries = np.concatenate([np.arange(states), states + kept])
@@ -114,7 +114,7 @@ def _with_shocks(policy: Policy, kept: Indices) -> Policy:
     )
 
 
-def _cycle(paths: Array, filter: Filter) -> Array:
+def _cycle(paths: Array, filter: CycleFilter) -> Array:
     """Centred and filtered, with time as the last axis."""
     series = np.moveaxis(paths, -2, 0)
     centred = series - series[0]  # A constant series becomes exactly zero.

@@ -11,7 +11,7 @@ from dsgec.progress import progress
 from dsgec.results.logs import logged
 from dsgec.results.polynomial import Polynomial
 from dsgec.results.simulators import Simulator, Unpruned, simulator_for
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 __all__ = [
     "check_size",
@@ -71,7 +71,7 @@ def draw_shocks(covariance: Array, periods: int, seed: int, replications: range 
     return shocks
 
 
-def evaluate(policy: Policy, w: Array) -> Array:
+def evaluate(policy: DecisionRule, w: Array) -> Array:
     """All variables' deviations, (..., n), given lagged states and shocks, (..., states + shocks)."""
     points = w.reshape(int(np.prod(w.shape[:-1])), w.shape[-1])
     with np.errstate(all="ignore"):
@@ -80,7 +80,12 @@ def evaluate(policy: Policy, w: Array) -> Array:
 
 
 def simulate(
-    policy: Policy, shocks: Array, *, pruning: bool, start: Array | None = None, rows: Indices | None = None
+    policy: DecisionRule,
+    shocks: Array,
+    *,
+    pruning: bool,
+    start: Array | None = None,
+    rows: Indices | None = None,
 ) -> Array:
     """Levels, (..., periods, rows), from shocks' deviations, (..., periods, m), and period 0's levels."""
     batch = shocks if shocks.ndim == 3 else shocks[None]
@@ -118,14 +123,14 @@ def _exploded(simulator: Simulator, period: int, replication: int | None) -> Err
     return error("path-exploded", f"{which} exploded in period {period}", hint=hint)
 
 
-def stochastic_steady_state(policy: Policy, *, pruning: bool) -> Array:
+def stochastic_steady_state(policy: DecisionRule, *, pruning: bool) -> Array:
     """Where all variables settle if agents expect shocks and none comes. NaN for those that never do."""
     if policy.order == 1:
         return policy.steady_state.copy()
     return settle(policy, pruning=pruning)[0]
 
 
-def settle(policy: Policy, *, pruning: bool) -> tuple[Array, Array]:
+def settle(policy: DecisionRule, *, pruning: bool) -> tuple[Array, Array]:
     """The stochastic steady state, as levels and as the simulator's state."""
     # Deviations are simulated, as adding the levels would round off the last small steps.
     simulator = simulator_for(replace(policy, steady_state=np.zeros(len(policy.variables))), pruning=pruning)
@@ -148,7 +153,7 @@ def settle(policy: Policy, *, pruning: bool) -> tuple[Array, Array]:
         before = last
 
 
-def _shortcut(policy: Policy, simulator: Simulator) -> Array:
+def _shortcut(policy: DecisionRule, simulator: Simulator) -> Array:
     """The resting state by chord steps, which slow roots do not hold up; or the steady state if they fail."""
     start, transition = simulator.state(None)[None], policy.on_states[policy.states]
     if not start.size or np.abs(np.linalg.eigvals(transition)).max() > UNIT_ROOT:

@@ -12,7 +12,7 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.results.polynomial import Polynomial
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 _FEW_MONOMIALS = 2000
 
@@ -31,7 +31,7 @@ class Simulator(Protocol):
 
 
 class _PolicySimulator:
-    def __init__(self, policy: Policy, rows: Indices | None = None) -> None:
+    def __init__(self, policy: DecisionRule, rows: Indices | None = None) -> None:
         self.policy = policy
         self.rows = np.arange(len(policy.variables)) if rows is None else np.asarray(rows, dtype=np.intp)
         self.size = len(policy.states)
@@ -160,7 +160,7 @@ class Pruned(_PolicySimulator):
         return forcing
 
 
-def simulator_for(policy: Policy, *, pruning: bool, rows: Indices | None = None) -> Pruned | Unpruned:
+def simulator_for(policy: DecisionRule, *, pruning: bool, rows: Indices | None = None) -> Pruned | Unpruned:
     """A simulator whose paths hold the variables `rows`, or all."""
     return Pruned(policy, rows) if pruning or policy.order == 1 else Unpruned(policy, rows)
 

@@ -7,14 +7,16 @@ import scipy.linalg
 
 from dsgec import limits
 from dsgec.arrays import Array, Indices
-from dsgec.results.filters import Filter
+from dsgec.results.filters import CycleFilter
 from dsgec.results.stationary import Stationary, stationary_part, truncated, wanders
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 _CHUNK_ENTRIES = 1 << 21
 
 
-def spectral_density(policy: Policy, rows: Indices, filter: Filter, points: int = 512) -> tuple[Array, Array]:
+def spectral_density(
+    policy: DecisionRule, rows: Indices, filter: CycleFilter, points: int = 512
+) -> tuple[Array, Array]:
     """Frequencies from 0 to pi, and the first-order density, (rows, points).
 
     Its integral from -pi to pi is the variance. A variable without a variance has NaN.
@@ -31,7 +33,7 @@ def spectral_density(policy: Policy, rows: Indices, filter: Filter, points: int 
     return frequencies, density
 
 
-def filtered_covariances(system: Stationary, filter: Filter, lags: int) -> tuple[Array, Array]:
+def filtered_covariances(system: Stationary, filter: CycleFilter, lags: int) -> tuple[Array, Array]:
     """Covariances at lags 0 to `lags`, and each variance by shock, as sums over the filter's grid."""
     frequencies, weights = filter.circle()
     rows = len(system.on_shocks)

@@ -11,10 +11,10 @@ import numpy as np
 import scipy.linalg
 
 from dsgec.arrays import Array, Indices
-from dsgec.results.filters import Filter
+from dsgec.results.filters import CycleFilter
 from dsgec.results.simulation import UNIT_ROOT, cholesky
 from dsgec.results.simulators import Pruned, recursion
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 _NEGLIGIBLE = 1e-8  # A loading on a unit root, as a share of all the variable's loadings.
 _ROUNDING = 1e-12  # A movement, as a share of the model's largest.
@@ -42,14 +42,14 @@ class Stationary:
         return scipy.linalg.rsf2csf(self.transition, identity)
 
 
-def truncated(policy: Policy, order: int) -> Policy:
+def truncated(policy: DecisionRule, order: int) -> DecisionRule:
     """The policy up to this order, in deviations from the steady state."""
     terms = {key: term for key, term in policy.terms.items() if sum(key) <= order}
     zero = np.zeros(len(policy.variables))
     return replace(policy, order=min(order, policy.order), terms=terms, steady_state=zero)
 
 
-def stationary_part(policy: Policy, rows: Indices, filter: Filter | None = None) -> Stationary:
+def stationary_part(policy: DecisionRule, rows: Indices, filter: CycleFilter | None = None) -> Stationary:
     """Unit roots that `filter` removes stay in A. The scaling suits the policy's own order."""
     factor = cholesky(policy.covariance)
     active = np.flatnonzero(np.diag(factor))
@@ -58,7 +58,7 @@ def stationary_part(policy: Policy, rows: Indices, filter: Filter | None = None)
     moving = np.flatnonzero(scale)
     scale = scale[moving]
     transition = policy.on_states[np.ix_(policy.states[moving], moving)] * scale / scale[:, None]
-    form, vectors, units = _ordered_schur(transition, filter or Filter())
+    form, vectors, units = _ordered_schur(transition, filter or CycleFilter())
     basis, dual = np.zeros((2, len(policy.states), len(moving)))
     basis[moving], dual[moving] = vectors * scale[:, None], vectors / scale[:, None]
     dual = dual[:, units:].T
@@ -76,7 +76,7 @@ def stationary_part(policy: Policy, rows: Indices, filter: Filter | None = None)
     )
 
 
-def wanders(policy: Policy, system: Stationary, rows: Indices) -> Array:
+def wanders(policy: DecisionRule, system: Stationary, rows: Indices) -> Array:
     """Which variables depend on a unit root, through any of the policy's terms."""
     loading = np.linalg.norm(policy.on_states[rows] @ system.roots, axis=1)
     gross = np.linalg.norm(np.hstack([system.on_states, system.on_shocks]), axis=1)
@@ -90,7 +90,7 @@ def wanders(policy: Policy, system: Stationary, rows: Indices) -> Array:
     return found
 
 
-def _probe(policy: Policy, start: Array) -> Array:
+def _probe(policy: DecisionRule, start: Array) -> Array:
     """A pruned path of deviations, long enough for a shock to reach every variable that it can."""
     draws = np.random.default_rng(0).standard_normal((1, len(start) + 8, len(policy.shocks)))
     states = np.concatenate([start, np.zeros(len(start) * (policy.order - 1))])
@@ -98,7 +98,7 @@ def _probe(policy: Policy, start: Array) -> Array:
     return simulator.run(draws @ cholesky(policy.covariance).T, states[None])[0][0]
 
 
-def _scales(policy: Policy) -> tuple[Array, float]:
+def _scales(policy: DecisionRule) -> tuple[Array, float]:
     """Roughly how far each state moves, and the furthest that any variable does.
 
     In these units each variance is accurate, whatever the model's own units are.
@@ -112,7 +112,7 @@ def _scales(policy: Policy) -> tuple[Array, float]:
     return np.where(scale > 1e-150, np.ldexp(1.0, np.frexp(scale)[1]), 0), float(reach.max(initial=0))
 
 
-def _ordered_schur(transition: Array, filter: Filter) -> tuple[Array, Array, int]:
+def _ordered_schur(transition: Array, filter: CycleFilter) -> tuple[Array, Array, int]:
     """The real Schur form with the unit roots that pass the filter first, its vectors, and their number."""
     if not transition.size:
         return transition, transition, 0

@@ -8,16 +8,16 @@ from dsgec.arrays import Array
 from dsgec.diagnostics import Warn, error, ignore, warning
 from dsgec.linalg.qz import is_singular
 from dsgec.solvers import gensys, klein
-from dsgec.solvers.linearisation import Linearisation, linearise
-from dsgec.solvers.quadratic import Solvent, by_doubling
-from dsgec.solvers.roots import CRITERIUM, Roots, Solver
-from dsgec.solvers.stability import (
+from dsgec.solvers.explanations import (
     explain,
     explain_singular,
     headline,
     warn_of_rounded_zeros,
     warn_of_unit_roots,
 )
+from dsgec.solvers.linearisation import Linearisation, linearise
+from dsgec.solvers.quadratic import Solvent, by_doubling
+from dsgec.solvers.roots import CRITERIUM, Roots, Solver
 
 __all__ = ["FirstOrder", "Linearisation", "Roots", "explain", "find_roots", "linearise", "solve_first_order"]
 

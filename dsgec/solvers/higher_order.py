@@ -74,7 +74,7 @@ def higher_terms(
     covariance: Array,
     order: int,
 ) -> dict[tuple[int, int], Array]:
-    """The terms of `Policy` above the first order."""
+    """The terms of `DecisionRule` above the first order."""
     rows, units = linear.scales
     shock_units = np.ones(len(covariance))
     z_units = np.concatenate([units, units, units, shock_units])

@@ -11,9 +11,9 @@ from dsgec.linalg.dense import equilibrate, factor
 from dsgec.linalg.qz import SINGULAR, is_singular
 from dsgec.solvers import gensys as sims
 from dsgec.solvers import klein as schur_method
+from dsgec.solvers.explanations import headline, show, suspects
 from dsgec.solvers.linearisation import Linearisation, Matrices, dated
 from dsgec.solvers.roots import CRITERIUM, Roots
-from dsgec.solvers.stability import headline, show, suspects
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from dsgec import limits
 from dsgec.arrays import Array
 from dsgec.diagnostics import Warn, error, ignore, listing, warning
 from dsgec.linalg.symmetric import width
+from dsgec.solvers.decision_rule import DecisionRule
 from dsgec.solvers.first_order import linearise, solve_first_order
 from dsgec.solvers.higher_order import higher_terms, memory_needed, term_shapes
-from dsgec.solvers.policy import Policy
 from dsgec.solvers.roots import CRITERIUM, Roots, Solver
 from dsgec.solvers.sunspots import Sunspots, solve_with_sunspots
 from dsgec.solvers.system import Equations, Structure
@@ -28,7 +28,7 @@ def solve_perturbation(
     sunspots: Sunspots | None = None,
     warn: Warn = ignore,
     explains: bool = True,
-) -> tuple[Policy, Roots]:
+) -> tuple[DecisionRule, Roots]:
     """The policy, and the roots of the model as it is written."""
     structure = equations.structure
     _check_order(structure, order, sunspots)
@@ -53,7 +53,7 @@ def solve_perturbation(
         point = structure.point(steady_state, shock_steady_state)
         terms |= higher_terms(equations, point, linear, first, covariance, order)
     names = (structure.variables, structure.declared, structure.shocks, structure.states)
-    return Policy(*names, steady_state, shock_steady_state, covariance, order, terms), roots
+    return DecisionRule(*names, steady_state, shock_steady_state, covariance, order, terms), roots
 
 
 def _check_order(structure: Structure, order: int, sunspots: Sunspots | None) -> None:

@@ -18,11 +18,18 @@ from dsgec.diagnostics import Error, Warn, count, did_you_mean, error, ignore, l
 from dsgec.linalg import qz
 from dsgec.linalg.dense import rank
 from dsgec.solvers import klein
+from dsgec.solvers.explanations import (
+    explain,
+    free_directions,
+    pins_down,
+    show,
+    sunspot_choices,
+    sunspot_flags,
+)
 from dsgec.solvers.first_order import FirstOrder, find_roots, solve_first_order
 from dsgec.solvers.linearisation import Linearisation, dated
 from dsgec.solvers.quadratic import Solvent
 from dsgec.solvers.roots import CRITERIUM, RANK_TOLERANCE, Roots, Solver
-from dsgec.solvers.stability import explain, free_directions, pins_down, show, sunspot_choices, sunspot_flags
 from dsgec.solvers.system import EquationLabel, Structure
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dsgec.linalg import symmetric
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 
 
 def policy_from(
@@ -18,7 +18,7 @@ def policy_from(
     every = {(j, s): np.zeros((n, symmetric.width(size + m, j))) for j, s in keys}
     every[1, 0] = np.hstack([on_states, on_shocks])
     every |= {key: np.array(term, dtype=float) for key, term in (terms or {}).items()}
-    return Policy(
+    return DecisionRule(
         variables=tuple(f"y{i}" for i in range(n)),
         declared=n,
         shocks=tuple(f"e{i}" for i in range(m)),

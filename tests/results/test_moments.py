@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from dsgec.diagnostics import Error
-from dsgec.results.moments import Filter, conditional_decomposition, theoretical_moments
+from dsgec.results.moments import CycleFilter, conditional_decomposition, theoretical_moments
 from tests.results.policies import every_row, policy_from, random_policy
 
 
 def moments(policy, **options):
-    defaults = {"rows": every_row(policy), "lags": 2, "pruning": False, "filter": Filter()}
+    defaults = {"rows": every_row(policy), "lags": 2, "pruning": False, "filter": CycleFilter()}
     return theoretical_moments(policy, **defaults | options)
 
 
@@ -69,10 +69,10 @@ def test_only_variables_that_load_on_a_unit_root_lack_moments():
 @pytest.mark.parametrize(
     ("root", "filter", "order", "mean"),
     [
-        (0.5, Filter(), 1, np.nan),
-        (1, Filter(), 1, 3),
-        (0.5, Filter(hp=1600), 1, 3),
-        (0.5, Filter(hp=1600), 2, np.nan),
+        (0.5, CycleFilter(), 1, np.nan),
+        (1, CycleFilter(), 1, 3),
+        (0.5, CycleFilter(hp=1600), 1, 3),
+        (0.5, CycleFilter(hp=1600), 2, np.nan),
     ],
 )
 def test_the_mean_of_a_random_walk_follows_dynare(root, filter, order, mean):
@@ -91,7 +91,7 @@ def test_a_variable_whose_terms_cancel_has_no_correlations():
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])
-@pytest.mark.parametrize("filter", [Filter(), Filter(hp=1600)])
+@pytest.mark.parametrize("filter", [CycleFilter(), CycleFilter(hp=1600)])
 @pytest.mark.parametrize(("size", "m", "std"), [(2, 2, 0), (2, 0, 0), (0, 0, 0)])
 def test_a_model_without_risk_stays_put(order, filter, size, m, std):
     policy = random_policy(order, size=size, m=m, std=std)

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from dsgec.diagnostics import Error
-from dsgec.results.filters import Filter
+from dsgec.results.filters import CycleFilter
 from dsgec.results.monte_carlo import concatenate, replicate, summarise
 from dsgec.results.samples import sample_moments
 from dsgec.results.simulation import draw_shocks, simulate
@@ -16,13 +16,20 @@ from tests.results.policies import policy_from, random_policy
 
 def run(policy, replications, *, pruning=False, **options):
     simulator = pickle.loads(pickle.dumps(simulator_for(policy, pruning=pruning)))
-    defaults = {"periods": 50, "drop": 10, "seed": 5, "rows": np.array([0]), "lags": 1, "filter": Filter()}
+    defaults = {
+        "periods": 50,
+        "drop": 10,
+        "seed": 5,
+        "rows": np.array([0]),
+        "lags": 1,
+        "filter": CycleFilter(),
+    }
     return replicate(simulator, policy.covariance, replications, **defaults | options)
 
 
 @pytest.mark.parametrize("pruning", [False, True])
 def test_results_do_not_depend_on_the_split(pruning):
-    policy, rows, hp = random_policy(3, std=0.02), np.array([2, 0]), Filter(hp=1600)
+    policy, rows, hp = random_policy(3, std=0.02), np.array([2, 0]), CycleFilter(hp=1600)
     whole = run(policy, range(100), pruning=pruning, rows=rows, filter=hp)
     ranges = itertools.starmap(range, itertools.pairwise([0, 1, 37, 70, 100]))
     joined = concatenate([run(policy, some, pruning=pruning, rows=rows, filter=hp) for some in ranges])

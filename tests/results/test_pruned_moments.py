@@ -4,13 +4,13 @@ from numpy.testing import assert_allclose
 
 from dsgec.diagnostics import Error
 from dsgec.linalg import symmetric
-from dsgec.results.moments import Filter, theoretical_moments
+from dsgec.results.moments import CycleFilter, theoretical_moments
 from dsgec.results.simulation import draw_shocks, simulate
 from tests.results.policies import every_row, policy_from, quadrature, random_policy
 
 
 def pruned(policy, lags=2, **options):
-    options = {"filter": Filter()} | options
+    options = {"filter": CycleFilter()} | options
     return theoretical_moments(policy, rows=every_row(policy), lags=lags, pruning=True, **options)
 
 
@@ -59,7 +59,7 @@ def test_against_a_long_simulation(order):
     assert_allclose(unit[2:].T @ unit[:-2] / len(unit), found.cross_correlation[1], atol=0.02)
 
 
-@pytest.mark.parametrize("filter", [Filter(hp=1600), Filter(band=(6, 32), grid=64)])
+@pytest.mark.parametrize("filter", [CycleFilter(hp=1600), CycleFilter(band=(6, 32), grid=64)])
 def test_the_filtered_square_of_an_ar1_is_a_filtered_ar1(filter):
     squared = policy_from([[0.9], [1]], [[1], [0]], [[0.19]], order=2, terms={(2, 0): [[0, 0, 0], [2, 0, 0]]})
     alike = policy_from(np.diag([0.9, 0.81, 0])[:, :2], np.eye(3, 2), np.diag([0.19, 2 * (1 - 0.81**2)]))

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from dsgec.diagnostics import Error
-from dsgec.results.filters import Filter
+from dsgec.results.filters import CycleFilter
 from dsgec.results.samples import sample_moments, simulated_decomposition
 from dsgec.results.simulation import draw_shocks, simulate
 from tests.results.policies import policy_from
@@ -11,7 +11,7 @@ from tests.results.policies import policy_from
 
 def test_statistics_of_a_small_sample():
     path = np.array([[0, 0.1, 3], [0, 0.1, 3], [0, 0.1, 3], [4, 0.1, -5]])
-    found = sample_moments(path, lags=1, filter=Filter())
+    found = sample_moments(path, lags=1, filter=CycleFilter())
     assert_allclose([found.mean, found.variance], [[1, 0.1, 1], [3, 0, 12]])
     assert_allclose(found.skewness, np.array([2, np.nan, -2]) / 3**0.5)
     assert_allclose(found.kurtosis, [-2 / 3, np.nan, -2 / 3])
@@ -22,11 +22,13 @@ def test_autocorrelations_share_one_window():
     path = np.random.default_rng(0).normal(size=(30, 1)).cumsum(axis=0)
     c = path[:, 0] - path.mean()
     expected = [np.mean(c[2:] * past) / (c[2:].std(ddof=1) * past.std(ddof=1)) for past in (c[1:-1], c[:-2])]
-    assert_allclose(sample_moments(path, lags=2, filter=Filter()).autocorrelation[0], expected)
-    assert np.isnan(sample_moments(path, lags=40, filter=Filter()).autocorrelation).all()
+    assert_allclose(sample_moments(path, lags=2, filter=CycleFilter()).autocorrelation[0], expected)
+    assert np.isnan(sample_moments(path, lags=40, filter=CycleFilter()).autocorrelation).all()
 
 
-@pytest.mark.parametrize("filter", [Filter(), Filter(hp=100), Filter(one_sided_hp=100), Filter(band=(6, 32))])
+@pytest.mark.parametrize(
+    "filter", [CycleFilter(), CycleFilter(hp=100), CycleFilter(one_sided_hp=100), CycleFilter(band=(6, 32))]
+)
 def test_a_batch_is_its_paths_one_by_one_and_the_mean_is_unfiltered(filter):
     paths = np.random.default_rng(0).normal(size=(3, 50, 2)).cumsum(axis=1)
     together, alone = (sample_moments(some, lags=2, filter=filter) for some in (paths, paths[1]))
@@ -38,7 +40,7 @@ def test_a_batch_is_its_paths_one_by_one_and_the_mean_is_unfiltered(filter):
 
 def test_a_short_sample_is_refused():
     with pytest.raises(Error, match=r"20 periods left .* filtered moments need 26") as caught:
-        sample_moments(np.ones((20, 1)), lags=1, filter=Filter(band=(6, 32)))
+        sample_moments(np.ones((20, 1)), lags=1, filter=CycleFilter(band=(6, 32)))
     assert caught.value.code == "short-sample"
 
 
@@ -47,7 +49,7 @@ def test_the_decomposition_simulates_one_orthogonal_shock_at_a_time():
     shocks = draw_shocks(policy.covariance, 20_001, 0)[0]
     whole = simulate(policy, shocks, pruning=False)[1:]
     found = simulated_decomposition(
-        policy, shocks, whole, pruning=False, rows=np.arange(3), drop=1, filter=Filter()
+        policy, shocks, whole, pruning=False, rows=np.arange(3), drop=1, filter=CycleFilter()
     )
     assert_allclose(found[0], [100 * 20_000 / 19_999, 0, 0])
     assert_allclose(found[1:], [[np.nan] * 3, [25, 0, 75]], atol=1.5)

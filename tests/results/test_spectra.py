@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from dsgec.results.moments import Filter, spectral_density, theoretical_moments
+from dsgec.results.moments import CycleFilter, spectral_density, theoretical_moments
 from tests.results.policies import every_row, policy_from, random_policy
 
 
@@ -10,14 +10,14 @@ def moments(policy, filter):
     return theoretical_moments(policy, rows=every_row(policy), lags=2, pruning=False, filter=filter)
 
 
-@pytest.mark.parametrize("filter", [Filter(), Filter(hp=1600), Filter(one_sided_hp=100)])
+@pytest.mark.parametrize("filter", [CycleFilter(), CycleFilter(hp=1600), CycleFilter(one_sided_hp=100)])
 def test_the_density_integrates_to_the_variance(filter):
     policy = random_policy(1, n=5, size=4)
     frequencies, density = spectral_density(policy, every_row(policy), filter, 200)
     assert_allclose(2 * np.trapezoid(density, frequencies), moments(policy, filter).variance, rtol=1e-9)
 
 
-@pytest.mark.parametrize("filter", [Filter(hp=1600), Filter(one_sided_hp=1600)])
+@pytest.mark.parametrize("filter", [CycleFilter(hp=1600), CycleFilter(one_sided_hp=1600)])
 def test_filtered_moments_are_those_of_the_filtered_responses(filter):
     policy = policy_from([[1, 0.3, 0], [0, 0.5, -0.6], [0, 0.6, 0.5]], [[1, 0], [0.5, 1], [0, 2]])
     ma = [np.zeros((3, 2))] * 300 + [policy.on_shocks]
@@ -32,12 +32,12 @@ def test_filtered_moments_are_those_of_the_filtered_responses(filter):
 
 def test_a_band_includes_its_ends():
     noise = policy_from(np.zeros((1, 0)), [[1]])
-    assert_allclose(moments(noise, Filter(band=(8, 32))).variance, 2 * (64 - 16 + 1) / 512)
-    assert_allclose(moments(noise, Filter(band=(2, 4), grid=12)).variance, 7 / 12)
+    assert_allclose(moments(noise, CycleFilter(band=(8, 32))).variance, 2 * (64 - 16 + 1) / 512)
+    assert_allclose(moments(noise, CycleFilter(band=(2, 4), grid=12)).variance, 7 / 12)
 
 
 def test_a_seasonal_unit_root_must_be_outside_the_band():
     policy = policy_from(np.diag([-1, 1]), np.eye(2))
-    assert np.isfinite(moments(policy, Filter(hp=1600)).variance).tolist() == [False, True]
-    assert np.isfinite(moments(policy, Filter(band=(6, 32))).variance).all()
-    assert np.isnan(spectral_density(policy, every_row(policy), Filter(), 9)[1]).all()
+    assert np.isfinite(moments(policy, CycleFilter(hp=1600)).variance).tolist() == [False, True]
+    assert np.isfinite(moments(policy, CycleFilter(band=(6, 32))).variance).all()
+    assert np.isnan(spectral_density(policy, every_row(policy), CycleFilter(), 9)[1]).all()

@@ -6,9 +6,9 @@ import re
 from collections import Counter
 from pathlib import Path
 
+from dsgec.data import read_table
 from dsgec.diagnostics import Error
 from dsgec.syntax.files import Files
-from dsgec.syntax.tables import read_table
 from tests.syntax.expansion import source_of
 
 RUNS = int(os.environ.get("DSGEC_FUZZ_RUNS", "400"))

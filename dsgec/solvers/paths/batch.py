@@ -7,8 +7,8 @@ serves every path and every step. Paths on which it is slow go to Newton, and th
 import numpy as np
 
 from dsgec.arrays import Array, Indices
-from dsgec.solvers.paths.ladder import Ladder, check_size
 from dsgec.solvers.paths.linear import BANDED_SIZE, DENSE_SIZE, solve_banded, solve_each
+from dsgec.solvers.paths.perfect_foresight import Ladder, check_size
 from dsgec.solvers.paths.stack import Stack
 from dsgec.solvers.paths.toeplitz import Toeplitz, factor_toeplitz
 

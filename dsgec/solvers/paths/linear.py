@@ -11,7 +11,7 @@ import numpy as np
 from dsgec import limits
 from dsgec.arrays import Array
 from dsgec.solvers.paths.pattern import Pattern
-from dsgec.solvers.paths.stack import Linearisation
+from dsgec.solvers.paths.stack import StackedLinearisation
 from dsgec.solvers.paths.toeplitz import Toeplitz, factor_toeplitz
 
 BANDED_SIZE = 40
@@ -28,7 +28,7 @@ class StepSolver:
         self._iterative = BANDED_SIZE < part.size <= DENSE_SIZE
         self._preconditioner: Toeplitz | None = None
 
-    def solve(self, at: Linearisation, right: Array) -> Array:
+    def solve(self, at: StackedLinearisation, right: Array) -> Array:
         """x with shape (T, size); not finite if J is singular."""
         if self.part.size <= BANDED_SIZE:
             return solve_banded(self.part, at, right)
@@ -37,7 +37,7 @@ class StepSolver:
         self._iterative = x is not None
         return (solve_sparse(matrix, weighted) if x is None else x).reshape(right.shape)
 
-    def _iterate(self, matrix: Any, at: Linearisation, right: Array) -> Array | None:
+    def _iterate(self, matrix: Any, at: StackedLinearisation, right: Array) -> Array | None:
         from scipy.sparse.linalg import LinearOperator, gmres
 
         periods = len(at.slopes)
@@ -55,15 +55,15 @@ class StepSolver:
         return None if failed else approximate(found)
 
 
-def solve_each(part: Pattern, at: Linearisation, right: Array) -> Array:
+def solve_each(part: Pattern, at: StackedLinearisation, right: Array) -> Array:
     """x for each problem along the first axis."""
     if part.size <= BANDED_SIZE:
         return solve_banded(part, at, right)
     solver = StepSolver(part, 1e-12)
-    return np.array([solver.solve(Linearisation(*fields), one) for *fields, one in zip(*at, right)])
+    return np.array([solver.solve(StackedLinearisation(*fields), one) for *fields, one in zip(*at, right)])
 
 
-def solve_banded(part: Pattern, at: Linearisation, right: Array) -> Array:
+def solve_banded(part: Pattern, at: StackedLinearisation, right: Array) -> Array:
     """x for each problem along the leading axes, by LU with partial pivoting."""
     from scipy.linalg.lapack import dgbsv
 
@@ -87,7 +87,7 @@ def solve_banded(part: Pattern, at: Linearisation, right: Array) -> Array:
     return x
 
 
-def sparse_jacobian(part: Pattern, at: Linearisation) -> Any:
+def sparse_jacobian(part: Pattern, at: StackedLinearisation) -> Any:
     """J with its rows weighted, in compressed rows."""
     from scipy.sparse import csr_array
 

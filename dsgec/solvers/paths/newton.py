@@ -13,7 +13,7 @@ import numpy as np
 
 from dsgec.arrays import Array, Indices
 from dsgec.solvers.paths.linear import StepSolver, solve_sparse, sparse_jacobian
-from dsgec.solvers.paths.stack import Linearisation, Stack
+from dsgec.solvers.paths.stack import Stack, StackedLinearisation
 
 PRECISE = 1e-14
 ACCEPTABLE = 1e-10  # Once rounding stops all progress.
@@ -30,7 +30,7 @@ class Problem:
     smooth: bool = False
     offset: Array | None = None  # Solves F = offset, for homotopy.
 
-    def linearise(self, path: Array) -> Linearisation:
+    def linearise(self, path: Array) -> StackedLinearisation:
         at = self.stack.linearise(path, self.shocks, self.solver.part, smooth=self.smooth)
         if self.offset is None:
             return at
@@ -66,14 +66,14 @@ class Attempt(NamedTuple):
 def newton(problem: Problem, path: Array, most: int = 50) -> Attempt:
     """Full steps, even uphill: at a kink the residual often grows before the right branch is found."""
 
-    def advance(path: Array, at: Linearisation) -> Array | None:
+    def advance(path: Array, at: StackedLinearisation) -> Array | None:
         return problem.moved(path, problem.solver.solve(at, at.residuals))
 
     return _iterate(problem, path, advance, most, patience=25 if problem.stack.kinked else 8)
 
 
 def line_search(problem: Problem, path: Array, most: int = 100) -> Attempt:
-    def advance(path: Array, at: Linearisation) -> Array | None:
+    def advance(path: Array, at: StackedLinearisation) -> Array | None:
         step = problem.solver.solve(at, at.residuals)
         norm = np.linalg.norm(at.weights * at.residuals)
         for length in 0.5 ** np.arange(24 if np.isfinite(step).all() else 0):
@@ -91,7 +91,7 @@ def levenberg_marquardt(problem: Problem, path: Array, most: int = 100) -> Attem
     part, damping = problem.solver.part, 1e-3
     affordable = len(path) * np.sum(np.bincount(part.rows) ** 2.0) <= _NORMAL_ENTRIES
 
-    def advance(path: Array, at: Linearisation) -> Array | None:
+    def advance(path: Array, at: StackedLinearisation) -> Array | None:
         nonlocal damping
         jacobian = sparse_jacobian(part, at) @ diags_array(at.units.ravel())
         residuals = (at.weights * at.residuals).ravel()
@@ -111,7 +111,7 @@ def levenberg_marquardt(problem: Problem, path: Array, most: int = 100) -> Attem
 def _iterate(
     problem: Problem,
     path: Array,
-    advance: Callable[[Array, Linearisation], Array | None],
+    advance: Callable[[Array, StackedLinearisation], Array | None],
     most: int,
     patience: int,
 ) -> Attempt:

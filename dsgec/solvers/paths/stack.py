@@ -18,7 +18,7 @@ _STEEP = 1e8  # Stands in for an infinite slope, as of sqrt at zero.
 _NOISE = 1e-8
 
 
-class Linearisation(NamedTuple):
+class StackedLinearisation(NamedTuple):
     """A part of the model along a path. Each array has shape (..., T, ·)."""
 
     residuals: Array
@@ -64,7 +64,9 @@ class Stack:
             values[bound.equation] = complementarity(sign * values[bound.equation], z[n:], bound, smooth)[0]
         return _variables_last(values)
 
-    def linearise(self, path: Array, shocks: Array, part: Pattern, *, smooth: bool = False) -> Linearisation:
+    def linearise(
+        self, path: Array, shocks: Array, part: Pattern, *, smooth: bool = False
+    ) -> StackedLinearisation:
         whole, n, z = self.whole, self.whole.size, self.point(path, shocks)
         values, magnitudes = self.equations.residuals(z), self.equations.magnitudes(z)
         slopes = np.zeros((len(whole.rows), *z.shape[1:]))
@@ -99,7 +101,7 @@ class Stack:
         errors[~np.isfinite(errors + magnitudes + of_levels)] = np.inf
         floor = np.where(reach > 1e-6, np.minimum(reach, 1), 1)
         sizes = of_levels + effect(floor[whole.columns])
-        return Linearisation(
+        return StackedLinearisation(
             _variables_last(values[part.equations]),
             _variables_last(errors[part.equations]),
             _variables_last(slopes if part is whole else slopes[part.sources]),

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dsgec.diagnostics import Error, error, ignore
 from dsgec.syntax.decoding import tidy
 from dsgec.syntax.macro.budget import Budget
-from dsgec.syntax.macro.evaluator import Evaluator
+from dsgec.syntax.macro.evaluator import MacroEvaluator
 from dsgec.syntax.macro.tree import CONSTANTS, Node, Site
 from dsgec.syntax.macro.values import Group, Value, group
 from dsgec.syntax.source import TextFile
@@ -31,7 +31,7 @@ def parse(text: str) -> tuple[str, object]:
     site = Site(TextFile("-D", written), 0)
     try:
         tree = _with_words_quoted(expressions.parse(written, "value", site))
-        return name, _to_python(Evaluator({}, Budget(), ignore).value(tree, site))
+        return name, _to_python(MacroEvaluator({}, Budget(), ignore).value(tree, site))
     except Error as failure:
         cause = f"cannot read the value in -D{text[:80]}: {failure.diagnostics[0].cause}"
         hint = f"""write a macro expression; protect a string from the shell, as in -D{name}='"some text"'"""

@@ -27,7 +27,7 @@ class _Scope(NamedTuple):
     calls: int = 0
 
 
-class Evaluator:
+class MacroEvaluator:
     def __init__(self, given: Mapping[str, Value], budget: Budget, warn: Warn) -> None:
         self.variables = dict(given)
         self.functions: dict[str, Function] = {}

@@ -10,7 +10,7 @@ from dsgec.diagnostics.errors import blaming
 from dsgec.syntax.files import Files
 from dsgec.syntax.macro import defines as outside
 from dsgec.syntax.macro.budget import CHARACTER, FILE_OR_MESSAGE, STATEMENT, Budget
-from dsgec.syntax.macro.evaluator import Evaluator
+from dsgec.syntax.macro.evaluator import MacroEvaluator
 from dsgec.syntax.macro.template import Reader, Statement
 from dsgec.syntax.macro.values import described, show, truth, wrong_type
 from dsgec.syntax.source import Piece, Source, TextFile
@@ -33,7 +33,7 @@ class Expander:
         self._search_path = dict.fromkeys([folder, *map(Path, include_dirs)])
         self._budget = Budget()
         self._reader = Reader(self._budget)
-        self._evaluator = Evaluator(outside.values(defines, self._budget), self._budget, warn)
+        self._evaluator = MacroEvaluator(outside.values(defines, self._budget), self._budget, warn)
         self._templates: dict[Path, list[Statement]] = {}
         self._open_files: list[str] = []
         self._texts: list[str] = []

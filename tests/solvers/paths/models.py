@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from dsgec.diagnostics import Location
-from dsgec.solvers.policy import Policy
+from dsgec.solvers.decision_rule import DecisionRule
 from dsgec.solvers.system import Derivative, EquationLabel, Structure
 
 
@@ -121,7 +121,9 @@ def policy_of(model, steady, terms, deviation):
     terms = {key: np.array(term, dtype=float) for key, term in terms.items()}
     order = max(map(sum, terms))
     names = structure.variables, model.n, structure.shocks
-    return Policy(*names, structure.states, steady, np.zeros(1), np.array([[deviation**2]]), order, terms)
+    return DecisionRule(
+        *names, structure.states, steady, np.zeros(1), np.array([[deviation**2]]), order, terms
+    )
 
 
 def growth_policy(order=1, deviation=0.1):

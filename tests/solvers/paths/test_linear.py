@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from dsgec.solvers.paths.linear import StepSolver, solve_banded, solve_sparse, sparse_jacobian
 from dsgec.solvers.paths.pattern import Pattern
-from dsgec.solvers.paths.stack import Linearisation
+from dsgec.solvers.paths.stack import StackedLinearisation
 from dsgec.solvers.paths.toeplitz import factor_toeplitz
 
 
@@ -46,7 +46,7 @@ def test_every_step_solver_agrees_with_a_dense_solve(size, periods, seed):
     part = Pattern(np.arange(size), np.arange(size), rows, columns, shifts - 1, np.arange(len(rows)))
     slopes = blocks[shifts, rows, columns] * rng.uniform(0.8, 1.2, (periods, len(rows)))
     right, weights = rng.uniform(0.1, 10, (2, periods, size))
-    at = Linearisation(right, right, slopes, weights, weights)
+    at = StackedLinearisation(right, right, slopes, weights, weights)
     expected = np.linalg.solve(dense(np.array([part.blocks(row) for row in slopes])), right.ravel())
     by_lu = solve_sparse(sparse_jacobian(part, at), (right * weights).ravel())
     for found in (solve_banded(part, at, right), by_lu, StepSolver(part, 1e-12).solve(at, right)):

@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from dsgec.syntax.tables.numbers import NUMBER, to_float
+from dsgec.data.numbers import NUMBER, to_float
 
 FREQUENCIES = {1: "years", 2: "half-years", 4: "quarters", 12: "months", 52: "weeks", 365: "days"}
 

@@ -11,7 +11,7 @@ _MOST_ERRORS = 20
 _ABOUT_A_NAME = ("unknown-name", "used-too-early", "wrong-kind")
 
 
-class Report:
+class ErrorCollector:
     def __init__(self, source: Source, warn: Warn) -> None:
         self.locate = source.locate
         self.warn = warn

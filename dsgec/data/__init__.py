@@ -13,16 +13,16 @@ from typing import Literal
 import numpy as np
 
 from dsgec.arrays import Array
+from dsgec.data import columns, delimited, margins
+from dsgec.data.numbers import NumberReader
+from dsgec.data.periods import Periods, find_periods
+from dsgec.data.rows import Row
 from dsgec.diagnostics import Location, Warn, ignore
 from dsgec.syntax.files import Files
-from dsgec.syntax.tables import columns, delimited, margins
-from dsgec.syntax.tables.numbers import NumberReader
-from dsgec.syntax.tables.periods import Periods, find_periods
-from dsgec.syntax.tables.rows import Row
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DataTable:
     """The numbers of a table by name, and where each stands in its file."""
 
     columns: dict[str, Array]
@@ -53,7 +53,7 @@ def read_table(
     blanks: bool = False,
     by_period: bool = True,
     warn: Warn = ignore,
-) -> Table:
+) -> DataTable:
     """Reads the columns that the file has among `names`.
 
     `unknown` says what to do with a column of numbers under another name. With `blanks`, a missing
@@ -72,4 +72,4 @@ def read_table(
     periods = find_periods(rows, label_columns) if by_period else None
     if by_period and periods is None:
         margins.check_empty_rows(header, below, rows, blanks, warn)
-    return Table(numbers, periods, header, rows, places)
+    return DataTable(numbers, periods, header, rows, places)

@@ -6,11 +6,11 @@ A row that could be data is never dropped here. It stays, and is refused later a
 import re
 from collections.abc import Sequence
 
+from dsgec.data.columns import role_of_heading
+from dsgec.data.dates import is_date
+from dsgec.data.numbers import is_missing
+from dsgec.data.rows import Row
 from dsgec.diagnostics import Warn, error, warning
-from dsgec.syntax.tables.columns import role_of_heading
-from dsgec.syntax.tables.dates import is_date
-from dsgec.syntax.tables.numbers import is_missing
-from dsgec.syntax.tables.rows import Row
 
 _STARTS_AS_NUMBER = re.compile(r"[-+(]?[.,]?\d")
 _RULE = re.compile(r"[-=+|:\s]*")

@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
+from dsgec.data import dates
+from dsgec.data.columns import Labels
+from dsgec.data.rows import Row
 from dsgec.diagnostics import Error, Location, error, listing
-from dsgec.syntax.tables import dates
-from dsgec.syntax.tables.columns import Labels
-from dsgec.syntax.tables.rows import Row
 
 _PREFERENCE = ("period", "date", "time", "quarter", "month", "year", "dated", "maybe dated", "index")
 _FIRST_YEAR = 1500  # A smaller whole number counts periods.

@@ -11,7 +11,7 @@ from dsgec.arrays import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
-class Policy:
+class DecisionRule:
     """`terms[j, s]` holds the derivatives of y, j times in w and s times in sigma.
 
     It has a row for each variable and a column for each ascending j-tuple of w's entries, in the

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dsgec.data import read_table
+from dsgec.data.pairs import read_pairs
 from dsgec.diagnostics import Error, Location
 from dsgec.syntax.files import Files
 from dsgec.syntax.source import TextFile
-from dsgec.syntax.tables import read_table
-from dsgec.syntax.tables.pairs import read_pairs
 
 CLEAN = {"e": [0.5, 2, 3], "u": [-1, 0, 4]}
 BODY = "0.5,-1\n2,0\n3,4\n"

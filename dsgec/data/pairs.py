@@ -3,11 +3,11 @@
 import re
 from collections.abc import Collection
 
+from dsgec.data.delimited import split
+from dsgec.data.numbers import NUMBER, NumberReader
+from dsgec.data.rows import Row
 from dsgec.diagnostics import Error, Location, closest, error
 from dsgec.syntax.source import TextFile
-from dsgec.syntax.tables.delimited import split
-from dsgec.syntax.tables.numbers import NUMBER, NumberReader
-from dsgec.syntax.tables.rows import Row
 
 _DELIMITERS = ("=", ":", ";", "\t", "|", " ", ",")
 _NAME = re.compile(r"[^\W\d][^\s,;=:|]*")

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dsgec.data import dates
+from dsgec.data.numbers import NUMBER
+from dsgec.data.rows import Row, folded
 from dsgec.diagnostics import Error, closest, error, listing
-from dsgec.syntax.tables import dates
-from dsgec.syntax.tables.numbers import NUMBER
-from dsgec.syntax.tables.rows import Row, folded
 
 # What a heading says of its labels. An "index" counts rows, and may start at 0.
 _ROLES = {

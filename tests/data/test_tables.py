@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dsgec.data import read_table
 from dsgec.diagnostics import Error
 from dsgec.syntax.files import Files
-from dsgec.syntax.tables import read_table
 
 
 def read(text, names=("e", "u"), encoding="utf-8", **options):

@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 
 from dsgec import limits
+from dsgec.data.numbers import NUMBER, is_missing
+from dsgec.data.rows import Row, folded
 from dsgec.diagnostics import Location, count, error, listing
 from dsgec.syntax.decoding import tidy
 from dsgec.syntax.source import TextFile
-from dsgec.syntax.tables.numbers import NUMBER, is_missing
-from dsgec.syntax.tables.rows import Row, folded
 
 _ONE_COLUMN = "\n"  # No line holds it, so it cuts nothing.
 _DELIMITERS = (_ONE_COLUMN, ";", "\t", ",", "|", " ")

@@ -3,8 +3,8 @@
 import math
 import re
 
+from dsgec.data.rows import Row
 from dsgec.diagnostics import Error, error
-from dsgec.syntax.tables.rows import Row
 
 NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eEdD][-+]?\d++)?", re.ASCII)
 _GROUPED = re.compile(
