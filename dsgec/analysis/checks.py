@@ -1,21 +1,18 @@
 """Checks on the equations as a whole: their count, their linearity, and what they leave out."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from dsgec.analysis.error_collector import ErrorCollector
 from dsgec.analysis.graph import Node, leaves, ordered
+from dsgec.analysis.model import ModelEquation, Specification
 from dsgec.analysis.printing import Printer
-from dsgec.diagnostics import count, error, listing, warning
+from dsgec.diagnostics import count, error, line_of, listing, warning
 from dsgec.syntax.functions import COMPARISONS, FUNCTIONS
-
-if TYPE_CHECKING:
-    from dsgec.analysis.specification import ModelEquation, Specification
 
 _KINKS = {*COMPARISONS, *(name for name, function in FUNCTIONS.items() if function.kinked)}
 
 
-def check_structure(model: "Specification", report: ErrorCollector) -> None:
+def check_structure(model: Specification, report: ErrorCollector) -> None:
     roots = (root for equation in model.equations for root in equation.expressions)
     used = {name for name, _ in leaves(roots, "variable")}
     if len(model.static_equations) != len(model.dynamic_equations):
@@ -49,6 +46,34 @@ def check_structure(model: "Specification", report: ErrorCollector) -> None:
         _check_linear(model, report)
 
 
+def check_bounds(model: Specification, report: ErrorCollector, *, are_enforced: bool) -> None:
+    """Refuse a variable that two equations bound.
+
+    Dynare runs such a file while no solver enforces its `mcp` tags, so then this is only a warning.
+    """
+    earlier: dict[str, list[ModelEquation]] = {}
+    for equation in model.equations:
+        if not equation.complement:
+            continue
+        name = equation.complement.variable
+        first = next((other for other in earlier.get(name, ()) if not _are_twins(other, equation)), None)
+        earlier.setdefault(name, []).append(equation)
+        if first is None:
+            continue
+        at = report.locate(equation.complement.at)
+        cause = f"`{name}` is bounded by two equations: first on {line_of(first.location, at)}"
+        hint = f"give both bounds to the equation that determines it, as in `-0.1 < {name} < 0.1`"
+        if are_enforced or equation.syntax.complement or first.syntax.complement:
+            report.add(error("given-twice", cause, at, hint=hint).diagnostics)
+        else:
+            report.warn(warning("bounded-twice", cause, at, hint=hint))
+
+
+def _are_twins(one: ModelEquation, other: ModelEquation) -> bool:
+    """Tell whether one equation is `[static]` and the other `[dynamic]`, so that no model has both."""
+    return not (one.is_static and other.is_static) and not (one.is_dynamic and other.is_dynamic)
+
+
 def is_nonlinear(node: Node) -> bool:
     """Whether this operation itself is nonlinear in the variables."""
     if not node.varies or node.op in ("variable", "sum", "expectation"):
@@ -65,7 +90,7 @@ def kinks(residual: Node) -> list[Node]:
     return [node for node in ordered([residual]) if node.varies and node.op in _KINKS]
 
 
-def mismatches(model: "Specification") -> list[str]:
+def mismatches(model: Specification) -> list[str]:
     """By matching equations to variables: which variables lack one, and which equations are spare."""
     equations = model.dynamic_equations
     uses = [_variables_in(model, equation) for equation in equations]
@@ -104,7 +129,7 @@ def mismatches(model: "Specification") -> list[str]:
     return notes
 
 
-def _variables_in(model: "Specification", equation: "ModelEquation") -> list[int]:
+def _variables_in(model: Specification, equation: ModelEquation) -> list[int]:
     names = {name for name, _ in leaves([equation.residual], "variable")}
     return sorted(model.index[name] for name in names if model.kind(name) == "var")
 
@@ -134,7 +159,7 @@ def _alternating(
     return sorted(reached)
 
 
-def _check_linear(model: "Specification", report: ErrorCollector) -> None:
+def _check_linear(model: Specification, report: ErrorCollector) -> None:
     for equation in model.dynamic_equations:
         for node in filter(is_nonlinear, ordered([equation.residual])):
             if any(model.kind(name) == "var" for name, _ in leaves([node], "variable")):

@@ -9,6 +9,7 @@ from dsgec.analysis.symbols import TREND_KINDS, VARIABLE_KINDS, Symbol, Symbols,
 from dsgec.diagnostics import Error, Fix, Location, error
 from dsgec.syntax import tree
 from dsgec.syntax.functions import CONSTANTS, FUNCTIONS, OPERATORS
+from dsgec.syntax.tree import integer as integer
 
 _SIGNS = {"+": 1, "-": -1, "*": 1, "/": -1}
 _REFUSED = ("adl", "var_expectation", "pac_expectation", "pac_target_nonstationary")
@@ -269,12 +270,6 @@ class ModelLowering(Lowering):
             return self.retimed(self.graph.shift(self.lower(symbol.options[option].value), lead))
         finally:
             self._expanding.pop()
-
-
-def integer(node: tree.Expression) -> int | None:
-    """The value of a literal whole number, with its sign."""
-    sign, size = (-1, node.operand) if isinstance(node, tree.Negation) else (1, node)
-    return sign * int(size.value) if isinstance(size, tree.Number) and size.value.is_integer() else None
 
 
 def check_arity(call: tree.Call, at: Location) -> None:

@@ -1,133 +1,42 @@
-"""What a file says of its model as a whole, whatever the order of its statements."""
+"""Turns a file's statements into the `Specification` of its model."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from dataclasses import replace
 
-from dsgec.analysis import checks
+from dsgec.analysis import checks, typos
 from dsgec.analysis.equations import Complement, ModelItem, complement, gather, tags_of
 from dsgec.analysis.error_collector import ErrorCollector
-from dsgec.analysis.graph import Graph, Node, leaves
+from dsgec.analysis.graph import Graph, Node
 from dsgec.analysis.lowering import ModelLowering
-from dsgec.analysis.steady_block import SteadyAssignment, lower_block
-from dsgec.analysis.symbols import SHOCK_KINDS, TREND_KINDS, Symbol, Symbols, declare, misuse, of_kind
-from dsgec.diagnostics import Location, Warn, error
-from dsgec.syntax import tree
+from dsgec.analysis.model import ModelEquation, Specification
+from dsgec.analysis.steady_block import lower_block
+from dsgec.analysis.symbols import TREND_KINDS, Symbol, Symbols, declare, misuse, of_kind
+from dsgec.diagnostics import Diagnostic, Warn, error
+from dsgec.syntax import observed, tree
 from dsgec.syntax.functions import COMPARISONS
 from dsgec.syntax.source import Source
+
+__all__ = ["ModelEquation", "Specification", "analyse"]
 
 Statements = Sequence[tree.Statement | tree.Native]
 
 
-class ModelEquation(NamedTuple):
-    number: int
-    name: str
-    location: Location
-    syntax: tree.Equation
-    left: Node  # Both sides have end-of-period timing, and no trend.
-    right: Node
-    residual: Node
-    trending: Node  # The residual with its `trend` leaves still in.
-    is_static: bool  # Whether it is in the static model.
-    is_dynamic: bool
-    complement: Complement | None
-    # The lower and upper side of its bound, where they hold variables or shocks.
-    moving_limits: tuple[Node | None, Node | None] = (None, None)
-
-    @property
-    def expressions(self) -> tuple[Node, ...]:
-        """Lists the residual and the sides of its bound that move."""
-        return self.residual, *filter(None, self.moving_limits)
-
-
-@dataclass(frozen=True, eq=False)
-class Specification:
-    source: Source
-    graph: Graph
-    symbols: Symbols
-    items: tuple[ModelItem, ...]  # Equations and locals as typed.
-    equations: tuple[ModelEquation, ...]
-    steady_block: tuple[SteadyAssignment, ...] | None
-    options: tree.Options  # Of the `model` blocks.
-    location: Location  # Of the first `model` block.
-
-    @cached_property
-    def variables(self) -> tuple[str, ...]:
-        return of_kind(self.symbols, "var")
-
-    @cached_property
-    def shocks(self) -> tuple[str, ...]:
-        """`varexo`, then `varexo_det`."""
-        return of_kind(self.symbols, *SHOCK_KINDS)
-
-    @cached_property
-    def random_shocks(self) -> tuple[str, ...]:
-        return of_kind(self.symbols, "varexo")
-
-    @cached_property
-    def parameters(self) -> tuple[str, ...]:
-        return of_kind(self.symbols, "parameters")
-
-    @cached_property
-    def trends(self) -> tuple[str, ...]:
-        return of_kind(self.symbols, *TREND_KINDS)
-
-    @cached_property
-    def index(self) -> dict[str, int]:
-        """Each name's position among the variables, the shocks or the parameters."""
-        return {
-            name: i
-            for group in (self.variables, self.shocks, self.parameters)
-            for i, name in enumerate(group)
-        }
-
-    @cached_property
-    def static_equations(self) -> tuple[ModelEquation, ...]:
-        return tuple(equation for equation in self.equations if equation.is_static)
-
-    @cached_property
-    def dynamic_equations(self) -> tuple[ModelEquation, ...]:
-        return tuple(equation for equation in self.equations if equation.is_dynamic)
-
-    @cached_property
-    def used_parameters(self) -> frozenset[str]:
-        roots = (root for equation in self.equations for root in equation.expressions)
-        return frozenset(leaves(roots, "parameter"))
-
-    @cached_property
-    def closed_form_names(self) -> frozenset[str]:
-        """What `steady_state_model` assigns."""
-        return frozenset(assignment.syntax.name for assignment in self.steady_block or ())
-
-    @cached_property
-    def closed_form_needs(self) -> frozenset[str]:
-        """The names, of any kind, that the equations and the steady state depend on."""
-        return frozenset(self._liveness[0])
-
-    @cached_property
-    def needed_parameters(self) -> tuple[str, ...]:
-        """The parameters that must have a value before `steady_state_model` runs."""
-        return tuple(name for name in self.parameters if name in self._liveness[1])
-
-    @cached_property
-    def _liveness(self) -> tuple[set[str], set[str]]:
-        """Going up through `steady_state_model`: the names ever needed, and those needed at its top."""
-        live = {*self.used_parameters, *self.variables}
-        ever = set(live)
-        for assignment in reversed(self.steady_block or ()):
-            if assignment.syntax.name in live:
-                live.remove(assignment.syntax.name)
-                for found in (live, ever):
-                    found.update(leaves([assignment.local], "parameter"))
-        return ever, live
-
-    def kind(self, name: str) -> str:
-        return self.symbols[name].kind if name in self.symbols else ""
-
-
 def analyse(statements: Statements, source: Source, warn: Warn) -> Specification:
-    report, graph = ErrorCollector(source, warn), Graph()
+    """Gather a file's declarations and equations into one model, and check it.
+
+    Args:
+        statements: The file's statements, as `parse` gives them.
+        source: The text that they were read from.
+        warn: Is given each warning that the text alone gives reason for.
+
+    Returns:
+        The model's names, equations and closed-form steady state.
+
+    Raises:
+        InputError: With all the mistakes found.
+    """
+    report = ErrorCollector(source, warn)
+    graph = Graph()
     symbols = declare(statements, report)
     items = gather(statements, symbols, report)
     blocks = [s for s in statements if isinstance(s, tree.Block | tree.Command)]
@@ -136,6 +45,8 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
         report.stop_on_errors()
         hint = "write the equations between `model;` and `end;`"
         raise error("no-model", "this file has no `model` block", source.locate(0), hint=hint)
+    for diagnostic in dict.fromkeys(_slips(statements, items, symbols, source)):
+        warn(diagnostic)
     logged = _declare_logs(symbols, report)
     lowering = ModelLowering(graph, symbols, report, _predetermined(blocks, symbols, report))
     equations = list(_lower(items, lowering))
@@ -153,11 +64,35 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
     options = {k: v for b in blocks if b.keyword in ("model", "model_options") for k, v in b.options.items()}
     location = source.locate(models[0].at, len("model"))
     model = Specification(
-        source, graph, symbols, tuple(items), tuple(equations), steady_block, options, location
+        source,
+        graph,
+        symbols,
+        tuple(items),
+        tuple(equations),
+        steady_block,
+        options,
+        location,
+        observed.observed_names(statements),
     )
     checks.check_structure(model, report)
+    checks.check_bounds(model, report, are_enforced=any("lmmcp" in block.options for block in blocks))
     report.stop_on_errors()
     return model
+
+
+def _slips(
+    statements: Statements, items: list[ModelItem], symbols: Symbols, source: Source
+) -> Iterator[Diagnostic]:
+    """Warn of input that is valid, but has no effect and is probably a slip."""
+    kinds = {name: symbol.kind for name, symbol in symbols.items()}
+    for statement in statements:
+        if isinstance(statement, tree.Block | tree.Command):
+            yield from statement.warnings
+        # The parser has refused these, unless `model_remove` kept it from knowing the kinds of names.
+        for diagnostic in observed.unobserved_errors(statement, statements, kinds, source):
+            yield replace(diagnostic, severity="warning", code="ignored-input")
+    yield from typos.misspelt_parameters(statements, symbols, source)
+    yield from typos.misspelt_tags((item for item in items if isinstance(item, tree.Equation)), source)
 
 
 def _predetermined(

@@ -8,6 +8,7 @@ from dsgec.analysis.error_collector import ErrorCollector, unknown_name
 from dsgec.analysis.graph import Graph, Node
 from dsgec.analysis.lowering import Lowering
 from dsgec.analysis.symbols import SHOCK_KINDS, Symbols, misuse, of_kind
+from dsgec.analysis.typos import near_parameters
 from dsgec.diagnostics import Diagnostic, Fix, closest, error, warning
 from dsgec.diagnostics.errors import error_from
 from dsgec.syntax import tree
@@ -89,7 +90,22 @@ def lower_block(
     if not report.errors:
         for slip in slips.values():
             report.warn(slip)
+        _warn_of_misspelt_parameters(items, symbols, report, slips)
     return tuple(lowered)
+
+
+def _warn_of_misspelt_parameters(
+    items: list[tree.Assignment], symbols: Symbols, report: ErrorCollector, slips: dict[str, Diagnostic]
+) -> None:
+    """Warn of each unused helper with nearly a parameter's name, unless it is among the `slips` already."""
+    parameters = of_kind(symbols, "parameters")
+    used = {node.name for item in items for node in tree.names_in(item.value)}
+    explained = {slip.location for slip in slips.values()}
+    helpers = [tree.Name(item.at, item.name) for item in items if item.name not in symbols]
+    unused = [helper for helper in helpers if helper.name not in used]
+    for diagnostic in near_parameters(unused, parameters, report.locate):
+        if diagnostic.location not in explained:
+            report.warn(diagnostic)
 
 
 def _misspelt_variables(

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dsgec.analysis.graph import Node, leaves, ordered
+from dsgec.analysis.model import ModelEquation, Specification
 from dsgec.analysis.printing import dated
-from dsgec.analysis.specification import ModelEquation, Specification
 
 
 class Auxiliary(NamedTuple):

@@ -2,7 +2,7 @@
 
 from dsgec.diagnostics.errors import Error, error
 from dsgec.diagnostics.message import Diagnostic, Fix, Location, Warn, ignore, warning
-from dsgec.diagnostics.wording import closest, count, did_you_mean, listing
+from dsgec.diagnostics.wording import closest, count, did_you_mean, line_of, listing
 
 __all__ = [
     "Diagnostic",
@@ -15,6 +15,7 @@ __all__ = [
     "did_you_mean",
     "error",
     "ignore",
+    "line_of",
     "listing",
     "warning",
 ]

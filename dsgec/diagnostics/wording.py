@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from dsgec.diagnostics.message import Location
+
 
 def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number} {noun if number == 1 else plural or noun + 's'}"
@@ -13,6 +15,19 @@ def listing(items: Iterable[object], most: int = 8, joint: str = "and") -> str:
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most} more"]
     return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def line_of(at: Location, seen_from: Location) -> str:
+    """Name a line in a message that stands at another place.
+
+    Args:
+        at: The place to name.
+        seen_from: The place of the message.
+
+    Returns:
+        Words such as "line 3", with the file's name if the two files differ.
+    """
+    return f"line {at.line}" if at.file == seen_from.file else f"line {at.line} of {at.file}"
 
 
 def closest(word: str, candidates: Iterable[str], most_edits: int | None = None) -> str | None:

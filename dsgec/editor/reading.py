@@ -161,7 +161,7 @@ class Reading:
 
     @cached_property
     def _typed(self) -> tuple[Statement, ...]:
-        return parse(self.flat.source)
+        return parse(self.flat.source, all_branches=True)
 
     @cached_property
     def _made(self) -> tuple[Statement, ...]:

@@ -2,7 +2,8 @@
 
 from dsgec.matlab.blocks import Script, structure
 from dsgec.matlab.host import Host
+from dsgec.matlab.mentions import mentioned_names, plain_assignments
 from dsgec.matlab.values import Unknown
 from dsgec.matlab.workspace import Workspace
 
-__all__ = ["Host", "Script", "Unknown", "Workspace", "structure"]
+__all__ = ["Host", "Script", "Unknown", "Workspace", "mentioned_names", "plain_assignments", "structure"]

@@ -57,5 +57,27 @@ WITH_EFFECT = _names("""
     perfect_foresight_solver resol run set_all_parameters set_param_value set_parameters
     set_shock_stderr_value simul source steady steady_ stoch_simul str2func str2num system unix""")
 
+# Routines of Dynare's whose names people also give to variables.
+EVERYDAY_WORDS = _names("check estimation forecast identification irf osr simul steady")
+
+# Dynare's routines that solve, simulate or estimate the model. A call of one is always warned of.
+SOLVING = EVERYDAY_WORDS | _names("""
+    backward_model_forecast backward_model_inversion backward_model_irf bvar_density bvar_forecast bvar_irf
+    calib_smoother compute_decision_rules compute_model_moments conditional_forecast
+    conditional_variance_decomposition det_cond_forecast discretionary_policy discretionary_policy_1
+    disp_moments disp_th_moments disp_th_moments_pruned_state_space dsge_likelihood DsgeSmoother
+    dyn_first_order_solver dyn_forecast dyn_ramsey_static dyn_second_order_solver dynare dynare_estimation
+    dynare_estimation_1 dynare_identification dynare_resolve dynare_sensitivity dynare_simul_
+    evaluate_likelihood evaluate_planner_objective evaluate_smoother evaluate_steady_state
+    evaluate_steady_state_file extended_path extended_path_mc forcst homotopy1 homotopy2 homotopy3
+    imcforecast initial_condition_decomposition k_order_perturbation method_of_moments model_diagnostics
+    mom.run occbin.solver occbin_solver perfect_foresight_simulation perfect_foresight_solver
+    perfect_foresight_solver_core perfect_foresight_with_expectation_errors_solver pruned_state_space_system
+    ramsey_policy realtime_shock_decomposition resol reversed_extended_path shock_decomposition sim1
+    sim1_linear simul_backward_linear_model simul_backward_model simul_backward_nonlinear_model
+    simul_static_model simulated_moment_uncertainty simult simult_ simultxdet solve_one_constraint
+    solve_perfect_foresight_model solve_stacked_problem solve_two_constraints steady_ stoch_simul
+    stochastic_solvers th_autocovariances""")
+
 # The variables in which Dynare keeps a path's initial values once `endval` has replaced them.
 INITIAL_VALUES = ("ys0_", "ex0_")

@@ -5,11 +5,12 @@ from collections.abc import Callable, Collection, Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from dsgec.diagnostics import Fix, Location, closest, error
+from dsgec.diagnostics import Error, Fix, Location, closest, error
 from dsgec.matlab import classes
 from dsgec.matlab.disk import Disk
 from dsgec.matlab.evaluator import MatlabEvaluator
 from dsgec.matlab.host import COVARIANCE, GLOBALS, PARAMETERS, Globals, Host
+from dsgec.matlab.omissions import Omissions
 from dsgec.matlab.statements import Statement
 from dsgec.matlab.tokens import NAME
 from dsgec.matlab.tree import Access, Assignment, Brackets, Constant, Node, Step
@@ -35,12 +36,18 @@ class Effects:
     """A statement with a `doubt` may or may not run, so all that it would set becomes that Unknown."""
 
     def __init__(
-        self, host: Host, folder: Path, files: Files, pinned: Mapping[str, float], keywords: Collection[str]
+        self,
+        host: Host,
+        folder: Path,
+        files: Files,
+        pinned: Mapping[str, float],
+        keywords: Collection[str],
+        omissions: Omissions,
     ) -> None:
         self.host = host
         self.pinned = pinned
         self.keywords = keywords
-        self.dynare = Globals(host, pinned)
+        self.dynare = Globals(host, pinned, self.spoil)
         self.disk = Disk(folder, files)
         self.evaluator = MatlabEvaluator(self.dynare)
         self.evaluator.functions |= {"exist": self._exist, "load": self.disk.value}
@@ -48,7 +55,8 @@ class Effects:
         self.variables.update(pinned)
         self.assigned: dict[str, Location] = {}
         self.recent: dict[str, Location] = {}  # Set by MATLAB since Dynare's last statement.
-        self.skipped: list[Location] = []
+        self.omissions = omissions
+        self.caught: dict[Unknown, Error] = {}  # The failure behind each value that `catch` has given.
         self.own_functions: Collection[str] = ()
         self.failures = 0
         self._seen: set[Statement] = set()
@@ -105,6 +113,16 @@ class Effects:
             elif word == name and self._may_have_effects(name):
                 self.spoil(Unknown(at, f"`{name}` is not supported, and may change any result"))
 
+    def check_solves(self, statement: Statement) -> None:
+        """Warn of each of Dynare's computing routines that the statement calls, as none is carried out."""
+        for name in statement.solving_names:
+            if name in self.variables:
+                continue
+            # After a script or a `load` that was not run, `irf` may well be one of its variables.
+            may_be_variable = self.evaluator.forgotten and name in classes.EVERYDAY_WORDS
+            if not may_be_variable or _is_clear_call(name, statement):
+                self.omissions.warn_of_solve(name, statement.at)
+
     def _is_foreign(self, name: str) -> bool:
         is_listed = name in classes.SKIPPED or name in classes.WITHOUT_EFFECT or name in GLOBALS
         return not (is_listed or name in self.variables or self.evaluator.is_function(name))
@@ -115,7 +133,9 @@ class Effects:
         return name in classes.WITH_EFFECT or name in self.keywords or (self._path_changed and name != "end")
 
     def spoil(self, why: Unknown) -> None:
+        """Record that something which was not carried out may change any result."""
         self.failures += 1
+        self.omissions.note_spoiler(why)
         self.host.spoil(why)
 
     def forget(self, why: Unknown) -> None:
@@ -239,9 +259,15 @@ class Effects:
         self.forget(Unknown(at, reason))
 
     def _note_skipped(self, statement: Statement) -> None:
-        if statement not in self._seen:
-            self._seen.add(statement)
-            self.skipped.append(statement.at)
+        if statement in self._seen:
+            return
+        self._seen.add(statement)
+        for name in filter(self._is_foreign, statement.names):
+            is_called = name != statement.head and name.isidentifier()
+            if is_called and (name in self.own_functions or self.disk.has_script(name)):
+                reason = f"it calls `{name}`, and dsgec runs no MATLAB function or script"
+                self.omissions.note_spoiler(Unknown(statement.at, reason))
+        self.omissions.note_skipped(statement.at)
 
     def _skip(self, statement: Statement, doubt: Unknown | None) -> None:
         head = statement.head
@@ -365,6 +391,14 @@ class Effects:
             hint = "see the condition that leads to this line"
             raise error("matlab-error", f"the file stops: {message.strip()[:500]}", statement.at, hint=hint)
 
+    def _rethrow(self, statement: Statement, doubt: Unknown | None) -> None:
+        """Raise again the failure that `catch` gave this name to."""
+        value = self.variables.get(statement.names[-1])
+        if doubt or not isinstance(value, Unknown) or value not in self.caught:
+            self._unknown_call(statement)
+            return
+        raise self.caught[value]
+
     def _send_to_workspace(self, statement: Statement, doubt: Unknown | None) -> None:
         missing = Unknown(statement.at, f"dsgec does not have what `{statement.head}` copies here")
         for name, series in self.dynare.copies(statement.head).items():
@@ -385,6 +419,11 @@ class Effects:
         return 2.0 * (self.disk.exists(name) or self.disk.has_script(name))
 
 
+def _is_clear_call(name: str, statement: Statement) -> bool:
+    """Tell whether the name is the whole statement, or has one of Dynare's structs as first argument."""
+    return statement.text == name or bool(re.search(rf"\b{name}\s*\(\s*(M_|oo_|options_)", statement.text))
+
+
 def _deletes(assignment: Assignment) -> bool:
     """Whether it reads `x(...) = []` or `x(...) = ''`."""
     steps = assignment.targets[0].steps
@@ -403,6 +442,7 @@ _COMMANDS: dict[str, Callable[[Effects, Statement, Unknown | None], None]] = {
     "load": Effects._load,
     **dict.fromkeys(("clear", "clearvars"), Effects._clear),
     **dict.fromkeys(("error", "assert"), Effects._stop),
+    **dict.fromkeys(("rethrow", "throw"), Effects._rethrow),
     **dict.fromkeys(classes.SENDERS, Effects._send_to_workspace),
     "global": Effects._skip,
 }

@@ -68,9 +68,10 @@ class Host(Protocol):
 class Globals:
     """Dynare's global structs, as MATLAB values."""
 
-    def __init__(self, host: Host, pinned: Mapping[str, float]) -> None:
+    def __init__(self, host: Host, pinned: Mapping[str, float], spoil: Callable[[Unknown], None]) -> None:
         self.host = host
         self.pinned = pinned
+        self.spoil = spoil
 
     def read(self, path: str) -> Value:
         if path == PARAMETERS:
@@ -89,7 +90,7 @@ class Globals:
 
     def write(self, path: str, value: Value, at: Location) -> None:
         if path in GLOBALS:
-            self.host.spoil(Unknown(at, f"it replaces `{path}`, or a field of it that cannot be told"))
+            self.spoil(Unknown(at, f"it replaces `{path}`, or a field of it that cannot be told"))
         elif path == PARAMETERS:
             self.set_parameters([":"], value, at, whole=True)
         elif path == COVARIANCE:
@@ -137,7 +138,7 @@ class Globals:
             if covariance.shape != (count, count):
                 raise Fault(f"`{COVARIANCE}` must be {count}x{count}")
         except Fault as fault:
-            self.host.spoil(fault.unknown(at))
+            self.spoil(fault.unknown(at))
         else:
             self.host.set_covariance(covariance.copy(), at)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from dsgec.diagnostics import Location
+from dsgec.matlab.classes import SOLVING
 from dsgec.matlab.parser import parse_statement
 from dsgec.matlab.tokens import ENDS, KEYWORDS, NAME, tokens, unquoted
 from dsgec.matlab.tree import Access, Assignment, Constant, Node, Step
@@ -17,6 +18,7 @@ _START = re.compile(rf"(?:[\s,;]|\.\.\.[^\n]*)*+({NAME})?")
 _COMMAND = re.compile(rf"{NAME}[^\S\n]++(?![=({{,;\n]|\.\.\.|[-+*/~!<>]=|[-+*/\\^.<>&|:]++\s|\Z)")
 _WORD = re.compile(r"""(?:'(?:[^'\n]|'')*+'|"[^"\n]*"|[^\s,;])++""")
 _WORDS = re.compile(rf"(?:{_WORD.pattern}|[^\S\n])*+")
+_QUALIFIED_NAME = re.compile(rf"{NAME}(?:\.{NAME})*")
 _WITH_HEADER = {"if", "elseif", "for", "parfor", "while", "switch", "case"}
 
 
@@ -62,6 +64,23 @@ class Statement:
             elif token.kind == "string" and token.text[1:-1].isidentifier():
                 found.append(f"'{token.text[1:-1]}'")
         return tuple(dict.fromkeys(found))
+
+    @cached_property
+    def solving_names(self) -> tuple[str, ...]:
+        """List the names of Dynare's computing routines that the statement reads, and does not assign."""
+        if self.is_command:
+            return (self.head,) if self.head in SOLVING else ()
+        if SOLVING.isdisjoint(_QUALIFIED_NAME.findall(self.text)):
+            return ()
+        names: list[str] = []
+        for token in tokens(self.text):
+            if token.kind == "=" and not token.bracket:
+                names.clear()
+            elif token.kind == "name" and not self.text.endswith(".", 0, token.start):
+                qualified = _QUALIFIED_NAME.match(self.text, token.start)
+                if qualified and qualified[0] in SOLVING:
+                    names.append(qualified[0])
+        return tuple(names)
 
     @cached_property
     def tree(self) -> Assignment | Node:

@@ -6,6 +6,7 @@ No value is ever changed in place.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ from dsgec.diagnostics import Error, Location, error
 from dsgec.limits import MATLAB_ARRAY, check_memory
 
 Value = Any
+Function = Callable[..., Value]
 EMPTY = np.zeros((0, 0))
 # What a name or a field holds before it is set. Unlike `[]`, it takes the class of what is put in it.
 UNSET = np.zeros((0, 0))

@@ -9,12 +9,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import Error, Location, Warn, error, warning
-from dsgec.diagnostics.errors import blaming
+from dsgec.diagnostics import Diagnostic, Error, Location, Warn, error, warning
+from dsgec.diagnostics.errors import PathError, StabilityError, SteadyStateError, blaming
 from dsgec.limits import NESTING
 from dsgec.matlab.blocks import Block, Line, Script, Unbalanced, contents
+from dsgec.matlab.classes import SOLVING
 from dsgec.matlab.effects import Effects
 from dsgec.matlab.host import Host
+from dsgec.matlab.omissions import Omissions
 from dsgec.matlab.statements import Statement, expression
 from dsgec.matlab.tree import Access, Assignment, Constant, Step
 from dsgec.matlab.values import (
@@ -50,6 +52,9 @@ _JUMPS |= dict.fromkeys(("return", "exit", "quit"), _Jump.RETURN)
 # Yields Dynare's statements. An Unknown result means that the enclosing loop may have been left.
 _Flow = Generator[Any, None, _Jump | Unknown | None]
 
+# How a Dynare command can fail so that `try` catches it. Mistakes in the file and limits are never caught.
+_COMMAND_FAILURES = (SteadyStateError, StabilityError, PathError)
+
 
 class Workspace:
     def __init__(
@@ -63,17 +68,30 @@ class Workspace:
         keywords: Collection[str] = (),
     ) -> None:
         self._host, self._source, self._warn = host, source, warn
-        self._effects = Effects(host, folder, files, {n: float(v) for n, v in pinned.items()}, keywords)
+        numbers = {name: float(value) for name, value in pinned.items()}
+        self._effects = Effects(host, folder, files, numbers, keywords, Omissions(warn))
         self._evaluator = self._effects.evaluator
         self._warned: set[tuple[str, int]] = set()
-        self.skipped: list[Location] = self._effects.skipped
+        self.skipped: list[Location] = self._effects.omissions.skipped
         self.assigned: dict[str, Location] = self._effects.assigned
 
-    def run(self, script: Script[T]) -> Iterator[T]:
-        """Carries out the MATLAB, and yields the other statements as control reaches them."""
+    def run(self, script: Script[T]) -> Generator[T, None, None]:
+        """Carry out the MATLAB, and yield the other statements as control reaches them.
+
+        If a yielded statement fails, pass its error to the generator's `throw`. Inside a `try`, a
+        `SteadyStateError`, `StabilityError` or `PathError` is caught, and `throw` returns the next
+        statement or raises `StopIteration`. Any other error comes out of `throw` unchanged.
+
+        Args:
+            script: The file's statements, as `structure` nests them.
+
+        Yields:
+            Each statement that is not MATLAB, as often as control reaches it.
+        """
         self._effects.own_functions = script.functions
         yield from self._body(script.body, 0)
         self._warn_of_shadows()
+        self._effects.omissions.warn_of_the_rest()
 
     def get(self, name: str) -> float | Array | str | Unknown | None:
         value = self._effects.variables.get(name, self._evaluator.forgotten)
@@ -95,6 +113,8 @@ class Workspace:
             with blaming(at):
                 value = exported_operand(self._evaluator.value(Access(name, (step,))), at)
         except Fault as fault:
+            if name in SOLVING and name not in self._effects.variables:
+                self._effects.omissions.warn_of_solve(name, at)
             self._effects.check_calls([name], at)
             return fault.unknown(at)
         except RecursionError:
@@ -111,6 +131,7 @@ class Workspace:
     def _attempt(self, statement: Statement, action: Callable[[Statement], T]) -> T | Unknown:
         try:
             self._evaluator.spend(max(1, len(statement.text) / 200))  # A long one counts as several.
+            self._effects.check_solves(statement)
             return action(statement)
         except Fault as fault:
             return self._effects.failed(statement, fault)
@@ -212,17 +233,36 @@ class Workspace:
         return header.tree.targets[0], matrix(self._evaluator.value(header.tree.value))
 
     def _try(self, block: Block, depth: int) -> _Flow:
-        failures, handlers = self._effects.failures, block.branches[1:]
+        failures_before = self._effects.failures
+        jump = None
+        caught = None
         try:
             jump = yield from self._body(block.branches[0].body, depth)
         except Error as failure:
-            if failure.code != "matlab-error":
+            if not isinstance(failure, _COMMAND_FAILURES) and failure.code != "matlab-error":
                 raise
-            jump = (yield from self._body(handlers[0].body, depth)) if handlers else None
-        if self._effects.failures == failures:
+            caught = failure
+        # MATLAB might have failed at a statement that dsgec could not carry out.
+        is_certain = self._effects.failures == failures_before
+        if caught:
+            jump = yield from self._catch(block, caught, depth)
+        if is_certain:
             return jump
         why = Unknown(block.header.at, "whether this `try` fails in MATLAB cannot be told")
         return self._blur(block, why) or jump
+
+    def _catch(self, block: Block, failure: Error, depth: int) -> _Flow:
+        """Run the `catch` part of a `try`, if it has one."""
+        if isinstance(failure, _COMMAND_FAILURES):
+            self._warn(_failure_caught(failure, block.header.at))
+        if len(block.branches) == 1:
+            return None
+        handler = block.branches[1]
+        if name := handler.header.text.strip():
+            exception = Unknown(handler.header.at, "MATLAB's account of a failure differs from dsgec's")
+            self._effects.set(name, exception, handler.header.at)
+            self._effects.caught[exception] = failure
+        return (yield from self._body(handler.body, depth))
 
     def _function(self, block: Block, depth: int) -> _Flow:
         """A definition does nothing."""
@@ -247,6 +287,7 @@ class Workspace:
             if jump is _Jump.RETURN:
                 self._effects.spoil(why)
             elif statement.keyword and statement.keyword not in ("for", "parfor"):
+                self._effects.check_solves(statement)
                 self._effects.check_calls(statement.names, statement.at)
             elif jump is None:
                 self._attempt(statement, lambda doubtful: self._effects.carry_out(doubtful, why))
@@ -288,6 +329,13 @@ def _matches(subject: Value, label: Value) -> bool:
     if isinstance(subject, str) or isinstance(label, str):
         return isinstance(subject, str) and isinstance(label, str) and subject == label
     return scalar(subject) == scalar(label)
+
+
+def _failure_caught(failure: Error, try_at: Location) -> Diagnostic:
+    first = failure.diagnostics[0]
+    cause = f"{first.cause}; the `try` on line {try_at.line} catches this, and the file goes on"
+    hint = "the failed command gives no results; take it out of the `try` to see the whole error"
+    return warning("failure-caught", cause, first.location or try_at, hint=hint)
 
 
 def _outside_loop(node: Line | Statement | Block) -> Unknown:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import Any
 
@@ -11,7 +11,7 @@ from lark import UnexpectedInput
 from dsgec import limits
 from dsgec.diagnostics import Diagnostic, Error, Fix, closest
 from dsgec.diagnostics.errors import blaming
-from dsgec.syntax import mistakes, options, size, tree
+from dsgec.syntax import mistakes, observed, options, repeats, size, tree
 from dsgec.syntax.builder import ShockLine, build
 from dsgec.syntax.keywords import ALIASES, FREE_OPTIONS, KEYWORDS
 from dsgec.syntax.scanner import Chunk, Scanner
@@ -44,23 +44,38 @@ _AFTER_OPTIONS = re.compile(r"""\s*+(?:\((?:'[^']*'|\([^()]*\)|[^()'])*+\)|(?!\(
 # Some Dynare commands are MATLAB functions, which need no semicolon at the end of a line.
 _MATLAB_FUNCTIONS = ("resid", "write_latex", "collect_latex_files", "print_bytecode")
 _BARE_CALL = re.compile(r"[ \t]*(\([ \t]*\d?[ \t]*\))?(?=[ \t]*(\n|%|//|$))")
+_WORD = re.compile(r"\w+")
 _PARENTHESIS = re.compile(r"[()]")
 
 
-def parse(source: Source) -> tuple[tree.Statement | tree.Native, ...]:
+def parse(source: Source, *, all_branches: bool = False) -> tuple[tree.Statement | tree.Native, ...]:
+    """Read a file's text into statements.
+
+    Args:
+        source: The text, after macro expansion.
+        all_branches: Whether the text holds every branch of each `@#if`, as the editor reads it. Then
+            the same thing may well be given twice, and only the form of each statement is checked.
+
+    Returns:
+        The statements in order, with a `Native` for MATLAB and a `Broken` for each one with a mistake.
+    """
     if excess := size.excess(source):
         usable = Source(source.text[: excess.usable], source.pieces)
-        return (*_Parser(usable).statements(), tree.Broken(excess.usable, "", excess.failure.diagnostics))
-    return tuple(_Parser(source).statements())
+        too_large = tree.Broken(excess.usable, "", excess.failure.diagnostics)
+        return (*_Parser(usable, all_branches).statements(), too_large)
+    statements = tuple(_Parser(source, all_branches).statements())
+    return statements if all_branches else tuple(observed.break_unobserved(statements, source))
 
 
 class _Parser:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, all_branches: bool) -> None:
         self.source = source
+        self.all_branches = all_branches
         self.scanner = Scanner(source)
         self.declared: set[str] = set()
         self.on_the_fly: list[tree.Declaration] = []
         self.errors: list[Diagnostic] = []
+        self.warnings: list[Diagnostic] = []
 
     def statements(self) -> Iterator[tree.Statement | tree.Native]:
         while True:
@@ -81,7 +96,9 @@ class _Parser:
                 yield tree.Broken(at, keyword, tuple(self.errors))
             elif statement:
                 yield statement
-            self.on_the_fly, self.errors = [], []
+            self.on_the_fly = []
+            self.errors = []
+            self.warnings = []
 
     def _keyword(self, word: str, following: str) -> str:
         keyword = ALIASES.get(word.lower(), word.lower())
@@ -125,7 +142,11 @@ class _Parser:
             if spec.form == "block":
                 list(self._block_chunks(at, keyword))
             elif spec.support == "skipped":
-                self._cut_at_assignment(self._cut_at_keyword(head))
+                head = self._cut_at_keyword(head)
+                self._cut_at_assignment(head)
+            if keyword == "varobs":
+                listed = (tree.Name(head.at + word.start(), word[0]) for word in _WORD.finditer(head.text))
+                return tree.Command(at, keyword, {}, tuple(listed))
             return tree.Command(at, keyword, {})
         if keyword == "periods":
             length = tree.Option(at, "periods", head._replace(text=head.text.replace("=", " ")))
@@ -138,13 +159,26 @@ class _Parser:
             rule = "declaration" if spec.form == "declaration" else "command"
             given, names = self._build(head, rule) or ([], ())
             chosen = self._options(keyword, given)
+            if keyword not in FREE_OPTIONS:
+                self._note_repeats(repeats.in_options(keyword, given, self.source))
         if spec.form == "declaration":
             if self.errors:  # The names still count, or their assignments would be read as MATLAB.
                 self.declared.update(re.findall(r"\w+", head.text))
             return tree.Declaration(at, keyword, chosen, names)
         if spec.form == "command":
-            return tree.Command(at, keyword, chosen, names)
-        return tree.Block(at, keyword, chosen, tuple(self._items(at, keyword)))
+            return tree.Command(at, keyword, chosen, names, tuple(self.warnings))
+        block = tree.Block(at, keyword, chosen, tuple(self._items(at, keyword)))
+        self._note_repeats(repeats.in_block(block, self.source))
+        return block._replace(warnings=tuple(self.warnings))
+
+    def _note_repeats(self, diagnostics: Iterable[Diagnostic]) -> None:
+        if self.all_branches:
+            return
+        for diagnostic in diagnostics:
+            if diagnostic.severity == "error":
+                self.errors.append(diagnostic)
+            else:
+                self.warnings.append(diagnostic)
 
     def _cut_at_keyword(self, head: Chunk) -> Chunk:
         """A list of names would swallow the next statement whole, so look for its keyword."""

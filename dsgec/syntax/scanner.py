@@ -119,6 +119,26 @@ class Scanner:
         )
 
 
+def without_comments(text: str) -> str:
+    """Remove the comments from a file's text.
+
+    Args:
+        text: Dynare statements and MATLAB.
+
+    Returns:
+        The text with one space for each comment. Strings are kept, whatever they hold.
+    """
+    pieces = []
+    position = 0
+    for mark in _IN_STATEMENT.finditer(text):
+        if mark["open"]:
+            break
+        if mark["comment"]:
+            pieces.append(text[position : mark.start()])
+            position = mark.end()
+    return " ".join([*pieces, text[position:]])
+
+
 def _end(pattern: re.Pattern[str], text: str, position: int) -> int:
     found = pattern.match(text, position)
     return found.end() if found else position

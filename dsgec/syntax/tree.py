@@ -136,6 +136,7 @@ class Block(NamedTuple):
     keyword: str
     options: Options
     items: tuple[Item, ...]
+    warnings: tuple[Diagnostic, ...] = ()  # From the parser; `analyse` gives them.
 
 
 class Command(NamedTuple):
@@ -143,6 +144,7 @@ class Command(NamedTuple):
     keyword: str
     options: Options
     names: tuple[Name, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
 
 
 class Broken(NamedTuple):
@@ -182,3 +184,34 @@ def walk(node: Expression) -> Iterator[Expression]:
 
 def names_in(node: Expression) -> Iterator[Name | Call]:
     return (part for part in walk(node) if isinstance(part, Name | Call))
+
+
+def expressions_in(part: Statement | Item | Native) -> Iterator[Expression]:
+    """Yield the values that a statement computes when it is reached. Equations are not among them."""
+    match part:
+        case Native():
+            yield part
+        case Assignment() | Covariance():
+            yield part.value
+        case ShockPath():
+            yield from part.values
+        case Homotopy():
+            yield from filter(None, (part.start, part.end))
+        case Block():
+            for item in part.items:
+                yield from expressions_in(item)
+
+
+def integer(node: Expression) -> int | None:
+    """Read a literal whole number, with its sign.
+
+    Args:
+        node: Any expression.
+
+    Returns:
+        The number, or None if the expression is anything else.
+    """
+    size = node.operand if isinstance(node, Negation) else node
+    if not isinstance(size, Number) or not size.value.is_integer():
+        return None
+    return -int(size.value) if isinstance(node, Negation) else int(size.value)

@@ -23,6 +23,8 @@ ENTRIES = {
     "bad-data": Entry(3, "A file of values or paths lacks what the command needs."),
     "out-of-order": Entry(3, "A command needs another before it, or lacks an option such as `periods`."),
     "repeated-declaration": Entry(WARNING, "A name is declared twice as the same kind of thing."),
+    "bounded-twice": Entry(WARNING, "Two `mcp` tags bound one variable. With `lmmcp` this is an error."),
+    "possible-typo": Entry(WARNING, "A name or a tag has no effect, and is close to one that would have."),
     "unused-shock": Entry(WARNING, "A declared shock is in no equation."),
     "no-shocks": Entry(WARNING, "No shock has a variance, so nothing moves."),
     "ignored-input": Entry(WARNING, "Part of the file has no effect on this result, as in Dynare."),

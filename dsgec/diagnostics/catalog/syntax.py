@@ -1,6 +1,6 @@
 """Syntax."""
 
-from dsgec.diagnostics.catalog import Entry
+from dsgec.diagnostics.catalog import WARNING, Entry
 
 ENTRIES = {
     "syntax": Entry(3, "A statement does not have the form that its place calls for."),
@@ -20,5 +20,9 @@ ENTRIES = {
     "decimal-comma": Entry(3, "A number has a comma for its decimal point."),
     "unknown-option": Entry(3, "The command has no such option."),
     "option-value": Entry(3, "An option's value is missing, or is of the wrong kind."),
+    "given-twice": Entry(3, "A variance, covariance, path, past value, option, tag or bound is given twice."),
+    "value-replaced": Entry(
+        WARNING, "One statement gives a value twice. As in Dynare, only one of them counts."
+    ),
     "unsupported": Entry(3, "Valid Dynare that dsgec does not carry out. docs/from-dynare.md has the list."),
 }

@@ -2,13 +2,11 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from dsgec.matlab.values import Fault, Value, is_text
-
-Function = Callable[..., Value]
+from dsgec.matlab.values import Fault, Function, Value, is_text
 
 _DECOMPOSITIONS = frozenset({"chol", "cond", "det", "eig", "expm", "inv", "pinv", "rank", "svd", "norm"})
 _PRODUCTS_A_DECOMPOSITION = 20  # In matrix products of the same size.

@@ -3,9 +3,8 @@
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.matlab.functions import Function
 from dsgec.matlab.operators import EPS, solve
-from dsgec.matlab.values import Fault, Value, flat, numbers, reals, room, scalar
+from dsgec.matlab.values import Fault, Function, Value, flat, numbers, reals, room, scalar
 
 
 def _finite(value: Value) -> Array:

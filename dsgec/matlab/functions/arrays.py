@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.matlab.functions import Function
 from dsgec.matlab.indexing import field
 from dsgec.matlab.operators import concatenate, unary
 from dsgec.matlab.values import (
     EMPTY,
     Fault,
+    Function,
     Value,
     cell,
     flat,

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.matlab.functions import Function
 from dsgec.matlab.operators import EPS, binary, elementwise, unary
-from dsgec.matlab.values import Fault, Value, integer, is_text, logicals, numbers, reals, text
+from dsgec.matlab.values import Fault, Function, Value, integer, is_text, logicals, numbers, reals, text
 
 _Kernel = Callable[..., Any]
 

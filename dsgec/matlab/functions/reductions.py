@@ -6,9 +6,19 @@ from typing import Any
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.matlab.functions import Function
 from dsgec.matlab.operators import elementwise
-from dsgec.matlab.values import EMPTY, Value, flat, integer, is_logical, is_text, numbers, reals, text
+from dsgec.matlab.values import (
+    EMPTY,
+    Function,
+    Value,
+    flat,
+    integer,
+    is_logical,
+    is_text,
+    numbers,
+    reals,
+    text,
+)
 
 
 def _axis(array: Array, dimension: Value) -> int:

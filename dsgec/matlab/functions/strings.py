@@ -7,10 +7,10 @@ from collections.abc import Callable
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.matlab.functions import Function
 from dsgec.matlab.operators import characters
 from dsgec.matlab.values import (
     Fault,
+    Function,
     Value,
     cell,
     flat,
