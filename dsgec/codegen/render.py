@@ -42,7 +42,10 @@ def render(system: System, order: int, calibration: Mapping[str, float] | None =
 
 class _Layout:
     def __init__(self, system: System, order: int) -> None:
-        self.system, self.model, self.graph, self.order = system, system.model, system.model.graph, order
+        self.system = system
+        self.model = system.model
+        self.graph = system.model.graph
+        self.order = order
         model = self.model
         self.parameters = [identifier("p", name, index) for index, name in enumerate(model.parameters)]
         self.printer = PythonPrinter(
@@ -69,8 +72,11 @@ class _Layout:
         self.slots = {node: slot for slot, node in enumerate([*given, *self.numbers, *self.computed])}
 
     def render(self, calibration: Mapping[str, float]) -> str:
-        system, model, printer = self.system, self.model, self.printer
-        n, differentiator = len(system.variables), Differentiator(self.graph)
+        system = self.system
+        model = self.model
+        printer = self.printer
+        n = len(system.variables)
+        differentiator = Differentiator(self.graph)
         dynamic = {
             (name, lead): (lead + 1) * n + i for i, name in enumerate(system.variables) for lead in (-1, 0, 1)
         }
@@ -102,7 +108,8 @@ class _Layout:
         return template.render(context, needs_scipy=printer.needs_scipy)
 
     def _closed_form(self) -> Code:
-        model, graph = self.model, self.graph
+        model = self.model
+        graph = self.graph
         final = {assignment.syntax.name: assignment.value for assignment in model.steady_block or ()}
         roots = [final.get(name) or graph.node("steady", (), name) for name in model.variables]
         roots += [final.get(name) or graph.node("parameter", (), name) for name in model.parameters]
@@ -111,7 +118,8 @@ class _Layout:
         )
 
     def _shape(self, shape: Node, differentiator: Differentiator) -> Shape:
-        dynamic, undated = self.dynamic.get(shape, []), self.static.get(shape, [])
+        dynamic = self.dynamic.get(shape, [])
+        undated = self.static.get(shape, [])
         sample = (dynamic or undated)[0]
         inputs = [self.graph.node("input", (), index) for index in range(len(sample.inputs))]
         derivatives = differentiator.derivatives(shape, inputs, self.order if dynamic else 1)

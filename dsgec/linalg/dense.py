@@ -19,12 +19,15 @@ def equilibrate(sizes: Array) -> tuple[Array, Array]:
 
     A tiny coupling between two blocks stays tiny, as it should: it may be a rounded zero.
     """
-    rows, columns = np.ones(len(sizes)), np.ones(len(sizes))
-    empty_rows, empty_columns = ~sizes.any(axis=1), ~sizes.any(axis=0)
+    rows = np.ones(len(sizes))
+    columns = np.ones(len(sizes))
+    empty_rows = ~sizes.any(axis=1)
+    empty_columns = ~sizes.any(axis=0)
     with np.errstate(all="ignore"):
         for sweep in range(_MOST_SWEEPS):
             rows = 1 / (sizes @ columns + empty_rows)
-            before, columns = columns, 1 / (rows @ sizes + empty_columns)
+            before = columns
+            columns = 1 / (rows @ sizes + empty_columns)
             if sweep % 3 == 0 and not (before / columns).max(initial=0.0) > 1.1:
                 break
         return _power_of_two(rows), _power_of_two(columns)

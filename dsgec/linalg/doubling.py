@@ -16,18 +16,22 @@ _NEGLIGIBLE = 1e-100
 
 def double(e: Array, y: Array, x: Array, f: Array) -> Array | None:
     """G, or None if the steps break down or do not settle."""
-    states, identity = len(e), np.eye(len(f))
+    states = len(e)
+    identity = np.eye(len(f))
     with np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
             joint = factor(identity - x @ y)
             if not joint.rcond > 1e-14:
                 return None
             middle = joint.solve(np.hstack([x @ e, f]))
-            back, forth = f @ middle, (e @ y) @ middle
+            back = f @ middle
+            forth = (e @ y) @ middle
             x = x + back[:, :states]
             if largest(back[:, :states]) <= 1e-17 * largest(x):
                 return x if np.isfinite(x).all() else None
-            e, y, f = _flush(e @ e + forth[:, :states]), y + forth[:, states:], _flush(back[:, states:])
+            e = _flush(e @ e + forth[:, :states])
+            y = y + forth[:, states:]
+            f = _flush(back[:, states:])
     return None
 
 

@@ -36,8 +36,10 @@ def factors(triangular: Array, loadings: Array) -> Iterator[Array]:
 def along(tensor: Array, *matrices: Array) -> Array:
     """Applies one matrix to each of the tensor's last axes."""
     for axis, matrix in enumerate(matrices, tensor.ndim - len(matrices)):
-        before, after = tensor.shape[:axis], tensor.shape[axis + 1 :]
-        outer, inner = int(np.prod(before)), int(np.prod(after))
+        before = tensor.shape[:axis]
+        after = tensor.shape[axis + 1 :]
+        outer = int(np.prod(before))
+        inner = int(np.prod(after))
         if after:
             product = matrix @ tensor.reshape(outer, matrix.shape[1], inner)
         else:

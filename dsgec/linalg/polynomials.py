@@ -77,7 +77,8 @@ def _batches(
 
 def _tree(outer: list[Monomials], first_row: int, factors: int) -> list[_Level]:
     outer = sorted(outer, key=lambda part: -part.columns.shape[1])
-    nodes, levels = np.concatenate([part.rows for part in outer]) - first_row, []
+    nodes = np.concatenate([part.rows for part in outer]) - first_row
+    levels = []
     for depth in range(outer[0].columns.shape[1]):
         alive = [part for part in outer if part.columns.shape[1] > depth]
         columns = np.concatenate([part.columns[:, depth] for part in alive])
@@ -93,7 +94,8 @@ def _evaluate(levels: list[_Level], inner: Mapping[int, Array], degree: int, res
     """Works from the leaves to the roots, of which only the top degree is wanted."""
     below: dict[int, Array] = {}
     for depth in range(len(levels) - 1, 0, -1):
-        level, count = levels[depth], len(levels[depth - 1].parents)
+        level = levels[depth]
+        count = len(levels[depth - 1].parents)
         used, place = np.unique(level.factors, return_inverse=True)
         constants = np.zeros((count, len(used)))
         constants[level.parents, place] = level.constants
@@ -109,7 +111,8 @@ def _add_products(
     """Adds z[factor] * child to each parent. Parents with equally many children go together."""
     if not children:
         return
-    size, counts = inner[1].shape[1], np.bincount(level.parents)
+    size = inner[1].shape[1]
+    counts = np.bincount(level.parents)
     firsts = np.cumsum(counts) - counts
     for count in set(counts.tolist()) - {0}:
         group = np.flatnonzero(counts == count)
@@ -133,7 +136,8 @@ def _outer_sums(
     high: int,
 ) -> Array:
     """Both ways to split the degree between a factor and a child share one product, and one fold."""
-    left, right = inner[low][factors], children[high][nodes]
+    left = inner[low][factors]
+    right = children[high][nodes]
     if low != high:
         left = np.concatenate([left, children[low][nodes]], axis=1)
         right = np.concatenate([right, inner[high][factors]], axis=1)

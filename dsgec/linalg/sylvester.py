@@ -46,7 +46,8 @@ class Sylvester:
             return (self.u @ transform(solved, self.v.conj().T, degree).T).real
 
     def _is_singular(self, degree: int) -> bool:
-        own, others = self.k.diagonal(), self.c.diagonal()
+        own = self.k.diagonal()
+        others = self.c.diagonal()
         if largest(own) * np.float64(largest(others)) ** degree < 1 - _RESONANCE:
             return False
         products = others[tuples(len(others), degree)].prod(axis=1)
@@ -56,12 +57,14 @@ class Sylvester:
         """Solves X + weight k X (c ⊗ ... ⊗ c) = D, with X and D transposed."""
         if degree <= 1:
             return self._columns(known, weight * (c if degree else np.ones((1, 1))))
-        size, table = len(c), merged(len(c), 1, degree - 1)
+        size = len(c)
+        table = merged(len(c), 1, degree - 1)
         solved = np.zeros(known.shape, dtype=known.dtype)
         slices = np.empty((size, table.shape[1] * len(self.k)), dtype=known.dtype)
         stop = 0
         for i in range(size):
-            start, stop = stop, stop + width(size - i, degree - 1)
+            start = stop
+            stop = stop + width(size - i, degree - 1)
             slices[i] = solved[table[i]].ravel()
             settled = ((weight * c[: i + 1, i]) @ slices[: i + 1]).reshape(table.shape[1], -1)
             rest = known[start:stop] - transform(settled, c[:, i:], degree - 1) @ self.k.T
@@ -71,12 +74,15 @@ class Sylvester:
 
     def _columns(self, known: Array, c: Array) -> Array:
         """Solves X + k X c = D, with X and D transposed."""
-        k, solved = self.k, np.zeros(known.shape, dtype=known.dtype)
+        k = self.k
+        solved = np.zeros(known.shape, dtype=known.dtype)
         trsv = blas.ztrsv if k.dtype.kind == "c" else blas.dtrsv
         # (I + r k) x = d is (k + I / r) x = d / r, which changes only a diagonal from column to column.
         roots = c.diagonal()
         roots = np.where(np.abs(roots) < 1e-100, 1e-100, roots)[:, None]
-        diagonals, known, weights = k.diagonal() + 1 / roots, known / roots, c.T / roots
+        diagonals = k.diagonal() + 1 / roots
+        known = known / roots
+        weights = c.T / roots
         shifted = k.copy(order="F")
         diagonal = shifted.ravel(order="F")[:: len(k) + 1]
         for i in range(len(c)):

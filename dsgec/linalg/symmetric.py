@@ -38,7 +38,8 @@ def repeats(ascending: Indices) -> Array:
 
     A folded derivative over this is the Taylor coefficient of the tuple's monomial.
     """
-    product, run = np.ones(len(ascending)), np.ones(len(ascending))
+    product = np.ones(len(ascending))
+    run = np.ones(len(ascending))
     for axis in range(1, ascending.shape[1]):
         run = np.where(ascending[:, axis] == ascending[:, axis - 1], run + 1, 1)
         product *= run

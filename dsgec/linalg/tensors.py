@@ -16,9 +16,11 @@ def frozen(table: Array) -> Array:
 @lru_cache(maxsize=512)
 def merged(size: int, first: int, second: int) -> Indices:
     """The column of each `first`-tuple joined with each `second`-tuple."""
-    left, right = tuples(size, first), tuples(size, second)
+    left = tuples(size, first)
+    right = tuples(size, second)
     joined = np.empty((len(left), len(right), first + second), dtype=np.intp)
-    joined[:, :, :first], joined[:, :, first:] = left[:, None], right
+    joined[:, :, :first] = left[:, None]
+    joined[:, :, first:] = right
     joined.sort(axis=-1)
     return frozen(position(joined, size))
 
@@ -49,7 +51,8 @@ def transform(tensor: Array, matrix: Array, degree: int) -> Array:
     """
     if degree <= 1:
         return matrix.T @ tensor if degree else tensor
-    (old, new), count = matrix.shape, tensor.shape[1]
+    old, new = matrix.shape
+    count = tensor.shape[1]
     if not (old and new and count):
         return np.zeros((width(new, degree), count))
     for done in range(degree):
@@ -66,7 +69,8 @@ def gaussian_moments(covariance: Array, degree: int) -> Array:
     size = len(covariance)
     if degree == 0:
         return np.ones(1)
-    found, lower = tuples(size, degree), gaussian_moments(covariance, degree - 2)
+    found = tuples(size, degree)
+    lower = gaussian_moments(covariance, degree - 2)
     moments = np.zeros(len(found))
     for partner in range(1, degree):
         rest = position(np.delete(found, [0, partner], axis=1), size)

@@ -69,7 +69,7 @@ class Accuracy:
 def measure(
     equations: Equations,
     simulator: Simulator,
-    policy: DecisionRule,
+    decision_rule: DecisionRule,
     *,
     periods: int,
     drop: int = 0,
@@ -85,17 +85,19 @@ def measure(
     """
     if periods < 1 or drop < 0:
         raise error("bad-argument", f"accuracy cannot be measured over {periods} periods after {drop}")
-    rule, nodes, weights = quadrature(policy.covariance, rule)
-    shocks, state = draw_shocks(policy.covariance, drop + periods, seed), simulator.state(start)[None]
-    check_size(drop + periods, 1, 8 * len(policy.variables))
+    rule, nodes, weights = quadrature(decision_rule.covariance, rule)
+    shocks = draw_shocks(decision_rule.covariance, drop + periods, seed)
+    state = simulator.state(start)[None]
+    check_size(drop + periods, 1, 8 * len(decision_rule.variables))
     began = time.perf_counter()
     path = simulator.run(shocks, state)[0][0]
     seconds = time.perf_counter() - began
-    levels = policy.steady_state if start is None else start
+    levels = decision_rule.steady_state if start is None else start
     if drop:
-        levels, state = path[drop - 1], simulator.run(shocks[:, :drop], state)[1]
-    points = _points(simulator, levels, state[0], shocks[0, drop:], policy.shock_steady_state, nodes)
-    resting = equations.structure.point(policy.steady_state, policy.shock_steady_state)
+        levels = path[drop - 1]
+        state = simulator.run(shocks[:, :drop], state)[1]
+    points = _points(simulator, levels, state[0], shocks[0, drop:], decision_rule.shock_steady_state, nodes)
+    resting = equations.structure.point(decision_rule.steady_state, decision_rule.shock_steady_state)
     labels = equations.structure.equations[: equations.structure.declared]
     found = []
     with np.errstate(all="ignore"), progress("accuracy", periods) as advance:
@@ -111,10 +113,12 @@ def _points(
     simulator: Simulator, levels: Array, state: Array, shocks: Array, calm: Array, nodes: Array
 ) -> Iterator[Array]:
     """The points z, (3n + m, periods, nodes), of the path after `levels` and `state`, a stretch at a time."""
-    n, stretch = len(levels), max(_POINTS // len(nodes), 1)
+    n = len(levels)
+    stretch = max(_POINTS // len(nodes), 1)
     for first in range(0, len(shocks), stretch):
         some = shocks[first : first + stretch]
-        z, states = np.empty((3 * n + len(calm), len(some), len(nodes))), np.empty((len(some), len(state)))
+        z = np.empty((3 * n + len(calm), len(some), len(nodes)))
+        states = np.empty((len(some), len(state)))
         for t, shock in enumerate(some):
             now, after = simulator.run(shock[None, None], state[None])
             z[:, t] = np.concatenate([levels, now[0, 0], levels, calm + shock])[:, None]

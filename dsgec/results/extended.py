@@ -44,7 +44,7 @@ class ExtendedPath:
     def __init__(
         self,
         equations: Equations,
-        policy: DecisionRule | tuple[Array, Array],
+        rule: DecisionRule | tuple[Array, Array],
         *,
         bounds: Sequence[Bound] = (),
         horizon: int | None = None,
@@ -54,13 +54,16 @@ class ExtendedPath:
     ) -> None:
         if horizon is not None and horizon < 1:
             raise error("bad-argument", f"the extended path needs a horizon of 1 or more, not {horizon}")
-        self.policy = policy if isinstance(policy, DecisionRule) else _resting(equations, *policy)
-        self.horizon, everything = horizon, np.arange(len(self.policy.variables))
+        self.rule = rule if isinstance(rule, DecisionRule) else _resting(equations, *rule)
+        self.horizon = horizon
+        everything = np.arange(len(self.rule.variables))
         self.rows = everything if rows is None else np.asarray(rows, dtype=np.intp)
-        self._forecast, self._is_determinate = Forecast(self.policy), isinstance(policy, DecisionRule)
-        terms = {(j, s): term for (j, s), term in self.policy.terms.items() if s > 0 and risk}
-        self._risk = Polynomial.of(replace(self.policy, terms=terms), everything) if terms else None
-        steady_state, calm = self.policy.steady_state, self.policy.shock_steady_state
+        self._forecast = Forecast(self.rule)
+        self._is_determinate = isinstance(rule, DecisionRule)
+        terms = {(j, s): term for (j, s), term in self.rule.terms.items() if s > 0 and risk}
+        self._risk = Polynomial.of(replace(self.rule, terms=terms), everything) if terms else None
+        steady_state = self.rule.steady_state
+        calm = self.rule.shock_steady_state
         with np.errstate(all="ignore"):
             self._solver = BatchSolver(Stack(equations, bounds, steady_state[None]), steady_state, calm)
             if self._risk and self._solver.stack.kinked:
@@ -68,7 +71,8 @@ class ExtendedPath:
             if not self._is_determinate:
                 # Without a policy, nothing has yet shown that the equations pin down a path.
                 length = horizon or _FIRST_HORIZON
-                resting, quiet = np.tile(steady_state, (length + 2, 1)), np.tile(calm, (length, 1))
+                resting = np.tile(steady_state, (length + 2, 1))
+                quiet = np.tile(calm, (length, 1))
                 solve_path(equations, resting, quiet, bounds=bounds, warn=warn)
             elif horizon:
                 self._warn_if_short(horizon, warn)
@@ -76,18 +80,19 @@ class ExtendedPath:
     @property
     def work(self) -> float:
         """The cost of one period of one path, in a matrix product's operations."""
-        size = len(self.policy.variables)
+        size = len(self.rule.variables)
         return 20.0 * (self.horizon or 200) * size * (4 * size + 500)
 
     def state(self, levels: Array | None, /) -> Array:
         return np.append(
-            self.policy.steady_state if levels is None else levels, [0, self.horizon or _FIRST_HORIZON]
+            self.rule.steady_state if levels is None else levels, [0, self.horizon or _FIRST_HORIZON]
         )
 
     def run(self, shocks: Array, states: Array, /) -> tuple[Array, Array]:
         count, periods, _ = shocks.shape
-        paths, states = np.empty((count, periods, len(self.rows))), np.array(states, dtype=float)
-        together = max(_TOGETHER // ((self.horizon or 200) * len(self.policy.variables)), 1)
+        paths = np.empty((count, periods, len(self.rows)))
+        states = np.array(states, dtype=float)
+        together = max(_TOGETHER // ((self.horizon or 200) * len(self.rule.variables)), 1)
         with np.errstate(all="ignore"), progress("extended path", count * periods) as advance:
             for first in range(0, count, together):
                 some = slice(first, first + together)
@@ -96,10 +101,12 @@ class ExtendedPath:
 
     def _run(self, shocks: Array, states: Array, paths: Array, advance: Callable[[int], object]) -> None:
         """Fills `paths` and moves `states` on."""
-        policy, levels, plans = self.policy, states[:, :-2], None
+        rule = self.rule
+        levels = states[:, :-2]
+        plans = None
         kept: list[Array] = []  # The first three rows of the plans that are not yet checked.
         for t in range(shocks.shape[1]):
-            w = np.hstack([(levels - policy.steady_state)[:, policy.states], shocks[:, t]])
+            w = np.hstack([(levels - rule.steady_state)[:, rule.states], shocks[:, t]])
             try:
                 warm = None if plans is None else self._warm_start(plans, levels, shocks[:, t])
                 plans = self._plans(warm, levels, w, int(states[:, -1].max()))
@@ -109,7 +116,8 @@ class ExtendedPath:
             if self._risk:
                 levels += self._risk(w.T).T
                 self._solver.stack.clip(levels)
-            paths[:, t], states[:, -1] = levels[:, self.rows], plans.shape[1] - 2
+            paths[:, t] = levels[:, self.rows]
+            states[:, -1] = plans.shape[1] - 2
             states[:, -2] += 1
             kept.append(plans[:, :3].copy())
             if len(kept) == _CHECKED_TOGETHER or t + 1 == shocks.shape[1]:
@@ -122,7 +130,7 @@ class ExtendedPath:
 
         `windows` is (periods, count, 3, n): for each, the period before, itself, and the one expected next.
         """
-        impacts = self.policy.shock_steady_state + shocks.swapaxes(0, 1)[:, :, None]
+        impacts = self.rule.shock_steady_state + shocks.swapaxes(0, 1)[:, :, None]
         failing = np.argwhere(violations(self._solver.stack, windows, impacts))
         if len(failing):
             period = last_period - len(windows) + 1 + failing[0, 0]
@@ -133,7 +141,7 @@ class ExtendedPath:
 
     def _plans(self, warm: Array | None, levels: Array, w: Array, horizon: int) -> Array:
         """The perfect-foresight paths from `levels`."""
-        impacts = self.policy.shock_steady_state + w[:, len(self.policy.states) :]
+        impacts = self.rule.shock_steady_state + w[:, len(self.rule.states) :]
         guess = self._cold_start(levels, w, impacts, horizon) if warm is None else warm
         try:
             plans, distant = self._solver.solve(guess, impacts)
@@ -168,7 +176,7 @@ class ExtendedPath:
         """
         if self._is_determinate or (factors := self._solver.factors(horizon)) is None:
             return False
-        push = np.zeros((horizon, len(self.policy.variables)))
+        push = np.zeros((horizon, len(self.rule.variables)))
         push[-1] = np.random.default_rng(0).uniform(0.5, 1.5, push.shape[1])
         response = np.abs(factors.solve(push))
         return not response[0].max() < _FRAGILE * response[-4:].max()
@@ -186,7 +194,7 @@ class ExtendedPath:
         """The forecast of the policy's order, or the linear one where that fits the equations better."""
         self._solver.factors(horizon)  # Checks the limits before anything large is made.
         guess = self._framed(levels, self._forecast.linear(w, horizon + 1))
-        if self.policy.order > 1:
+        if self.rule.order > 1:
             curved = self._framed(levels, self._forecast.nonlinear(w, horizon + 1))
             shocks = self._solver.shocks(impacts, horizon)
             misfits = [
@@ -199,21 +207,22 @@ class ExtendedPath:
 
     def _warm_start(self, plans: Array, levels: Array, shocks: Array) -> Array:
         """The last plans a period on, plus the linear response to what they did not foresee."""
-        policy, horizon = self.policy, plans.shape[1] - 2
-        surprise = np.hstack([(levels - plans[:, 1])[:, policy.states], shocks])
+        rule = self.rule
+        horizon = plans.shape[1] - 2
+        surprise = np.hstack([(levels - plans[:, 1])[:, rule.states], shocks])
         expected = np.hstack([plans[:, 2:-2], self._tail(plans, 3)])[:, -horizon - 1 :]
         return self._framed(
-            levels, expected - policy.steady_state + self._forecast.linear(surprise, horizon + 1)
+            levels, expected - rule.steady_state + self._forecast.linear(surprise, horizon + 1)
         )
 
     def _framed(self, levels: Array, deviations: Array) -> Array:
-        guess = np.hstack([levels[:, None], self.policy.steady_state + deviations])
+        guess = np.hstack([levels[:, None], self.rule.steady_state + deviations])
         if self.horizon:
-            guess[:, -1] = self.policy.steady_state
+            guess[:, -1] = self.rule.steady_state
         return guess
 
     def _unsettled(self, changes: Array, horizon: int) -> Error:
-        name = self.policy.variables[int(changes.max(axis=0).argmax())]
+        name = self.rule.variables[int(changes.max(axis=0).argmax())]
         return error(
             "path-not-converged",
             f"the path did not converge: `{name}` still depends on the horizon, at {horizon:,} periods",
@@ -222,24 +231,22 @@ class ExtendedPath:
 
     def _warn_if_short(self, horizon: int, warn: Warn) -> None:
         """Measures, at first order, what ending at the steady state does to the shocks' impact."""
-        policy = self.policy
-        if (factors := self._solver.factors(horizon)) is None or not policy.covariance.any():
+        rule = self.rule
+        if (factors := self._solver.factors(horizon)) is None or not rule.covariance.any():
             return
         # All shocks at once, in proportions that are unlikely to cancel.
-        mix = np.sqrt(np.diag(policy.covariance)) * np.random.default_rng(0).uniform(
-            0.5, 1.5, len(policy.shocks)
-        )
-        response = self._forecast.linear(np.append(np.zeros(len(policy.states)), mix)[None], horizon + 1)[0]
+        mix = np.sqrt(np.diag(rule.covariance)) * np.random.default_rng(0).uniform(0.5, 1.5, len(rule.shocks))
+        response = self._forecast.linear(np.append(np.zeros(len(rule.states)), mix)[None], horizon + 1)[0]
         missing = np.zeros_like(response[1:])
         missing[-1] = self._solver.blocks[2] @ response[-1]
         reach = np.abs(response).max(axis=0)
-        shares = (np.abs(factors.solve(missing)[0]) / (reach + 1e-8 * reach.max()))[: policy.declared]
+        shares = (np.abs(factors.solve(missing)[0]) / (reach + 1e-8 * reach.max()))[: rule.declared]
         if shares.max() > 0.01:
             warn(
                 warning(
                     "horizon-too-short",
                     f"a horizon of {horizon:,} is too short for the terminal condition: it changes the "
-                    f"impact of shocks on `{policy.variables[shares.argmax()]}` by {shares.max():.1%}",
+                    f"impact of shocks on `{rule.variables[shares.argmax()]}` by {shares.max():.1%}",
                     hint="raise `solver_periods`, or drop it so that the horizon grows as needed",
                 )
             )
@@ -252,7 +259,8 @@ def _following(horizon: int) -> int:
 
 def _resting(equations: Equations, steady_state: Array, calm: Array) -> DecisionRule:
     """A policy that forecasts the steady state, whatever happens."""
-    structure, m = equations.structure, len(calm)
+    structure = equations.structure
+    m = len(calm)
     terms = {(1, 0): np.zeros((len(steady_state), len(structure.states) + m))}
     names = structure.variables, structure.declared, structure.shocks
     return DecisionRule(*names, structure.states, steady_state, calm, np.zeros((m, m)), 1, terms)

@@ -16,55 +16,55 @@ _HIGHEST_ORDER = 4
 
 
 class Forecast:
-    def __init__(self, policy: DecisionRule) -> None:
-        order = min(policy.order, _HIGHEST_ORDER)
-        terms = {(j, s): term for (j, s), term in policy.terms.items() if s == 0 and j <= order}
-        self.policy = replace(policy, order=order, terms=terms)
-        self._polynomial = Polynomial.of(self.policy, np.arange(len(policy.variables)))
-        self._pruned = Pruned(self.policy)
-        self._powers = [policy.on_states[policy.states].T]  # The transition to the powers 1, 2, 4, ...
+    def __init__(self, rule: DecisionRule) -> None:
+        order = min(rule.order, _HIGHEST_ORDER)
+        terms = {(j, s): term for (j, s), term in rule.terms.items() if s == 0 and j <= order}
+        self.rule = replace(rule, order=order, terms=terms)
+        self._polynomial = Polynomial.of(self.rule, np.arange(len(rule.variables)))
+        self._pruned = Pruned(self.rule)
+        self._powers = [rule.on_states[rule.states].T]  # The transition to the powers 1, 2, 4, ...
 
     def linear(self, w: Array, periods: int) -> Array:
         """First-order deviations, (paths, periods, n). The known stretch doubles at each step."""
-        policy = self.policy
-        path = np.empty((len(w), periods, len(policy.variables)))
-        path[:, 0] = w @ policy.terms[1, 0].T
-        states = np.empty((len(w), periods, len(policy.states)))
-        states[:, 0] = path[:, 0, policy.states]
+        rule = self.rule
+        path = np.empty((len(w), periods, len(rule.variables)))
+        path[:, 0] = w @ rule.terms[1, 0].T
+        states = np.empty((len(w), periods, len(rule.states)))
+        states[:, 0] = path[:, 0, rule.states]
         for power in range((periods - 1).bit_length()):
             if power == len(self._powers):
                 square = self._powers[-1] @ self._powers[-1]
                 self._powers.append(np.where(np.abs(square) < 1e-100, 0, square))
             known = 1 << power
             states[:, known : 2 * known] = states[:, : min(known, periods - known)] @ self._powers[power]
-        path[:, 1:] = states[:, :-1] @ policy.on_states.T
+        path[:, 1:] = states[:, :-1] @ rule.on_states.T
         return path
 
     def nonlinear(self, w: Array, periods: int) -> Array:
         """Deviations at the policy's order. Pruning keeps them from exploding."""
-        policy, size = self.policy, len(self.policy.states)
-        shocks, parts = (
-            np.zeros((len(w), periods, len(policy.shocks))),
-            np.zeros((len(w), policy.order * size)),
-        )
-        shocks[:, 0], parts[:, :size] = w[:, size:], w[:, :size]
-        return self._pruned.run(shocks, parts)[0] - policy.steady_state
+        rule = self.rule
+        size = len(self.rule.states)
+        shocks = np.zeros((len(w), periods, len(rule.shocks)))
+        parts = np.zeros((len(w), rule.order * size))
+        shocks[:, 0] = w[:, size:]
+        parts[:, :size] = w[:, :size]
+        return self._pruned.run(shocks, parts)[0] - rule.steady_state
 
     def onwards(self, levels: Array, periods: int) -> Array:
         """The levels in the periods that follow `levels`, (paths, n), if no shock comes.
 
         The last period is a terminal value, and so it is taken at the policy's order.
         """
-        policy = self.policy
-        path = self.linear(self._calm(levels - policy.steady_state), periods)
-        if policy.order > 1:
+        rule = self.rule
+        path = self.linear(self._calm(levels - rule.steady_state), periods)
+        if rule.order > 1:
             last = self._polynomial(self._calm(path[:, -2]).T).T
             # Higher terms that outweigh the first are outside the range where they can be trusted.
             trusted = np.abs(last - path[:, -1]).max(axis=1) < 0.5 * np.abs(path[:, -1]).max(axis=1)
             path[trusted, -1] = last[trusted]
-        return path + policy.steady_state
+        return path + rule.steady_state
 
     def _calm(self, deviations: Array) -> Array:
         return np.hstack(
-            [deviations[:, self.policy.states], np.zeros((len(deviations), len(self.policy.shocks)))]
+            [deviations[:, self.rule.states], np.zeros((len(deviations), len(self.rule.shocks)))]
         )

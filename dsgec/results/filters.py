@@ -87,19 +87,26 @@ def _hodrick_prescott(series: Array, weight: float) -> Array:
 def _one_sided(series: Array, weight: float) -> Array:
     """Each period's cycle is the last of the HP filter on the sample so far, by the Kalman filter."""
     cycle = np.zeros_like(series)
-    level, slope = series[1], series[1] - series[0]
-    a, b, c = 1.0, 1.0, 2.0  # The covariance of level and slope, in units of the cycle's variance.
+    level = series[1]
+    slope = series[1] - series[0]
+    a = 1.0  # The covariance of level and slope, in units of the cycle's variance.
+    b = 1.0
+    c = 2.0
     for t in range(2, len(series)):
-        a, b, c = a + 2 * b + c + 1 / weight, b + c + 1 / weight, c + 1 / weight
+        a = a + 2 * b + c + 1 / weight
+        b = b + c + 1 / weight
+        c = c + 1 / weight
         cycle[t] = (series[t] - level - slope) / (a + 1)
-        level, slope = series[t] - cycle[t], slope + b * cycle[t]
+        level = series[t] - cycle[t]
+        slope = slope + b * cycle[t]
         a, b, c = a / (a + 1), b / (a + 1), c - b * b / (a + 1)
     return cycle
 
 
 def _baxter_king(series: Array, shortest: float, longest: float) -> Array:
     lags = np.arange(-BAXTER_KING_LAGS, BAXTER_KING_LAGS + 1)
-    high, low = 2 / max(shortest, 2), 2 / longest
+    high = 2 / max(shortest, 2)
+    low = 2 / longest
     weights = high * np.sinc(high * lags) - low * np.sinc(low * lags)
     cycle = np.zeros_like(series[len(lags) - 1 :])
     for at, weight in enumerate(weights - weights.mean()):

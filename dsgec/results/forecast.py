@@ -27,7 +27,7 @@ class Forecast:
 
 
 def forecast(
-    policy: DecisionRule,
+    rule: DecisionRule,
     start: Array | None,
     periods: int,
     *,
@@ -39,50 +39,50 @@ def forecast(
     """`start` holds all variables' levels in period 0. `anticipated` is for models with `varexo_det`."""
     if not 0 < confidence < 1:
         raise error("bad-argument", f"a confidence level must lie between 0 and 1, and is {confidence:g}")
-    check_size(periods, 1, 2 * len(policy.variables) + 4 * len(rows))
-    if anticipated is None or policy.order == 1:
-        mean = _linear_mean(policy, start, periods, anticipated)[:, rows]
+    check_size(periods, 1, 2 * len(rule.variables) + 4 * len(rows))
+    if anticipated is None or rule.order == 1:
+        mean = _linear_mean(rule, start, periods, anticipated)[:, rows]
     elif anticipated.any():
-        cause = (
-            f"a forecast with known future values of `varexo_det` is not supported at order {policy.order}"
-        )
+        cause = f"a forecast with known future values of `varexo_det` is not supported at order {rule.order}"
         raise error("forecast-unsupported", cause, hint="use order=1 in stoch_simul")
     else:
-        shocks = np.zeros((periods, len(policy.shocks)))
-        mean = simulate(policy, shocks, pruning=pruning, start=start, rows=rows)
-    margin = -NormalDist().inv_cdf((1 - confidence) / 2) * _error_std(policy, periods, rows)
+        shocks = np.zeros((periods, len(rule.shocks)))
+        mean = simulate(rule, shocks, pruning=pruning, start=start, rows=rows)
+    margin = -NormalDist().inv_cdf((1 - confidence) / 2) * _error_std(rule, periods, rows)
     return Forecast(mean, mean - margin, mean + margin)
 
 
-def anticipated_effects(policy: DecisionRule, current: Array, lead: Array, path: Array) -> Array:
+def anticipated_effects(rule: DecisionRule, current: Array, lead: Array, path: Array) -> Array:
     """The term d[t], (periods, n), that shocks known in advance add to the first-order policy.
 
     `path` holds their deviations, (periods, m), and zero follows it. With the model's Jacobian
     blocks in the policy's own units,  d[t] = ghu path[t] - (current + lead ghx)^-1 lead d[t+1].
     """
     matrix = current.copy()
-    matrix[:, policy.states] += lead @ policy.on_states
+    matrix[:, rule.states] += lead @ rule.on_states
     *_, ahead, _, _, _, status = scipy.linalg.lapack.dgesvx(matrix, -lead)
     if status:
         cause = "the model does not pin down its response to shocks known in advance"
         raise error("forecast-unsupported", cause, hint="forecast without `varexo_det`")
-    pushes = (path @ policy.on_shocks.T)[::-1, None]
+    pushes = (path @ rule.on_shocks.T)[::-1, None]
     with np.errstate(all="ignore"):
         return recursion(ahead, pushes, np.zeros(len(matrix)))[:0:-1, 0]
 
 
-def _linear_mean(policy: DecisionRule, start: Array | None, periods: int, anticipated: Array | None) -> Array:
-    pushes, states = np.zeros((periods, len(policy.variables))), policy.states
+def _linear_mean(rule: DecisionRule, start: Array | None, periods: int, anticipated: Array | None) -> Array:
+    pushes = np.zeros((periods, len(rule.variables)))
+    states = rule.states
     if anticipated is not None:
         pushes[: len(anticipated)] = anticipated[:periods]
-    first = np.zeros(len(states)) if start is None else (start - policy.steady_state)[states]
-    lagged = recursion(policy.on_states[states], pushes[:, None, states], first)[:-1, 0]
-    return policy.steady_state + lagged @ policy.on_states.T + pushes
+    first = np.zeros(len(states)) if start is None else (start - rule.steady_state)[states]
+    lagged = recursion(rule.on_states[states], pushes[:, None, states], first)[:-1, 0]
+    return rule.steady_state + lagged @ rule.on_states.T + pushes
 
 
-def _error_std(policy: DecisionRule, periods: int, rows: Indices) -> Array:
-    response, added = policy.on_shocks @ cholesky(policy.covariance), np.empty((periods, len(rows)))
+def _error_std(rule: DecisionRule, periods: int, rows: Indices) -> Array:
+    response = rule.on_shocks @ cholesky(rule.covariance)
+    added = np.empty((periods, len(rows)))
     for t in range(periods):
         added[t] = (response[rows] ** 2).sum(axis=1)
-        response = policy.on_states @ response[policy.states]
+        response = rule.on_states @ response[rule.states]
     return np.sqrt(added.cumsum(axis=0))

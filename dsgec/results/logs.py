@@ -17,28 +17,29 @@ from dsgec.solvers.decision_rule import DecisionRule
 Terms = dict[tuple[int, int], Array]
 
 
-def logged(policy: DecisionRule, mask: Array) -> DecisionRule:
+def logged(rule: DecisionRule, mask: Array) -> DecisionRule:
     """The same solution in the logs of the variables where `mask` is true."""
-    mask, levels = np.asarray(mask, dtype=bool), policy.steady_state
+    mask = np.asarray(mask, dtype=bool)
+    levels = rule.steady_state
     if len(bad := np.flatnonzero(mask & ~(levels > 0))):
-        names = listing(f"`{policy.variables[i]}` ({levels[i]:.6g})" for i in bad)
+        names = listing(f"`{rule.variables[i]}` ({levels[i]:.6g})" for i in bad)
         raise error(
             "log-of-nonpositive",
             f"`loglinear` needs positive steady states, which fails for {names}",
             hint="drop `loglinear`, and declare the positive variables with `var(log)`",
         )
-    size = len(policy.states) + len(policy.shocks)
+    size = len(rule.states) + len(rule.shocks)
     scale = np.where(mask, levels, 1.0)
-    stretch = np.concatenate([scale[policy.states], np.ones(len(policy.shocks))])
+    stretch = np.concatenate([scale[rule.states], np.ones(len(rule.shocks))])
     terms = {
         (j, s): term * stretch[symmetric.tuples(size, j)].prod(axis=1) / scale[:, None]
-        for (j, s), term in policy.terms.items()
+        for (j, s), term in rule.terms.items()
     }
-    for entry in np.flatnonzero(mask[policy.states]).tolist():
+    for entry in np.flatnonzero(mask[rule.states]).tolist():
         _exponentiate(terms, size, entry)
     for key, term in _logarithm({key: term[mask] for key, term in terms.items()}, size).items():
         terms[key][mask] = term
-    return replace(policy, steady_state=np.where(mask, np.log(scale), levels), terms=terms)
+    return replace(rule, steady_state=np.where(mask, np.log(scale), levels), terms=terms)
 
 
 def _exponentiate(terms: Terms, size: int, entry: int) -> None:
@@ -64,7 +65,8 @@ def _logarithm(terms: Terms, size: int) -> Terms:
     """The derivatives of h = log(1 + g), by Leibniz's rule on  h' = g' - g h'."""
     logs: Terms = {}
     for j, s in sorted(terms, key=sum):
-        found, total = symmetric.tuples(size, j), terms[j, s].copy()
+        found = symmetric.tuples(size, j)
+        total = terms[j, s].copy()
         # The prime is the first derivative in w, or one in sigma if there is none.
         for i, r in (key for key in terms if key[0] <= j and (j - key[0], s - key[1]) in logs):
             weight = math.comb(s if j else s - 1, r)

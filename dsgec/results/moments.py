@@ -74,7 +74,7 @@ class Moments:
 
 
 def theoretical_moments(
-    policy: DecisionRule,
+    rule: DecisionRule,
     *,
     rows: Indices,
     lags: int,
@@ -87,20 +87,20 @@ def theoretical_moments(
     limits.HORIZON.check(max(lags, filter.grid), f"a span of {max(lags, filter.grid):,} lags or frequencies")
     what = f"a table of covariances for {count(len(rows), 'variable')} at {count(lags, 'lag')}"
     limits.check_memory(24.0 * (lags + 1) * len(rows) ** 2, what, "list fewer variables, or lower `ar`")
-    pruning = pruning and policy.order > 1
+    pruning = pruning and rule.order > 1
     with np.errstate(all="ignore"):
-        if pruning and policy.order > 3:
-            return _unavailable(policy, len(rows), lags, warn)
-        spread = truncated(policy, policy.order if pruning else 1)  # The terms behind second moments.
-        centre = truncated(policy, 2)  # Those behind the mean.
+        if pruning and rule.order > 3:
+            return _unavailable(rule, len(rows), lags, warn)
+        spread = truncated(rule, rule.order if pruning else 1)  # The terms behind second moments.
+        centre = truncated(rule, 2)  # Those behind the mean.
         system = stationary_part(spread if pruning else centre, rows)
         states, by_shock = _state_covariance(system)
         shift, mean = _mean_shift(centre, system, rows, states)
         no_mean = wanders(centre, system, rows)
-        if policy.order == 1 and (filter.active or not system.transition.size):
+        if rule.order == 1 and (filter.active or not system.transition.size):
             no_mean[:] = False  # Here Dynare gives the steady state, which is each period's expectation.
         if pruning:
-            covariances = pruned_covariances(policy, system, rows, states, shift, lags, filter)
+            covariances = pruned_covariances(rule, system, rows, states, shift, lags, filter)
         elif filter.active:
             system = stationary_part(spread, rows, filter) if system.roots.size else system
             covariances, by_shock = filtered_covariances(system, filter, lags)
@@ -114,36 +114,38 @@ def theoretical_moments(
         # Pruned variances are sums of terms of both signs, so they keep half the digits of a zero.
         gross = np.linalg.norm(system.on_states, axis=1)
         varies = ~no_variance & (np.sqrt(variance) > system.noise + (1e-8 if pruning else 1e-13) * gross)
-    _warn_of_roots(policy, rows, no_mean, no_variance, warn)
-    shares = (
-        _shares(by_shock, varies, system.active, len(policy.shocks)) if decompose and not pruning else None
-    )
-    mean = np.where(no_mean, np.nan, policy.steady_state[rows] + mean)
+    _warn_of_roots(rule, rows, no_mean, no_variance, warn)
+    shares = _shares(by_shock, varies, system.active, len(rule.shocks)) if decompose and not pruning else None
+    mean = np.where(no_mean, np.nan, rule.steady_state[rows] + mean)
     return Moments(mean, covariances[0], covariances[1:], shares, varies)
 
 
-def mean_states(policy: DecisionRule) -> Array:
+def mean_states(rule: DecisionRule) -> Array:
     """The states' second-order mean, as a deviation. Along a unit root it is zero."""
-    centre, rows = truncated(policy, 2), policy.states[:0]
+    centre = truncated(rule, 2)
+    rows = rule.states[:0]
     system = stationary_part(centre, rows)
     return system.basis @ _mean_shift(centre, system, rows, _state_covariance(system)[0])[0]
 
 
-def conditional_decomposition(policy: DecisionRule, horizons: Sequence[int], rows: Indices) -> Array:
+def conditional_decomposition(rule: DecisionRule, horizons: Sequence[int], rows: Indices) -> Array:
     """Each shock's percentage of the first-order forecast error variance, (horizons, rows, shocks)."""
     if min(horizons, default=1) < 1:
         raise error("bad-argument", "the horizons of a conditional variance decomposition start at 1")
-    longest, m = max(horizons, default=0), len(policy.shocks)
+    longest = max(horizons, default=0)
+    m = len(rule.shocks)
     limits.HORIZON.check(longest, f"a horizon of {longest:,} periods")
     limits.check_memory(24.0 * len(horizons) * len(rows) * m, "the conditional variance decomposition")
-    response, total = policy.on_shocks @ cholesky(policy.covariance), np.zeros(policy.on_shocks.shape)
-    found, wanted = {}, set(horizons)
+    response = rule.on_shocks @ cholesky(rule.covariance)
+    total = np.zeros(rule.on_shocks.shape)
+    found = {}
+    wanted = set(horizons)
     for horizon in range(1, longest + 1):
         total += response**2
         if horizon in wanted:
             std = np.sqrt(total.sum(axis=1))
             found[horizon] = _shares(total[rows], std[rows] > 1e-12 * min(std.max(), 1), np.arange(m), m)
-        response = policy.on_states @ response[policy.states]
+        response = rule.on_states @ response[rule.states]
     return np.array([found[horizon] for horizon in horizons]).reshape(len(horizons), len(rows), m)
 
 
@@ -151,7 +153,8 @@ def _state_covariance(system: Stationary) -> tuple[Array, Array]:
     """X, and each row's variance by shock."""
     form, unitary = system.triangular
     on_states = system.on_states @ unitary
-    total, by_shock = np.zeros_like(form), system.on_shocks**2
+    total = np.zeros_like(form)
+    by_shock = system.on_shocks**2
     blocks = lyapunov.factors(form, unitary.conj().T @ system.impact)
     with progress("moments", sum(size * size for size in range(len(form) + 1))) as advance:
         for block in blocks if system.impact.size else ():
@@ -163,7 +166,8 @@ def _state_covariance(system: Stationary) -> tuple[Array, Array]:
 
 
 def _covariances(system: Stationary, states: Array, lags: int) -> Array:
-    c, d = system.on_states, system.on_shocks
+    c = system.on_states
+    d = system.on_shocks
     found = np.empty((lags + 1, len(c), len(c)))
     found[0] = c @ states @ c.T + d @ d.T
     ahead = system.transition @ states @ c.T + system.impact @ d.T
@@ -173,18 +177,17 @@ def _covariances(system: Stationary, states: Array, lags: int) -> Array:
     return found
 
 
-def _mean_shift(
-    policy: DecisionRule, system: Stationary, rows: Indices, states: Array
-) -> tuple[Array, Array]:
+def _mean_shift(rule: DecisionRule, system: Stationary, rows: Indices, states: Array) -> tuple[Array, Array]:
     """The second-order terms' effect on the means of z and of the rows."""
-    if policy.order == 1:
+    if rule.order == 1:
         return np.zeros(len(states)), np.zeros(len(rows))
-    size = len(policy.states)
-    joint = np.zeros((size + len(policy.shocks),) * 2)
-    joint[:size, :size], joint[size:, size:] = system.basis @ states @ system.basis.T, policy.covariance
+    size = len(rule.states)
+    joint = np.zeros((size + len(rule.shocks),) * 2)
+    joint[:size, :size] = system.basis @ states @ system.basis.T
+    joint[size:, size:] = rule.covariance
     pairs = symmetric.tuples(len(joint), 2)
-    push = policy.terms[2, 0] @ (joint[*pairs.T] / symmetric.repeats(pairs)) + policy.terms[0, 2][:, 0] / 2
-    shift = np.linalg.solve(np.eye(len(states)) - system.transition, system.dual @ push[policy.states])
+    push = rule.terms[2, 0] @ (joint[*pairs.T] / symmetric.repeats(pairs)) + rule.terms[0, 2][:, 0] / 2
+    shift = np.linalg.solve(np.eye(len(states)) - system.transition, system.dual @ push[rule.states])
     return shift, system.on_states @ shift + push[rows]
 
 
@@ -194,19 +197,17 @@ def _shares(by_shock: Array, varies: Array, active: Indices, shocks: int) -> Arr
     return shares
 
 
-def _warn_of_roots(
-    policy: DecisionRule, rows: Indices, no_mean: Array, no_variance: Array, warn: Warn
-) -> None:
+def _warn_of_roots(rule: DecisionRule, rows: Indices, no_mean: Array, no_variance: Array, warn: Warn) -> None:
     if not (lacking := no_mean | no_variance).any():
         return
-    names = listing(f"`{policy.variables[row]}`" for row in itertools.compress(rows, lacking))
+    names = listing(f"`{rule.variables[row]}`" for row in itertools.compress(rows, lacking))
     what = "some moments" if no_variance.any() else "the mean"
     hint = "report growth rates or ratios instead"
     warn(warning("nonstationary-moments", f"a unit root leaves {what} of {names} undefined", hint=hint))
 
 
-def _unavailable(policy: DecisionRule, rows: int, lags: int, warn: Warn) -> Moments:
-    cause = f"theoretical moments of the pruned system go up to order 3, and the order is {policy.order}"
+def _unavailable(rule: DecisionRule, rows: int, lags: int, warn: Warn) -> Moments:
+    cause = f"theoretical moments of the pruned system go up to order 3, and the order is {rule.order}"
     warn(warning("moments-unavailable", cause, hint="use --order 3, --no-pruning, or simulated moments"))
     nothing = np.full((lags + 1, rows, rows), np.nan)
     return Moments(np.full(rows, np.nan), nothing[0], nothing[1:], None, np.zeros(rows, dtype=bool))

@@ -28,9 +28,9 @@ class Polynomial:
     parents: dict[int, Indices]  # For each degree from 2, each monomial less its last factor.
 
     @classmethod
-    def of(cls, policy: DecisionRule, rows: Indices) -> "Polynomial":
-        size = len(policy.states) + len(policy.shocks)
-        terms = {key: term[rows] for key, term in policy.terms.items()}
+    def of(cls, rule: DecisionRule, rows: Indices) -> "Polynomial":
+        size = len(rule.states) + len(rule.shocks)
+        terms = {key: term[rows] for key, term in rule.terms.items()}
         terms = {key: term for key, term in terms.items() if term.any()}
         factors = _needed(terms, size)
         columns = {j: symmetric.position(found, size) for j, found in factors.items()}
@@ -86,7 +86,8 @@ class Polynomial:
 
     def times(self, lower: Array, w: Array, degree: int) -> Array:
         """The monomials of this degree, from those one below."""
-        parents, runs = self.parents[degree], self._runs[degree]
+        parents = self.parents[degree]
+        runs = self._runs[degree]
         if len(parents) * w.shape[1] < _ENTRIES_OF_A_CALL * len(runs):
             product = lower.take(parents, axis=0)
             product *= w.take(self.factors[degree][:, -1], axis=0)
@@ -112,7 +113,8 @@ class Polynomial:
         The monomials are summed first, so the coefficients are met once for each group.
         """
         totals = {j: np.empty((len(w), len(found))) for j, found in self.factors.items()}
-        totals[0], totals[1] = np.full((len(w), 1), float(w.shape[2])), w.sum(axis=2)
+        totals[0] = np.full((len(w), 1), float(w.shape[2]))
+        totals[1] = w.sum(axis=2)
         for group, points in enumerate(w):
             monomials = points
             for j in range(2, self.degree + 1):
@@ -127,7 +129,8 @@ class Polynomial:
     def flattened(self) -> tuple[Array, Indices]:
         """(c, i) such that the value at one point is c @ z[i].prod(axis=0), where z is w and then 1."""
         one = len(self.factors[1])
-        blocks, picks = [np.zeros((self.rows, 0))], [np.zeros((0, self.degree), dtype=np.intp)]
+        blocks = [np.zeros((self.rows, 0))]
+        picks = [np.zeros((0, self.degree), dtype=np.intp)]
         for j, (live, coefficient) in self.by_degree.items():
             blocks.append(np.zeros((self.rows, coefficient.shape[1])))
             blocks[-1][live] = coefficient

@@ -78,14 +78,16 @@ class _Part:
     @cached_property
     def covariance(self) -> Array:
         """Of (x[t], y[t])."""
-        j, size = self.on_lagged, self.size
+        j = self.on_lagged
+        size = self.size
         mixed = _inner(self.state_loads, self.states_with_next) @ j.T
         own = _inner(self.loads, self.with_features) + mixed + mixed.T
         return j @ stein(j[:size], own[:size, :size]) @ j.T + own
 
     def autocovariances(self) -> Iterator[Array]:
         """Cov(y[t + lag], y[t]) for lag = 0, 1, ..."""
-        j, size = self.on_lagged, self.size
+        j = self.on_lagged
+        size = self.size
         covariance = self.covariance[:, size:]
         yield covariance[size:]
         carried = self.step(self.states_with_next)
@@ -97,7 +99,7 @@ class _Part:
 
 
 def pruned_covariances(
-    policy: DecisionRule,
+    rule: DecisionRule,
     system: Stationary,
     rows: Indices,
     variance: Array,
@@ -107,15 +109,16 @@ def pruned_covariances(
 ) -> Array:
     """Cov(y[t], y[t - lag]) for lags 0 to `lags`, given x1's variance and x2's mean in `system`'s terms."""
     reach = _memory_length(system) if filter.active else lags
-    _check_cost(policy, system, len(rows), reach)
-    parts = _parts(policy, system, rows, variance, shift)
+    _check_cost(rule, system, len(rows), reach)
+    parts = _parts(rule, system, rows, variance, shift)
     sequence = (np.sum(terms, axis=0) for terms in zip(*(part.autocovariances() for part in parts)))
     if not filter.active:
         return np.array(list(itertools.islice(sequence, lags + 1)))
     frequencies, weights = filter.circle()
     circle = np.zeros(filter.grid)
     circle[np.rint(frequencies * filter.grid / (2 * np.pi)).astype(int)] = weights
-    kernel, wanted = np.fft.fft(circle).real, np.arange(lags + 1)
+    kernel = np.fft.fft(circle).real
+    wanted = np.arange(lags + 1)
     total = np.zeros((lags + 1, len(rows), len(rows)))
     for lag, covariance in zip(range(reach + 1), sequence):
         total += np.multiply.outer(kernel[(wanted - lag) % filter.grid], covariance)
@@ -125,22 +128,25 @@ def pruned_covariances(
 
 
 def _parts(
-    policy: DecisionRule, system: Stationary, rows: Indices, variance: Array, shift: Array
+    rule: DecisionRule, system: Stationary, rows: Indices, variance: Array, shift: Array
 ) -> list[_Part]:
     size = len(variance)
-    j, g = np.vstack([system.transition, system.on_states]), np.hstack([system.transition, system.impact])
+    j = np.vstack([system.transition, system.on_states])
+    g = np.hstack([system.transition, system.impact])
     v = scipy.linalg.block_diag(variance, np.eye(len(system.active)))
     linear = np.hstack([np.zeros(j.shape), np.vstack([system.impact, system.on_shocks])])
-    square = _taylor(policy, system, rows, 2, 0)
+    square = _taylor(rule, system, rows, 2, 0)
     second = _Part(j, g, [square], [2 * along(square, v, v)])
-    if policy.order == 2:
+    if rule.order == 2:
         return [_Part(j, g, [linear], [linear @ v]), second]
 
-    cube, mixed = _taylor(policy, system, rows, 3, 0), 2 * square[:, :, :size]
-    linear += _taylor(policy, system, rows, 1, 2) + 3 * _dot(cube, v, 2) + mixed @ shift
+    cube = _taylor(rule, system, rows, 3, 0)
+    mixed = 2 * square[:, :, :size]
+    linear += _taylor(rule, system, rows, 1, 2) + 3 * _dot(cube, v, 2) + mixed @ shift
     first, r_with_r = _first_degree(j, g, v, linear, square)
 
-    q, x2 = second.states_with_next[0], second.covariance[:size, :size]
+    q = second.states_with_next[0]
+    x2 = second.covariance[:size, :size]
     spread = v @ mixed
     with_cube = 6 * along(cube, v, v, v)
     pairs = _dot(spread, q)
@@ -159,7 +165,8 @@ def _parts(
 def _first_degree(j: Array, g: Array, v: Array, linear: Array, square: Array) -> tuple[_Part, Array]:
     """The degree-1 part at order 3, and Cov(R, R). R[t] is A on both axes of R[t-1], plus drive w[t]."""
     size = len(g)
-    a, on_r = j[:size], 2 * square[:, :size, :size]
+    a = j[:size]
+    on_r = 2 * square[:, :size, :size]
     drive = 2 * _dot(g @ v, square[:size].swapaxes(0, 1))
     r_with_x = stein(a, drive @ (v @ g.T))
     carried = _dot(along(r_with_x, a, a, np.eye(size)), np.moveaxis(drive[:, :, :size], 2, 0))
@@ -174,12 +181,12 @@ def _first_degree(j: Array, g: Array, v: Array, linear: Array, square: Array) ->
     return _Part(j, g, [linear, on_r], [with_w, with_r], coupling), r_with_r
 
 
-def _taylor(policy: DecisionRule, system: Stationary, rows: Indices, degree: int, sigmas: int) -> Array:
+def _taylor(rule: DecisionRule, system: Stationary, rows: Indices, degree: int, sigmas: int) -> Array:
     """The unfolded Taylor coefficients in `system`'s coordinates."""
     change = scipy.linalg.block_diag(system.basis, system.factor)
     used = np.flatnonzero(change.any(axis=1))
-    term = policy.terms[degree, sigmas]
-    folded = np.vstack([system.dual @ term[policy.states], term[rows]])
+    term = rule.terms[degree, sigmas]
+    folded = np.vstack([system.dual @ term[rule.states], term[rows]])
     folded /= math.factorial(degree) * math.factorial(sigmas)
     return along(symmetric.block(folded, len(change), *[used] * degree), *[change[used].T] * degree)
 
@@ -200,9 +207,11 @@ def _memory_length(system: Stationary) -> int:
     return len(system.transition) + 1 + math.ceil(math.log(1e-12) / math.log(radius))
 
 
-def _check_cost(policy: DecisionRule, system: Stationary, rows: int, lags: int) -> None:
-    order, size = policy.order, len(system.transition)
-    entries, outputs = size + len(system.active), size + rows
+def _check_cost(rule: DecisionRule, system: Stationary, rows: int, lags: int) -> None:
+    order = rule.order
+    size = len(system.transition)
+    entries = size + len(system.active)
+    outputs = size + rows
     what = f"computing pruned moments at order {order} for {size} states and {rows} variables"
     advice = "list fewer variables in stoch_simul, or use simulated moments"
     tensor = float(outputs) * entries**order

@@ -24,20 +24,20 @@ _BATCH_ENTRIES = 1 << 24
 _WORK_WORTH_SAVING = 20_000
 
 
-def impulses(policy: DecisionRule, *, relative: bool) -> Array:
+def impulses(rule: DecisionRule, *, relative: bool) -> Array:
     """Column j is shock j's impulse: one standard deviation, with the later shocks that it predicts.
 
     A relative impulse moves its own shock by 100 at order 1 and by 0.01 above, as in Dynare.
     """
-    factor = cholesky(policy.covariance)
+    factor = cholesky(rule.covariance)
     if not relative:
         return factor
     own = np.diag(factor)
-    return factor / np.where(own > 0, own, 1) * (100 if policy.order == 1 else 0.01)
+    return factor / np.where(own > 0, own, 1) * (100 if rule.order == 1 else 0.01)
 
 
 def responses(
-    policy: DecisionRule,
+    rule: DecisionRule,
     impulses: Array,
     periods: int,
     *,
@@ -54,24 +54,24 @@ def responses(
     limits.check_memory(
         16.0 * impulses.shape[1] * periods * len(rows), "the impulse responses", "lower `irf`"
     )
-    if policy.order == 1 or not (periods and impulses.size):
-        return _linear(policy, impulses, periods, rows)
+    if rule.order == 1 or not (periods and impulses.size):
+        return _linear(rule, impulses, periods, rows)
     drop = drop if isinstance(origin, str) and origin == "ergodic" else 0
-    if pruning and policy.order == 2:
+    if pruning and rule.order == 2:
         replications = 2  # The difference is linear in the draws, so one opposite pair is exact.
-    simulator = simulator_for(truncated(policy, policy.order), pruning=pruning, rows=rows)
+    simulator = simulator_for(truncated(rule, rule.order), pruning=pruning, rows=rows)
     steps = replications * (drop + periods * (1 + np.count_nonzero(impulses.any(axis=0))))
-    seconds = steps * simulator.work * (policy.order if pruning else 1) / 2e10
+    seconds = steps * simulator.work * (rule.order if pruning else 1) / 2e10
     what = f"averaging impulse responses over {count(replications, 'replication')}"
     limits.RESPONSES_TIME.check(seconds, f"{what}, at about {seconds:,.0f} seconds,")
-    start = _start(policy, simulator, origin, pruning)
+    start = _start(rule, simulator, origin, pruning)
     if not np.isfinite(start).all():
         cause = "there is no stochastic steady state to start from, so the impulse responses are null"
         warn(warning("responses-exploded", cause, hint="start them from the ergodic distribution"))
         return np.full((impulses.shape[1], periods, len(rows)), np.nan)
     return generalised_responses(
         simulator,
-        policy.covariance,
+        rule.covariance,
         impulses,
         periods,
         start=start,
@@ -107,7 +107,8 @@ def generalised_responses(
     pairs = (replications + 1) // 2
     each_pair = 2 * (drop + periods * len(pushes)) * (2 * len(start) + len(covariance) + 1)
     limits.check_memory(24.0 * each_pair, "the impulse responses", "lower `irf` or `drop`")
-    batch, total = max(_BATCH_ENTRIES // each_pair, 1), np.zeros(())
+    batch = max(_BATCH_ENTRIES // each_pair, 1)
+    total = np.zeros(())
     with progress("impulse responses", pairs) as advance, np.errstate(all="ignore"):
         for first in range(0, pairs, batch):
             draws = draw_shocks(covariance, drop + periods, seed, range(first, min(first + batch, pairs)))
@@ -140,27 +141,28 @@ def _summed_effects(simulator: Simulator, draws: Array, pushes: Array, start: Ar
     return (paths[1:] - paths[0]).sum(axis=1)
 
 
-def _start(policy: DecisionRule, simulator: Simulator, origin: Origin, pruning: bool) -> Array:
+def _start(rule: DecisionRule, simulator: Simulator, origin: Origin, pruning: bool) -> Array:
     if not isinstance(origin, str):
-        return simulator.state(origin - policy.steady_state)
+        return simulator.state(origin - rule.steady_state)
     state = simulator.state(None)
     if origin == "stochastic-steady-state":
-        levels, state = settle(policy, pruning=pruning)
-        return state if np.isfinite(levels[policy.states]).all() else np.full(len(state), np.nan)
+        levels, state = settle(rule, pruning=pruning)
+        return state if np.isfinite(levels[rule.states]).all() else np.full(len(state), np.nan)
     if origin == "ergodic-mean":
-        size = len(policy.states)
-        state[size * pruning :][:size] = mean_states(policy)  # Under pruning it is all in the second part.
+        size = len(rule.states)
+        state[size * pruning :][:size] = mean_states(rule)  # Under pruning it is all in the second part.
     elif origin != "ergodic":
         hint = "use ergodic, ergodic-mean or stochastic-steady-state"
         raise error("bad-argument", f"responses cannot start from '{origin}'", hint=hint)
     return state
 
 
-def _linear(policy: DecisionRule, impulses: Array, periods: int, rows: Indices) -> Array:
+def _linear(rule: DecisionRule, impulses: Array, periods: int, rows: Indices) -> Array:
     found = np.empty((impulses.shape[1], periods, len(rows)))
-    needed = np.concatenate([policy.states, rows]).astype(np.intp)
-    on_states, size = policy.on_states[needed], len(policy.states)
-    response = policy.on_shocks[needed] @ impulses
+    needed = np.concatenate([rule.states, rows]).astype(np.intp)
+    on_states = rule.on_states[needed]
+    size = len(rule.states)
+    response = rule.on_shocks[needed] @ impulses
     with np.errstate(all="ignore"):
         for t in range(periods):
             found[:, t] = response[size:].T

@@ -68,7 +68,7 @@ def check_sample(periods: int, filter: CycleFilter) -> None:
 
 
 def simulated_decomposition(
-    policy: DecisionRule,
+    rule: DecisionRule,
     shocks: Array,
     whole: Array,
     *,
@@ -84,7 +84,7 @@ def simulated_decomposition(
     divide by one period fewer than the whole, and they need not add up to 100.
     """
     check_sample(len(shocks) - drop, filter)
-    factor = cholesky(policy.covariance)
+    factor = cholesky(rule.covariance)
     active = np.flatnonzero(np.diag(factor))
     shares = np.zeros((len(rows), len(factor)))
     with np.errstate(all="ignore"):
@@ -92,24 +92,25 @@ def simulated_decomposition(
         for shock, alone in zip(active, draws):
             moved = np.flatnonzero(factor[:, shock])
             pushes = np.outer(alone, factor[moved, shock])
-            path = simulate(_with_shocks(policy, moved), pushes, pruning=pruning, start=start, rows=rows)
+            path = simulate(_with_shocks(rule, moved), pushes, pruning=pruning, start=start, rows=rows)
             shares[:, shock] = _cycle(path[drop:], filter).var(axis=-1, ddof=1)
         total = (_cycle(whole, filter) ** 2).mean(axis=-1)
         return 100 * shares / np.where(_varies(np.sqrt(total), whole.mean(axis=0)), total, np.nan)[:, None]
 
 
-def _with_shocks(policy: DecisionRule, kept: Indices) -> DecisionRule:
+def _with_shocks(rule: DecisionRule, kept: Indices) -> DecisionRule:
     """The policy where the other shocks are zero, which has far fewer monomials to evaluate."""
-    states, size = len(policy.states), len(policy.states) + len(policy.shocks)
+    states = len(rule.states)
+    size = len(rule.states) + len(rule.shocks)
     entries = np.concatenate([np.arange(states), states + kept])
     return replace(
-        policy,
-        shocks=tuple(policy.shocks[index] for index in kept),
-        shock_steady_state=policy.shock_steady_state[kept],
-        covariance=policy.covariance[np.ix_(kept, kept)],
+        rule,
+        shocks=tuple(rule.shocks[index] for index in kept),
+        shock_steady_state=rule.shock_steady_state[kept],
+        covariance=rule.covariance[np.ix_(kept, kept)],
         terms={
             (j, s): term[:, symmetric.position(entries[symmetric.tuples(len(entries), j)], size)]
-            for (j, s), term in policy.terms.items()
+            for (j, s), term in rule.terms.items()
         },
     )
 

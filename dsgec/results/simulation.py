@@ -71,16 +71,16 @@ def draw_shocks(covariance: Array, periods: int, seed: int, replications: range 
     return shocks
 
 
-def evaluate(policy: DecisionRule, w: Array) -> Array:
+def evaluate(rule: DecisionRule, w: Array) -> Array:
     """All variables' deviations, (..., n), given lagged states and shocks, (..., states + shocks)."""
     points = w.reshape(int(np.prod(w.shape[:-1])), w.shape[-1])
     with np.errstate(all="ignore"):
-        values = Polynomial.of(policy, np.arange(len(policy.variables)))(points.T)
+        values = Polynomial.of(rule, np.arange(len(rule.variables)))(points.T)
     return values.T.reshape(*w.shape[:-1], len(values))
 
 
 def simulate(
-    policy: DecisionRule,
+    rule: DecisionRule,
     shocks: Array,
     *,
     pruning: bool,
@@ -89,8 +89,8 @@ def simulate(
 ) -> Array:
     """Levels, (..., periods, rows), from shocks' deviations, (..., periods, m), and period 0's levels."""
     batch = shocks if shocks.ndim == 3 else shocks[None]
-    check_size(batch.shape[1], len(batch), len(policy.variables if rows is None else rows))
-    paths = run_checked(simulator_for(policy, pruning=pruning, rows=rows), batch, start)
+    check_size(batch.shape[1], len(batch), len(rule.variables if rows is None else rows))
+    paths = run_checked(simulator_for(rule, pruning=pruning, rows=rows), batch, start)
     return paths if shocks.ndim == 3 else paths[0]
 
 
@@ -123,45 +123,49 @@ def _exploded(simulator: Simulator, period: int, replication: int | None) -> Err
     return error("path-exploded", f"{which} exploded in period {period}", hint=hint)
 
 
-def stochastic_steady_state(policy: DecisionRule, *, pruning: bool) -> Array:
+def stochastic_steady_state(rule: DecisionRule, *, pruning: bool) -> Array:
     """Where all variables settle if agents expect shocks and none comes. NaN for those that never do."""
-    if policy.order == 1:
-        return policy.steady_state.copy()
-    return settle(policy, pruning=pruning)[0]
+    if rule.order == 1:
+        return rule.steady_state.copy()
+    return settle(rule, pruning=pruning)[0]
 
 
-def settle(policy: DecisionRule, *, pruning: bool) -> tuple[Array, Array]:
+def settle(rule: DecisionRule, *, pruning: bool) -> tuple[Array, Array]:
     """The stochastic steady state, as levels and as the simulator's state."""
     # Deviations are simulated, as adding the levels would round off the last small steps.
-    simulator = simulator_for(replace(policy, steady_state=np.zeros(len(policy.variables))), pruning=pruning)
-    state, length, before = _shortcut(policy, simulator), 64, None
+    simulator = simulator_for(replace(rule, steady_state=np.zeros(len(rule.variables))), pruning=pruning)
+    state = _shortcut(rule, simulator)
+    length = 64
+    before = None
     longest = min(_LONGEST_SETTLING, max(2e9 / simulator.work, 2048))
     while True:
         for _ in range(0, length, 1024):
-            path, state = simulator.run(np.zeros((1, min(length, 1024), len(policy.shocks))), state)
+            path, state = simulator.run(np.zeros((1, min(length, 1024), len(rule.shocks))), state)
         last = path[0, -1]
         if not np.isfinite(last).all():
             return np.full(len(last), np.nan), np.full(state.shape[1], np.nan)
         if before is not None:
             moved = np.maximum(np.abs(last - before), np.abs(path[0, -8:] - last).max(axis=0))
-            floor = 1e-13 * (np.abs(policy.steady_state) + min(np.abs(last).max(initial=0), 1))
+            floor = 1e-13 * (np.abs(rule.steady_state) + min(np.abs(last).max(initial=0), 1))
             # The span doubles, so the error left is about the square of the last move.
             still = moved <= 1e-7 * np.abs(last) + floor
             if still.all() or length >= longest:
-                return np.where(still, policy.steady_state + last, np.nan), state[0]
+                return np.where(still, rule.steady_state + last, np.nan), state[0]
             length *= 2
         before = last
 
 
-def _shortcut(policy: DecisionRule, simulator: Simulator) -> Array:
+def _shortcut(rule: DecisionRule, simulator: Simulator) -> Array:
     """The resting state by chord steps, which slow roots do not hold up; or the steady state if they fail."""
-    start, transition = simulator.state(None)[None], policy.on_states[policy.states]
+    start = simulator.state(None)[None]
+    transition = rule.on_states[rule.states]
     if not start.size or np.abs(np.linalg.eigvals(transition)).max() > UNIT_ROOT:
         return start
-    total_effect, state = np.linalg.inv(np.eye(len(transition)) - transition), start
+    total_effect = np.linalg.inv(np.eye(len(transition)) - transition)
+    state = start
     with np.errstate(all="ignore"):
         for _ in range(200):
-            move = simulator.run(np.zeros((1, 1, len(policy.shocks))), state)[1] - state
+            move = simulator.run(np.zeros((1, 1, len(rule.shocks))), state)[1] - state
             step = (move.reshape(-1, len(transition)) @ total_effect.T).reshape(state.shape)
             state = state + step
             if not np.isfinite(state).all():

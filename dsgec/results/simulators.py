@@ -31,19 +31,19 @@ class Simulator(Protocol):
 
 
 class _PolicySimulator:
-    def __init__(self, policy: DecisionRule, rows: Indices | None = None) -> None:
-        self.policy = policy
-        self.rows = np.arange(len(policy.variables)) if rows is None else np.asarray(rows, dtype=np.intp)
-        self.size = len(policy.states)
+    def __init__(self, rule: DecisionRule, rows: Indices | None = None) -> None:
+        self.rule = rule
+        self.rows = np.arange(len(rule.variables)) if rows is None else np.asarray(rows, dtype=np.intp)
+        self.size = len(rule.states)
         # The states come first, and each variable is worked out once.
-        self.needed = np.concatenate([policy.states, np.setdiff1d(self.rows, policy.states)]).astype(np.intp)
-        place = np.zeros(len(policy.variables), dtype=np.intp)
+        self.needed = np.concatenate([rule.states, np.setdiff1d(self.rows, rule.states)]).astype(np.intp)
+        place = np.zeros(len(rule.variables), dtype=np.intp)
         place[self.needed] = np.arange(len(self.needed))
         self.picks = place[self.rows]
 
     @cached_property
     def polynomial(self) -> Polynomial:
-        return Polynomial.of(self.policy, self.needed)
+        return Polynomial.of(self.rule, self.needed)
 
     @property
     def work(self) -> float:
@@ -54,7 +54,7 @@ class _PolicySimulator:
     def state(self, levels: Array | None, /) -> Array:
         if levels is None:
             return np.zeros(self.size)
-        return (levels - self.policy.steady_state)[self.policy.states]
+        return (levels - self.rule.steady_state)[self.rule.states]
 
 
 class Unpruned(_PolicySimulator):
@@ -70,9 +70,10 @@ class Unpruned(_PolicySimulator):
                 lagged = states.T
                 for t in range(periods):
                     values = self.polynomial(np.vstack([lagged, shocks[:, t].T]))
-                    paths[:, t], lagged = values.T, values[: self.size]
+                    paths[:, t] = values.T
+                    lagged = values[: self.size]
             last = paths[:, -1, : self.size].copy() if periods else states
-            levels = paths[:, :, self.picks] + self.policy.steady_state[self.rows]
+            levels = paths[:, :, self.picks] + self.rule.steady_state[self.rows]
         levels[~np.isfinite(paths).all(axis=2)] = np.nan
         return levels, last
 
@@ -81,12 +82,14 @@ class Unpruned(_PolicySimulator):
 
         Only the states need a value on each path, which saves most of the work in a large model.
         """
-        others = Polynomial.of(self.policy, self.needed[self.size :])
-        core = Polynomial.of(self.policy, self.policy.states)
-        sums, lagged = np.empty((groups, shocks.shape[1], len(self.needed))), states.T
+        others = Polynomial.of(self.rule, self.needed[self.size :])
+        core = Polynomial.of(self.rule, self.rule.states)
+        sums = np.empty((groups, shocks.shape[1], len(self.needed)))
+        lagged = states.T
         for t in range(shocks.shape[1]):
             w = np.vstack([lagged, shocks[:, t].T])
-            lagged, shape = core(w), (groups, len(shocks) // groups)
+            lagged = core(w)
+            shape = (groups, len(shocks) // groups)
             sums[:, t, : self.size] = lagged.reshape(self.size, *shape).sum(axis=2).T
             sums[:, t, self.size :] = others.sums(w.reshape(len(w), *shape).swapaxes(0, 1).copy()).T
         sums[~np.isfinite(sums).all(axis=2)] = np.nan
@@ -95,7 +98,8 @@ class Unpruned(_PolicySimulator):
     def _run_alone(self, shocks: Array, state: Array, path: Array) -> None:
         """One small path is bound by the number of calls, so this makes the fewest."""
         coefficients, picks = self.polynomial.flattened()
-        size, product = self.size, np.multiply.reduce
+        size = self.size
+        product = np.multiply.reduce
         for z, values in zip(np.hstack([path[:, :size], shocks, np.ones((len(shocks), 1))]), path):
             z[:size] = state
             coefficients.dot(product(z[picks]), values)
@@ -106,12 +110,12 @@ class Pruned(_PolicySimulator):
     """Exact at order 1. A state is x1, x2, ... end to end, and a given start goes to x1, as in Dynare."""
 
     def state(self, levels: Array | None, /) -> Array:
-        return np.concatenate([super().state(levels), np.zeros(self.size * (self.policy.order - 1))])
+        return np.concatenate([super().state(levels), np.zeros(self.size * (self.rule.order - 1))])
 
     def run(self, shocks: Array, states: Array, /) -> tuple[Array, Array]:
         count, periods, _ = shocks.shape
         paths = np.empty((count, periods, len(self.rows)))
-        parts = states.reshape(count, self.policy.order, self.size).copy()
+        parts = states.reshape(count, self.rule.order, self.size).copy()
         batch = 2 * self.polynomial.batch
         together = max(min(count, batch), 1)
         length = batch // together
@@ -121,19 +125,20 @@ class Pruned(_PolicySimulator):
                 for t in range(0, periods, length):
                     values = self._cascade(shocks[some, t : t + length], parts[some])
                     paths[some, t : t + length] = values[self.picks].T
-            paths += self.policy.steady_state[self.rows]
+            paths += self.rule.steady_state[self.rows]
         return paths, parts.reshape(states.shape)
 
     def _cascade(self, shocks: Array, parts: Array) -> Array:
         """Deviations, (variables, periods, paths). Moves `parts` on to the last period."""
         count, periods, m = shocks.shape
-        points, size = count * periods, self.size
-        on_states = self.policy.on_states[self.needed]
+        points = count * periods
+        size = self.size
+        on_states = self.rule.on_states[self.needed]
         u = shocks.T.reshape(m, points)
         total = np.zeros((len(self.needed), points))
         monomials = {(0, 0): np.ones((1, points))}  # By degree and order.
-        for k in range(1, self.policy.order + 1):
-            forcing = self._forcing(monomials, k) if k > 1 else self.policy.on_shocks[self.needed] @ u
+        for k in range(1, self.rule.order + 1):
+            forcing = self._forcing(monomials, k) if k > 1 else self.rule.on_shocks[self.needed] @ u
             pushes = forcing[:size].T.reshape(periods, count, size)
             x = recursion(on_states[:size], pushes, parts[:, k - 1])
             parts[:, k - 1] = x[-1]
@@ -160,9 +165,9 @@ class Pruned(_PolicySimulator):
         return forcing
 
 
-def simulator_for(policy: DecisionRule, *, pruning: bool, rows: Indices | None = None) -> Pruned | Unpruned:
+def simulator_for(rule: DecisionRule, *, pruning: bool, rows: Indices | None = None) -> Pruned | Unpruned:
     """A simulator whose paths hold the variables `rows`, or all."""
-    return Pruned(policy, rows) if pruning or policy.order == 1 else Unpruned(policy, rows)
+    return Pruned(rule, rows) if pruning or rule.order == 1 else Unpruned(rule, rows)
 
 
 def recursion(transition: Array, forcing: Array, start: Array) -> Array:
@@ -172,15 +177,18 @@ def recursion(transition: Array, forcing: Array, start: Array) -> Array:
     """
     periods, count, size = forcing.shape
     x = np.empty((periods + 1, count, size))
-    x[0], x[1:] = start, forcing
+    x[0] = start
+    x[1:] = forcing
     step = np.ascontiguousarray(transition.T)
     if periods < 16 or not 0 < count * size * size < 2_500:
         for t in range(periods):
             x[t + 1] += x[t].dot(step)
         return x
-    rows, reach = x.reshape(-1, size), count
+    rows = x.reshape(-1, size)
+    reach = count
     while reach < len(rows) and step.any():
         rows[reach:] += rows[:-reach] @ step
-        step, reach = step @ step, 2 * reach
+        step = step @ step
+        reach = 2 * reach
         step[np.abs(step) < 1e-150] = 0  # Arithmetic on subnormal numbers is slow.
     return x

@@ -15,14 +15,14 @@ _CHUNK_ENTRIES = 1 << 21
 
 
 def spectral_density(
-    policy: DecisionRule, rows: Indices, filter: CycleFilter, points: int = 512
+    rule: DecisionRule, rows: Indices, filter: CycleFilter, points: int = 512
 ) -> tuple[Array, Array]:
     """Frequencies from 0 to pi, and the first-order density, (rows, points).
 
     Its integral from -pi to pi is the variance. A variable without a variance has NaN.
     """
     limits.check_memory(16.0 * points * (len(rows) + 2), f"a spectral density at {points:,} frequencies")
-    linear = truncated(policy, 1)
+    linear = truncated(rule, 1)
     system = stationary_part(linear, rows, filter)
     frequencies = np.linspace(0, np.pi, points)
     power = filter.power(frequencies)
@@ -37,7 +37,8 @@ def filtered_covariances(system: Stationary, filter: CycleFilter, lags: int) -> 
     """Covariances at lags 0 to `lags`, and each variance by shock, as sums over the filter's grid."""
     frequencies, weights = filter.circle()
     rows = len(system.on_shocks)
-    covariances, by_shock = np.zeros((lags + 1, rows * rows)), np.zeros(system.on_shocks.shape)
+    covariances = np.zeros((lags + 1, rows * rows))
+    by_shock = np.zeros(system.on_shocks.shape)
     transfers = _transfers(system, frequencies)
     chunk = max(_CHUNK_ENTRIES // (rows * max(system.on_shocks.shape) + lags + 1), 1)
     for at in range(0, len(frequencies), chunk):
@@ -53,7 +54,8 @@ def _transfers(system: Stationary, frequencies: Array) -> Iterator[Array]:
     form, unitary = system.triangular
     impact = np.asfortranarray(unitary.conj().T @ system.impact, dtype=complex)
     on_states = (system.on_states @ unitary).astype(complex)
-    shifted, diagonal = np.asfortranarray(-form, dtype=complex), np.diag_indices(len(form))
+    shifted = np.asfortranarray(-form, dtype=complex)
+    diagonal = np.diag_indices(len(form))
     for point in np.exp(1j * frequencies):
         shifted[diagonal] = point - form[diagonal]
         states = scipy.linalg.blas.ztrsm(1.0, shifted, impact) if impact.size else impact

@@ -42,31 +42,32 @@ class Stationary:
         return scipy.linalg.rsf2csf(self.transition, identity)
 
 
-def truncated(policy: DecisionRule, order: int) -> DecisionRule:
+def truncated(rule: DecisionRule, order: int) -> DecisionRule:
     """The policy up to this order, in deviations from the steady state."""
-    terms = {key: term for key, term in policy.terms.items() if sum(key) <= order}
-    zero = np.zeros(len(policy.variables))
-    return replace(policy, order=min(order, policy.order), terms=terms, steady_state=zero)
+    terms = {key: term for key, term in rule.terms.items() if sum(key) <= order}
+    zero = np.zeros(len(rule.variables))
+    return replace(rule, order=min(order, rule.order), terms=terms, steady_state=zero)
 
 
-def stationary_part(policy: DecisionRule, rows: Indices, filter: CycleFilter | None = None) -> Stationary:
+def stationary_part(rule: DecisionRule, rows: Indices, filter: CycleFilter | None = None) -> Stationary:
     """Unit roots that `filter` removes stay in A. The scaling suits the policy's own order."""
-    factor = cholesky(policy.covariance)
+    factor = cholesky(rule.covariance)
     active = np.flatnonzero(np.diag(factor))
     factor = factor[:, active]
-    scale, largest = _scales(policy)
+    scale, largest = _scales(rule)
     moving = np.flatnonzero(scale)
     scale = scale[moving]
-    transition = policy.on_states[np.ix_(policy.states[moving], moving)] * scale / scale[:, None]
+    transition = rule.on_states[np.ix_(rule.states[moving], moving)] * scale / scale[:, None]
     form, vectors, units = _ordered_schur(transition, filter or CycleFilter())
-    basis, dual = np.zeros((2, len(policy.states), len(moving)))
-    basis[moving], dual[moving] = vectors * scale[:, None], vectors / scale[:, None]
+    basis, dual = np.zeros((2, len(rule.states), len(moving)))
+    basis[moving] = vectors * scale[:, None]
+    dual[moving] = vectors / scale[:, None]
     dual = dual[:, units:].T
     return Stationary(
         transition=form[units:, units:],
-        impact=dual @ (policy.on_shocks[policy.states] @ factor),
-        on_states=policy.on_states[rows] @ basis[:, units:],
-        on_shocks=policy.on_shocks[rows] @ factor,
+        impact=dual @ (rule.on_shocks[rule.states] @ factor),
+        on_states=rule.on_states[rows] @ basis[:, units:],
+        on_shocks=rule.on_shocks[rows] @ factor,
         factor=factor,
         active=active,
         basis=basis[:, units:],
@@ -76,35 +77,36 @@ def stationary_part(policy: DecisionRule, rows: Indices, filter: CycleFilter | N
     )
 
 
-def wanders(policy: DecisionRule, system: Stationary, rows: Indices) -> Array:
+def wanders(rule: DecisionRule, system: Stationary, rows: Indices) -> Array:
     """Which variables depend on a unit root, through any of the policy's terms."""
-    loading = np.linalg.norm(policy.on_states[rows] @ system.roots, axis=1)
+    loading = np.linalg.norm(rule.on_states[rows] @ system.roots, axis=1)
     gross = np.linalg.norm(np.hstack([system.on_states, system.on_shocks]), axis=1)
     found = loading > _NEGLIGIBLE * gross + system.noise
-    if policy.order > 1 and system.roots.size:
+    if rule.order > 1 and system.roots.size:
         # Two pruned paths with the same shocks, which start apart only along the unit roots.
         shift = system.roots @ np.random.default_rng(1).standard_normal(system.roots.shape[1])
-        base, shifted = (_probe(policy, start)[:, rows] for start in (0 * shift, shift))
+        base, shifted = (_probe(rule, start)[:, rows] for start in (0 * shift, shift))
         size = gross + np.abs(shifted).max(axis=0)
         found |= np.abs(shifted - base).max(axis=0) > _NEGLIGIBLE * size + system.noise
     return found
 
 
-def _probe(policy: DecisionRule, start: Array) -> Array:
+def _probe(rule: DecisionRule, start: Array) -> Array:
     """A pruned path of deviations, long enough for a shock to reach every variable that it can."""
-    draws = np.random.default_rng(0).standard_normal((1, len(start) + 8, len(policy.shocks)))
-    states = np.concatenate([start, np.zeros(len(start) * (policy.order - 1))])
-    simulator = Pruned(truncated(policy, policy.order))
-    return simulator.run(draws @ cholesky(policy.covariance).T, states[None])[0][0]
+    draws = np.random.default_rng(0).standard_normal((1, len(start) + 8, len(rule.shocks)))
+    states = np.concatenate([start, np.zeros(len(start) * (rule.order - 1))])
+    simulator = Pruned(truncated(rule, rule.order))
+    return simulator.run(draws @ cholesky(rule.covariance).T, states[None])[0][0]
 
 
-def _scales(policy: DecisionRule) -> tuple[Array, float]:
+def _scales(rule: DecisionRule) -> tuple[Array, float]:
     """Roughly how far each state moves, and the furthest that any variable does.
 
     In these units each variance is accurate, whatever the model's own units are.
     """
-    reach = np.abs(_probe(policy, np.zeros(len(policy.states)))).max(axis=0)
-    transition, own = policy.on_states[policy.states], reach[policy.states]
+    reach = np.abs(_probe(rule, np.zeros(len(rule.states)))).max(axis=0)
+    transition = rule.on_states[rule.states]
+    own = reach[rule.states]
     # Where a state's terms cancel, their sizes must set its scale, and that of the states it drives.
     gross = own + (np.abs(transition) * own).max(axis=1, initial=0)
     pushes = gross * np.random.default_rng(0).standard_normal((len(own) + 8, 1, len(own)))

@@ -41,7 +41,8 @@ def headline(roots: Roots, forward: str = "forward-looking variable") -> str:
 
 def explain(linear: Linearisation, roots: Roots) -> Error:
     """The error for a verdict other than "unique"."""
-    structure, too_few = linear.structure, roots.verdict == "indeterminate"
+    structure = linear.structure
+    too_few = roots.verdict == "indeterminate"
     blocks = list(_blocks(linear.balanced, roots))
     wrong = [block for block in blocks if block.roots.verdict == roots.verdict]
     notes = [note for block in wrong[:_MOST_SHOWN] for note in _roots_at_fault(structure, block)]
@@ -63,10 +64,12 @@ def explain(linear: Linearisation, roots: Roots) -> Error:
 
 
 def explain_singular(linear: Linearisation) -> Error:
-    structure, system = linear.structure, linear.balanced
+    structure = linear.structure
+    system = linear.balanced
     left, values, right = np.linalg.svd(qz.evaluate(qz.PROBES[0], system.lag, system.current, system.lead))
     lost = max(1, int((values <= qz.SINGULAR * values[0]).sum()))
-    rows, columns = _support(left[:, -lost:], 1e-6), _support(right[-lost:].T, 1e-6)
+    rows = _support(left[:, -lost:], 1e-6)
+    columns = _support(right[-lost:].T, 1e-6)
     labels = list(dict.fromkeys(structure.equations[row] for row in rows))
     if len(labels) == 1:
         cause = f"{labels[0]} is redundant: to first order it says nothing at the steady state"
@@ -81,7 +84,9 @@ def explain_singular(linear: Linearisation) -> Error:
 
 def warn_of_rounded_zeros(linear: Linearisation, warn: Warn) -> None:
     """Balancing takes a tiny coefficient at its word, which is wrong if it is a rounded zero."""
-    sizes, structure, system = linear.sizes, linear.structure, linear.balanced
+    sizes = linear.sizes
+    structure = linear.structure
+    system = linear.balanced
     tops = sizes.max(axis=1, initial=0.0, keepdims=True)
     specks = (sizes > 0) & (sizes < _ROUNDING * np.where(tops < _ROUNDING, 1.0, tops))
     parts = (system.lag, system.current, system.lead)
@@ -119,12 +124,14 @@ def warn_of_unit_roots(structure: Structure, roots: Roots, on_states: Array, war
 def free_directions(linear: Linearisation, roots: Roots) -> Array:
     """An orthonormal basis, in balanced units, of the surprises in y[t] that start a stable path."""
     system = linear.balanced
-    states, jumpers = system.states, system.jumpers
+    states = system.states
+    jumpers = system.jumpers
     schur, stable = qz.stable_first(*klein.pencil(system), roots.criterium)
     coordinates = np.linalg.svd(schur.z[: len(states), :stable])[2][len(states) :].T
     following = klein.advance(schur, coordinates)
     moves = np.zeros((len(system.current), coordinates.shape[1]))
-    moves[states], moves[jumpers] = following[: len(states)], schur.z[len(states) :, :stable] @ coordinates
+    moves[states] = following[: len(states)]
+    moves[jumpers] = schur.z[len(states) :, :stable] @ coordinates
     statics = np.setdiff1d(np.arange(len(moves)), np.union1d(states, jumpers))
     rest = system.current @ moves + system.lead[:, jumpers] @ following[len(states) :]
     moves[statics] = np.linalg.lstsq(system.current[:, statics], -rest)[0]
@@ -286,7 +293,8 @@ def _too_few_roots(linear: Linearisation, wrong: list[_Block]) -> tuple[Location
 
 def _misdated(linear: Linearisation, row: int) -> str:
     """The variable, if any, whose law of motion this equation seems to be, a period too late."""
-    structure, leads = linear.structure, np.flatnonzero(linear.lead[row])
+    structure = linear.structure
+    leads = np.flatnonzero(linear.lead[row])
     at = structure.equations[row].location
     for column in leads[~np.isin(leads, structure.states)]:
         name = structure.variables[column]

@@ -47,19 +47,26 @@ def solve(system: Matrices, criterium: float) -> tuple[Roots, Array | None]:
 
 def canonical(system: Matrices) -> tuple[Array, Array, Array]:
     """gamma0, gamma1 and pi, for the variables followed by the jumpers' expectations."""
-    n, jumpers = len(system.current), system.jumpers
+    n = len(system.current)
+    jumpers = system.jumpers
     size = n + len(jumpers)
-    gamma0, gamma1, pi = np.zeros((size, size)), np.zeros((size, size)), np.eye(size)[:, n:]
-    gamma0[:n, :n], gamma0[:n, n:] = system.current, system.lead[:, jumpers]
+    gamma0 = np.zeros((size, size))
+    gamma1 = np.zeros((size, size))
+    pi = np.eye(size)[:, n:]
+    gamma0[:n, :n] = system.current
+    gamma0[:n, n:] = system.lead[:, jumpers]
     gamma0[np.arange(n, size), jumpers] = 1
-    gamma1[:n, :n], gamma1[:, n:] = 0.0 - system.lag, pi
+    gamma1[:n, :n] = 0.0 - system.lag
+    gamma1[:, n:] = pi
     return gamma0, gamma1, pi
 
 
 def decompose(gamma0: Array, gamma1: Array, psi: Array, pi: Array, criterium: float) -> Decomposition:
     schur, stable = qz.stable_first(gamma0, gamma1, criterium)
-    q1, q2 = schur.q.T[:stable], schur.q.T[stable:]
-    psi, pi = _unit_columns(psi), _unit_columns(pi)
+    q1 = schur.q.T[:stable]
+    q2 = schur.q.T[stable:]
+    psi = _unit_columns(psi)
+    pi = _unit_columns(pi)
     left, values, right = np.linalg.svd(q2 @ pi)
     offset = int((values > RANK_TOLERANCE).sum())
     exists = rank(left[:, offset:].T @ q2 @ psi, RANK_TOLERANCE) == 0

@@ -33,8 +33,12 @@ _TICKS = 1000
 
 def memory_needed(structure: Structure, order: int) -> float:
     """About how many bytes a solution of this order takes at its peak."""
-    n, m, states = len(structure.variables), len(structure.shocks), len(structure.states)
-    w, v, jumpers = states + m, states + 2 * m + 1, len(structure.jumpers)
+    n = len(structure.variables)
+    m = len(structure.shocks)
+    states = len(structure.states)
+    w = states + m
+    v = states + 2 * m + 1
+    jumpers = len(structure.jumpers)
     first = 16.0 * (n + jumpers) ** 2
     if order < 2:
         return 8 * first
@@ -135,14 +139,18 @@ class _Expansion:
         self, f: list[Monomials], degree: int, report: Callable[[float], object]
     ) -> Iterator[tuple[tuple[int, int], Array]]:
         """Adds g's part of this degree, and yields its terms."""
-        solvent, (left, right) = self.solvent, self.solvent.feedback
-        n, w, states = len(left), self.g[1].shape[1] - 1, len(solvent.transition)
+        solvent = self.solvent
+        left, right = self.solvent.feedback
+        n = len(left)
+        w = self.g[1].shape[1] - 1
+        states = len(solvent.transition)
         self._substitute(degree - 1)
         known = compose(f, n, self.z, degree, lambda share: report(share / 3))
         later = None
         if degree > 2:
             later = self._next_period(right, degree, degree - 1, lambda share: report(share / 3))
-        inverse, h_w = solvent.impact.solve(np.eye(n)), self.g[1][solvent.system.states, :w]
+        inverse = solvent.impact.solve(np.eye(n))
+        h_w = self.g[1][solvent.system.states, :w]
         g = self.g[degree] = np.zeros((n, width(w + 1, degree)))
         for j, risk in term_shapes(degree):
             term = -inverse @ self._expect(known, (w, w + 1, w), j, risk)
@@ -159,16 +167,21 @@ class _Expansion:
 
     def _substitute(self, degree: int) -> None:
         """Fills in `ahead` and `z` at a degree to which g is known."""
-        system, (n, arguments), m = self.solvent.system, self.g[1].shape, len(self.covariance)
-        states, size = len(system.states), arguments + m
+        system = self.solvent.system
+        n, arguments = self.g[1].shape
+        m = len(self.covariance)
+        states = len(system.states)
+        size = arguments + m
         z = self.z[degree] = np.zeros((3 * n + m, width(size, degree)))
         ahead = self.ahead[degree] = np.zeros((arguments, z.shape[1]))
         z[n : 2 * n, leading(arguments, size, degree)] = self.g[degree]
         ahead[:states] = z[n + system.states]
         if degree == 1:
             identity = np.eye(size)
-            z[system.states], z[3 * n :] = identity[:states], identity[states : states + m]
-            ahead[states:-1], ahead[-1] = identity[arguments:], identity[arguments - 1]
+            z[system.states] = identity[:states]
+            z[3 * n :] = identity[states : states + m]
+            ahead[states:-1] = identity[arguments:]
+            ahead[-1] = identity[arguments - 1]
         z[2 * n + system.jumpers] = self.g[1][system.jumpers] @ ahead
         if degree > 1:
             z[2 * n + system.jumpers] += self._next_period(np.eye(n)[system.jumpers], degree, degree)
@@ -211,9 +224,11 @@ def _tuples(size: int, degree: int) -> Indices:
 @lru_cache(maxsize=128)
 def _columns(kept: int, first_shock: int, sigma: int, shocks: int, j: int, random: int, risk: int) -> Indices:
     """The column of each j-tuple of kept variables times each tuple of shocks times σ^risk."""
-    fixed, drawn = tuples(kept, j), tuples(shocks, random) + first_shock
+    fixed = tuples(kept, j)
+    drawn = tuples(shocks, random) + first_shock
     joined = np.full((len(fixed), len(drawn), j + random + risk), sigma)
-    joined[:, :, :j], joined[:, :, j : j + random] = fixed[:, None], drawn
+    joined[:, :, :j] = fixed[:, None]
+    joined[:, :, j : j + random] = drawn
     joined.sort(axis=-1)
     return frozen(position(joined, max(first_shock + shocks, sigma + 1)))
 

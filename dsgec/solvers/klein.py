@@ -23,14 +23,20 @@ def solve(system: Matrices, criterium: float) -> tuple[Roots, Array | None]:
 def pencil(system: Matrices) -> tuple[Array, Array]:
     """a and b for x[t] = (states[t-1], jumpers[t]). A variable that is both adds an identity."""
     system = system.without_statics()
-    states, jumpers, n = system.states, system.jumpers, len(system.current)
+    states = system.states
+    jumpers = system.jumpers
+    n = len(system.current)
     as_state = np.full(n, -1)
     as_state[states] = np.arange(len(states))
     both = as_state[jumpers] >= 0
     size = len(states) + len(jumpers)
-    a, b, identities = np.zeros((size, size)), np.zeros((size, size)), np.arange(n, size)
-    a[:n, : len(states)], a[:n, len(states) :] = system.current[:, states], system.lead[:, jumpers]
-    b[:n, : len(states)], b[:n, len(states) :] = -system.lag[:, states], -system.current[:, jumpers] * ~both
+    a = np.zeros((size, size))
+    b = np.zeros((size, size))
+    identities = np.arange(n, size)
+    a[:n, : len(states)] = system.current[:, states]
+    a[:n, len(states) :] = system.lead[:, jumpers]
+    b[:n, : len(states)] = -system.lag[:, states]
+    b[:n, len(states) :] = -system.current[:, jumpers] * ~both
     a[identities, as_state[jumpers[both]]] = 1
     b[identities, len(states) + np.flatnonzero(both)] = 1
     return a, b

@@ -33,7 +33,8 @@ class Matrices:
         if kept.size:
             reflectors, scales, *_ = lapack.dgeqrf(self.current[:, ~moves], lwork=64 * statics)
             kept = lapack.dormqr("L", "T", reflectors, scales, kept, 64 * kept.shape[1] + 4160)[0]
-        size, place = len(moves) - statics, np.cumsum(moves) - 1
+        size = len(moves) - statics
+        place = np.cumsum(moves) - 1
         lag, current, lead = (kept[statics:, i * size : (i + 1) * size] for i in range(3))
         return Matrices(lag, current, lead, place[self.states], place[self.jumpers])
 
@@ -65,7 +66,8 @@ class Linearisation:
 
 
 def linearise(equations: Equations, steady_state: Array, shock_steady_state: Array) -> Linearisation:
-    structure, n = equations.structure, len(steady_state)
+    structure = equations.structure
+    n = len(steady_state)
     point = structure.point(steady_state, shock_steady_state)
     rows, columns, values = finite_derivative(equations, 1, point)
     jacobian = np.zeros((n, len(point)))
@@ -79,8 +81,10 @@ def finite_derivative(equations: Equations, order: int, point: Array) -> Derivat
     finite = np.isfinite(derivative.values)
     if finite.all():
         return derivative
-    structure, entry = equations.structure, int(finite.argmin())
-    label, columns = structure.equations[derivative.rows[entry]], dict.fromkeys(derivative.columns[entry])
+    structure = equations.structure
+    entry = int(finite.argmin())
+    label = structure.equations[derivative.rows[entry]]
+    columns = dict.fromkeys(derivative.columns[entry])
     names = [f"`{_name(structure, column)}`" for column in columns]
     which = "derivative" if order == 1 else f"derivative of order {order}"
     value = "not a number" if np.isnan(derivative.values[entry]) else "infinite"
@@ -105,5 +109,6 @@ def dated(name: str, shift: int) -> str:
     """As in "x(+1)". The name of an auxiliary variable may hold a date already."""
     stem, _, date = name.partition("(")
     if stem.isidentifier() and date[1:-1].isdecimal() and date[0] in "+-":
-        name, shift = stem, shift + int(date[:-1])
+        name = stem
+        shift = shift + int(date[:-1])
     return f"{name}({shift:+d})" if shift else name

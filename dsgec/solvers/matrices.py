@@ -57,7 +57,8 @@ def klein(a: ArrayLike, b: ArrayLike, predetermined: int) -> KleinSolution:
     schur, roots = schur_method.decompose(left, right, predetermined, CRITERIUM)
     _require_unique(roots, "forward-looking variable")
     start = factor(schur.z[:predetermined, :predetermined]).solve(np.diag(1 / units[:predetermined]))
-    now, following = schur.z[:, :predetermined] @ start, schur_method.advance(schur, start)
+    now = schur.z[:, :predetermined] @ start
+    following = schur_method.advance(schur, start)
     return KleinSolution(
         (units[:, None] * now)[predetermined:],
         (units[:, None] * following)[:predetermined],
@@ -73,12 +74,15 @@ def gensys(
     u is serially uncorrelated, and eta holds the forecast errors.
     """
     left, right, rows, units = _balanced_pencil(gamma0, gamma1, "gamma0", "gamma1")
-    n, rows = len(left), rows[:, None]
-    shocks, errors = rows * _matrix(psi, "psi", n), rows * _matrix(pi, "pi", n)
+    n = len(left)
+    rows = rows[:, None]
+    shocks = rows * _matrix(psi, "psi", n)
+    errors = rows * _matrix(pi, "pi", n)
     drift = rows * _matrix(np.zeros(n) if constant is None else constant, "constant", n, 1)
     found = sims.decompose(left, right, shocks, errors, CRITERIUM)
     _require_unique(found.roots, "forecast error")
-    schur, stable = found.schur, len(found.combination)
+    schur = found.schur
+    stable = len(found.combination)
     at_rest = factor((schur.s - schur.t)[stable:, stable:]).solve(schur.q.T[stable:] @ drift)
     rest = schur.z[:, stable:] @ at_rest
     return GensysSolution(
@@ -125,7 +129,8 @@ def _balanced_pencil(first: ArrayLike, second: ArrayLike, *names: str) -> tuple[
     left = _matrix(first, names[0])
     right = _matrix(second, names[1], len(left), len(left))
     rows, units = equilibrate(np.abs(left) + np.abs(right))
-    left, right = rows[:, None] * left * units, rows[:, None] * right * units
+    left = rows[:, None] * left * units
+    right = rows[:, None] * right * units
     if is_singular(-right, left):
         raise error(
             "singular-model",

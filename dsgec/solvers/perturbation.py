@@ -37,7 +37,9 @@ def solve_perturbation(
     terms: dict[tuple[int, int], Array] = {}
     if sunspots:
         solved = solve_with_sunspots(linear, sunspots, solver=solver, criterium=criterium, warn=warn)
-        structure, first, roots = solved.structure, solved.first, solved.roots
+        structure = solved.structure
+        first = solved.first
+        roots = solved.roots
         steady_state = np.concatenate([steady_state, steady_state[solved.carriers]])
         shock_steady_state = np.pad(shock_steady_state, (0, len(solved.carriers)))
         covariance = solved.covariance(covariance)

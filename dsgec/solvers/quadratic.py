@@ -46,8 +46,10 @@ class Solvent:
     @cached_property
     def feedback(self) -> tuple[Array, Array]:
         """Thin factors of M⁻¹ lead, through the jumpers or the equations with a lead if those are fewer."""
-        lead, jumpers = self.system.lead, self.system.jumpers
-        forward, identity = np.flatnonzero(lead.any(axis=1)), np.eye(len(lead))
+        lead = self.system.lead
+        jumpers = self.system.jumpers
+        forward = np.flatnonzero(lead.any(axis=1))
+        identity = np.eye(len(lead))
         if len(forward) < len(jumpers):
             return self.impact.solve(identity[:, forward]), lead[forward]
         return self.impact.solve(lead[:, jumpers]), identity[jumpers]
@@ -60,8 +62,11 @@ class Solvent:
     @cached_property
     def _residual(self) -> tuple[Array, Array]:
         """The residual, and the sum of the sizes of its terms."""
-        system, p = self.system, self.on_states
-        lag, lead, ahead = system.lag[:, system.states], system.lead[:, system.jumpers], p[system.jumpers]
+        system = self.system
+        p = self.on_states
+        lag = system.lag[:, system.states]
+        lead = system.lead[:, system.jumpers]
+        ahead = p[system.jumpers]
         sizes = abs(lag) + abs(system.current) @ abs(p) + abs(lead) @ (abs(ahead) @ abs(self.transition))
         return lag + system.current @ p + lead @ (ahead @ self.transition), sizes
 
@@ -97,10 +102,13 @@ class Solvent:
 
 def by_doubling(system: Matrices, criterium: float) -> tuple[Roots, Solvent] | None:
     """The solution, if doubling finds one and its roots prove it the only stable one."""
-    states, jumpers, current = system.states, system.jumpers, factor(system.current)
+    states = system.states
+    jumpers = system.jumpers
+    current = factor(system.current)
     if current.rcond < SINGULAR:
         return None
-    past, future = -current.solve(system.lag[:, states]), -current.solve(system.lead[:, jumpers])
+    past = -current.solve(system.lag[:, states])
+    future = -current.solve(system.lead[:, jumpers])
     response = double(past[states], future[states], past[jumpers], future[jumpers])
     if response is None:
         return None
@@ -109,7 +117,8 @@ def by_doubling(system: Matrices, criterium: float) -> tuple[Roots, Solvent] | N
         return None
     left, right = solvent.feedback
     inverses = np.concatenate([np.linalg.eigvals(-right @ left), np.zeros(len(jumpers) - len(right))])
-    stable, explosive = np.linalg.eigvals(solvent.transition), quotients(np.ones(len(jumpers)), inverses)
+    stable = np.linalg.eigvals(solvent.transition)
+    explosive = quotients(np.ones(len(jumpers)), inverses)
     if largest(stable) >= criterium or (abs(explosive) < criterium).any():
         return None
     return judge(np.concatenate([stable, explosive]), len(jumpers), len(jumpers), True, 0, criterium), solvent

@@ -118,7 +118,8 @@ def _check_arguments(structure: Structure, sunspots: Sunspots) -> None:
 
 
 def _carriers(linear: Linearisation, roots: Roots, sunspots: Sunspots) -> list[int]:
-    structure, directions = linear.structure, free_directions(linear, roots)
+    structure = linear.structure
+    directions = free_directions(linear, roots)
     chosen = [structure.variables.index(name) for name in sunspots.deviations]
     if len(chosen) == roots.degree and pins_down(directions, chosen):
         return chosen
@@ -140,8 +141,11 @@ def _carriers(linear: Linearisation, roots: Roots, sunspots: Sunspots) -> list[i
 
 
 def _extend(linear: Linearisation, carriers: list[int], loadings: Array) -> Linearisation:
-    structure, (n, m), extra = linear.structure, linear.shock.shape, len(carriers)
-    names, added = [structure.variables[i] for i in carriers], n + np.arange(extra)
+    structure = linear.structure
+    n, m = linear.shock.shape
+    extra = len(carriers)
+    names = [structure.variables[i] for i in carriers]
+    added = n + np.arange(extra)
     shocks = [f"sunspot_{name}" for name in names]
     if taken := set(shocks) & set(structure.shocks):
         raise _refusal(
@@ -150,7 +154,8 @@ def _extend(linear: Linearisation, carriers: list[int], loadings: Array) -> Line
     lag, current, lead, shock = (
         np.pad(part, (0, extra)) for part in (linear.lag, linear.current, linear.lead, linear.shock)
     )
-    current[added, carriers], lag[added, added] = 1, -1
+    current[added, carriers] = 1
+    lag[added, added] = -1
     shock[n:] = -loadings - np.eye(extra, m + extra, m)
     extended = replace(
         structure,
@@ -167,11 +172,13 @@ def _continuous_impact(linear: Linearisation, roots: Roots) -> Array:
 
     Those are the largest stable roots that forecast errors can offset, which an exogenous process's is not.
     """
-    system, states = linear.balanced, len(linear.structure.states)
+    system = linear.balanced
+    states = len(linear.structure.states)
     schur, stable = qz.stable_first(*klein.pencil(system), roots.criterium)
     kept = np.arange(len(schur.roots)) < stable
     for index in np.argsort(-np.abs(schur.roots[:stable]), kind="stable"):
-        root, fewer = schur.roots[index], kept.copy()
+        root = schur.roots[index]
+        fewer = kept.copy()
         if root.imag < 0:
             continue
         fewer[index : index + 1 + (root.imag > 0)] = False
@@ -185,7 +192,8 @@ def _continuous_impact(linear: Linearisation, roots: Roots) -> Array:
             )
         kept = fewer
         if kept.sum() == states:
-            impact, (rows, units) = Solvent.of(system, klein.response(ordered, states)).impact, linear.scales
+            impact = Solvent.of(system, klein.response(ordered, states)).impact
+            rows, units = linear.scales
             if impact.rcond > qz.SINGULAR:
                 return units[:, None] * impact.solve(-rows[:, None] * linear.shock)
             break

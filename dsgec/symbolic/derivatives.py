@@ -44,7 +44,8 @@ class Differentiator:
         return self._gradients[root]
 
     def _chain(self, node: Node) -> dict[Node, Node]:
-        graph, op = self.graph, node.op
+        graph = self.graph
+        op = node.op
         if not node.args:
             return {node: graph.one}
         if op in COMPARISONS or op == "sign":

@@ -45,7 +45,8 @@ def _rule(op: str, arity: int, powers: tuple[int, ...] | None, position: int, la
     if (op, position) == ("power", 0):
         # b a^b / a is NaN at a = 0, and so is 0 a^-1: join the powers, and let an exponent of 0 stay 0.
         # An exponent that varies must not: its own derivative at 0 needs the true a^-1.
-        rule, lowered = sympy.powsimp(rule), args[1] - 1
+        rule = sympy.powsimp(rule)
+        lowered = args[1] - 1
         if not last_varies:
             return rule.xreplace({lowered: lowered * sympy.Function("!=")(args[1], 0)})
     return rule

@@ -71,7 +71,9 @@ def _total(graph: Graph, weights: list[Node]) -> Node:
 
 def _split(graph: Graph, residual: Node) -> Iterator[tuple[Node, Node]]:
     """Pairs of a constant weight and a core that varies, or is 1."""
-    pending, steps, most = [(graph.one, residual)], 0, limits.TERMS.value // 10
+    pending = [(graph.one, residual)]
+    steps = 0
+    most = limits.TERMS.value // 10
     while pending:
         weight, node = pending.pop()
         steps += 1
@@ -97,7 +99,8 @@ def _split_product(graph: Graph, weight: Node, node: Node) -> list[tuple[Node, N
     long = [(arg, power) for arg, power in factors if arg.op == "sum" and len(arg.args) > _LONGEST_FACTOR]
     if len(long) != 1 or long[0][1] != 1:
         return []
-    total, rest = long[0][0], [pair for pair in factors if pair != long[0]]
+    total = long[0][0]
+    rest = [pair for pair in factors if pair != long[0]]
     spread = graph.sum([graph.product(*zip(*rest, (arg, 1))) for arg in total.args], total.value)
     return [(weight, spread)]
 

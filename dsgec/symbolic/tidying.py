@@ -19,7 +19,8 @@ class Tidier:
     """`leaf` gives each leaf's value, so that a sum can be written the way round that is positive."""
 
     def __init__(self, graph: Graph, leaf: Callable[[Node], float]) -> None:
-        self.graph, self._leaf = graph, leaf
+        self.graph = graph
+        self._leaf = leaf
         self._euler = graph.node("exp", (graph.one,))
         self._tidied: dict[Node, Node] = {}
         self._sums: dict[frozenset[tuple[Node, float]], Node] = {}
@@ -42,7 +43,9 @@ class Tidier:
 
     def product(self, factors: Iterable[tuple[Node, float]]) -> Node:
         """The product of tidy expressions, each to a whole power."""
-        one, number, pending = self.graph.one, 1.0, list(factors)
+        one = self.graph.one
+        number = 1.0
+        pending = list(factors)
         exponents: dict[Node, Addends] = {}
         while pending:
             for node, power in pending:  # Grows as factors are taken apart.
@@ -110,7 +113,8 @@ class Tidier:
             return node.args[0], {self.graph.one: 0.5}
         if node.op != "power":
             return node, {self.graph.one: 1.0}
-        base, exponent = node.args[0], self._addends([(node.args[1], 1)])
+        base = node.args[0]
+        exponent = self._addends([(node.args[1], 1)])
         if base.op != "exp":
             return base, exponent
         parts = ((self.product([(base.args[0], 1), (term, 1)]), times) for term, times in exponent.items())
@@ -118,7 +122,8 @@ class Tidier:
 
     def _monomial(self, number: float, exponents: dict[Node, Addends]) -> Node:
         graph = self.graph
-        factors, powers = [graph.number(number)], [1]
+        factors = [graph.number(number)]
+        powers = [1]
         for base in sorted(exponents, key=self._place):
             if not (exponent := exponents[base]) or base is graph.one:
                 continue
@@ -138,7 +143,8 @@ class Tidier:
         return first.op == "steady" or base is self._euler, bool(base.args), base.rank
 
     def _addends(self, parts: Iterable[tuple[Node, float]]) -> Addends:
-        graph, found = self.graph, Addends()
+        graph = self.graph
+        found = Addends()
         for node, times in parts:
             if node.op == "sum":
                 _add(found, self._addends(zip(node.args, node.value)), times)

@@ -105,7 +105,9 @@ def test_fourth_derivatives_equal_sympys_of_the_whole_expression():
 def test_a_whole_power_has_all_its_derivatives_at_zero():
     module = compiled("x(-1)^q + x(+1)^3", 4)
     found = [tensor(module, order, np.zeros(4)) for order in (2, 3, 4)]
-    assert (found[0][0, 0], found[1][0, 0, 0], found[1][2, 2, 2]) == (-2, 0, -6)
+    assert found[0][0, 0] == -2
+    assert found[1][0, 0, 0] == 0
+    assert found[1][2, 2, 2] == -6
     assert not found[2].any()
 
 

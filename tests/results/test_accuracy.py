@@ -77,7 +77,8 @@ def test_an_explosion_is_a_result():
     model = Model("x", "e", lambda lag, now, lead, e: [(now[0], lag[0] ** 2 + e[0])])
     policy = policy_of(model, np.zeros(1), {(1, 0): [[0, 1]], (2, 0): [[2, 0, 0]]}, 3)
     found = accuracy(model, policy, simulator_for(policy, pruning=False))
-    assert found.exploded and found.undefined
+    assert found.exploded
+    assert found.undefined
     assert found.overall_mean == np.inf
 
 

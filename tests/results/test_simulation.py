@@ -111,7 +111,8 @@ def test_an_explosion_names_its_period():
     shocks[1, 0] = 10  # 10 ** 2 ** 9 is the first to overflow.
     with pytest.raises(Error, match="the simulated path exploded in period 10") as caught:
         simulate(squaring, shocks[1], pruning=False)
-    assert (caught.value.code, caught.value.exit_status) == ("path-exploded", 6)
+    assert caught.value.code == "path-exploded"
+    assert caught.value.exit_status == 6
     assert "--pruning" in str(caught.value)
     with pytest.raises(Error, match="replication 2 exploded in period 10"):
         simulate(squaring, shocks, pruning=False)

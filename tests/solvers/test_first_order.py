@@ -37,14 +37,17 @@ def policy(linear, **options):
 def test_qz_and_gensys_agree(seed, n, strength):
     linear = random_model(seed, n, strength)
     qz, sims = find_roots(linear), find_roots(linear, solver="gensys")
-    assert (qz.verdict, qz.explosive, qz.degree) == (sims.verdict, sims.explosive, sims.degree)
+    assert qz.verdict == sims.verdict
+    assert qz.explosive == sims.explosive
+    assert qz.degree == sims.degree
     np.testing.assert_allclose(1 / (1 + abs(qz.eigenvalues)), 1 / (1 + abs(sims.eigenvalues)), atol=1e-4)
     if qz.verdict == "unique":
         np.testing.assert_allclose(policy(linear), policy(linear, solver="gensys"), rtol=1e-8, atol=1e-10)
     else:
         with pytest.raises(Error) as failure:
             solve_first_order(linear)
-        assert (failure.value.code, failure.value.exit_status) == (qz.verdict, 5)
+        assert failure.value.code == qz.verdict
+        assert failure.value.exit_status == 5
 
 
 @both
@@ -104,7 +107,8 @@ def test_a_bubble_solves_the_model_but_is_ruled_out(solver):
     path = first.on_shocks * 0.5**t + np.outer([1, 0], growth**t)
     z = np.vstack([path[:, :-2], path[:, 1:-1], path[:, 2:], np.zeros(10)])
     np.testing.assert_allclose(model.residuals(z), 0, atol=1e-13)
-    assert growth == pytest.approx(1 / 0.8) and first.roots.explosive == 1
+    assert growth == pytest.approx(1 / 0.8)
+    assert first.roots.explosive == 1
 
 
 @both

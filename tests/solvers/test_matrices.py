@@ -39,7 +39,8 @@ def test_the_exported_form_has_the_models_responses_and_steady_state(seed, n):
 def test_the_exported_form_has_names():
     form = gensys_form(new_keynesian().at_zero())
     assert form.variables == ("y", "p", "i", "g", "E[y(+1)]", "E[p(+1)]")
-    assert (form.shocks, form.errors) == (("e",), ("eta_y", "eta_p"))
+    assert form.shocks == ("e",)
+    assert form.errors == ("eta_y", "eta_p")
 
 
 def test_gensys_judges_by_spans_and_not_by_counts():

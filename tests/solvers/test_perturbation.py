@@ -141,7 +141,8 @@ def test_a_linear_model_is_not_differentiated_again():
     equations = SymbolicEquations("y", "e", "y = 0.5 * y(-1) + e", linear=True)
     policy = solve(equations, [0], 1, 3)
     assert len(equations.derived) == 2
-    assert policy.terms[3, 0].tolist() == [[0] * 4] and policy.terms[0, 2].tolist() == [[0]]
+    assert policy.terms[3, 0].tolist() == [[0] * 4]
+    assert policy.terms[0, 2].tolist() == [[0]]
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,9 @@ def test_indeterminacy_gives_its_degree_and_the_carriers(solver):
     text = str(failure(new_keynesian(), solver))
     assert "indeterminate, of degree 1: it has 1 explosive root for 2 forward-looking variables" in text
     assert "forecast error of `y`, `p` and `i`\n" in text
-    assert "[indeterminate]" in text and "Taylor principle" in text and "`--sunspot y=SD`" in text
+    assert "[indeterminate]" in text
+    assert "Taylor principle" in text
+    assert "`--sunspot y=SD`" in text
 
 
 @both
@@ -53,7 +55,8 @@ def test_an_explosive_process_is_blamed_and_not_the_nearest_root(solver):
     text = str(failure(model, solver))
     assert text.startswith("m.mod:2:1: error: the model has no stable solution: it has 2 explosive roots")
     assert "root 1.05 in equation 2 (line 2) belongs mostly to `b`" in text
-    assert "[no-stable-solution]" in text and "1.01" not in text
+    assert "[no-stable-solution]" in text
+    assert "1.01" not in text
 
 
 def test_complex_explosive_roots_are_shown_as_a_pair():
@@ -64,13 +67,15 @@ def test_complex_explosive_roots_are_shown_as_a_pair():
 @pytest.mark.parametrize("law", ["a(+1) = 0.9 * a + e", "0.9 * a + e = a(+1)"])
 def test_a_process_written_with_a_lead(law):
     text = str(failure(SymbolicEquations("q a", "e", "q = 0.9 * q(+1) + a", law)))
-    assert text.startswith("m.mod:2:") and "write `a` for `a(+1)` and `a(-1)` for `a`" in text
+    assert text.startswith("m.mod:2:")
+    assert "write `a` for `a(+1)` and `a(-1)` for `a`" in text
 
 
 @both
 def test_the_rank_condition(solver):
     error = failure(SymbolicEquations("y x", "e", "y = 2 * y(+1) + x", "x = 2 * x(-1) + e"), solver)
-    assert error.code == "no-stable-solution" and "the rank condition fails" in str(error)
+    assert error.code == "no-stable-solution"
+    assert "the rank condition fails" in str(error)
 
 
 @both
@@ -81,19 +86,22 @@ def test_the_rank_condition(solver):
 )
 def test_redundant_equations_are_named(solver, first, last):
     error = failure(SymbolicEquations("y z x", "e", first, "x = 0.5 * x(-1) + e", last), solver)
-    assert (error.code, error.exit_status) == ("singular-model", 5)
+    assert error.code == "singular-model"
+    assert error.exit_status == 5
     assert "equation 1 (line 1) and equation 3 (line 3) are linearly dependent" in str(error)
     assert "leaves `y` and `z` indeterminate" in str(error)
 
 
 def test_an_equation_without_a_slope():
     text = str(failure(SymbolicEquations("y x", "e", "x = e", "y^2 = 0")))
-    assert "equation 2 (line 2) is redundant" in text and "leaves `y` indeterminate" in text
+    assert "equation 2 (line 2) is redundant" in text
+    assert "leaves `y` indeterminate" in text
 
 
 def test_an_infinite_derivative_names_its_equation_and_variable():
     error = failure(SymbolicEquations("y x", "e", "x = e", "y = sqrt(x(-1))"))
-    assert (error.code, error.exit_status) == ("no-derivative", 3)
+    assert error.code == "no-derivative"
+    assert error.exit_status == 3
     assert "equation 2 (line 2) with respect to `x(-1)` is infinite" in str(error)
 
 
@@ -105,7 +113,8 @@ def test_unit_roots_name_only_the_variables_that_wander():
 @pytest.mark.parametrize("equation", ["x = (0.1 + 0.2 - 0.3) * y", "(0.1 + 0.2 - 0.3) * y = 0"])
 def test_a_rounded_zero_that_holds_the_model_together_is_warned_of(equation):
     text = warnings(SymbolicEquations("x y", "e", "x = e", equation))
-    assert "coefficient of `y` in equation 2 (line 2)" in text and "[ill-conditioned]" in text
+    assert "coefficient of `y` in equation 2 (line 2)" in text
+    assert "[ill-conditioned]" in text
 
 
 def test_a_rounded_zero_that_does_not_matter_is_harmless():
@@ -115,5 +124,6 @@ def test_a_rounded_zero_that_does_not_matter_is_harmless():
 
 def test_a_nearly_singular_model_is_warned_of():
     model = SymbolicEquations("x y", "e", "x + y = e", "x + 1.00000000002 * y = 0")
-    assert "badly conditioned" in warnings(model) and "[ill-conditioned]" in warnings(model)
+    assert "badly conditioned" in warnings(model)
+    assert "[ill-conditioned]" in warnings(model)
     assert not warnings(new_keynesian(1.5))

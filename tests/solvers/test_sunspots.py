@@ -29,8 +29,10 @@ def responses(policy, periods=8):
 @both
 def test_the_backward_solution(solver):
     policy, roots = solve(SCALAR, Sunspots({"y": 0.1}), solver=solver)
-    assert (policy.variables, policy.shocks) == (("y", "x", "E[y(+1)]"), ("e", "sunspot_y"))
-    assert (roots.verdict, roots.degree) == ("indeterminate", 1)
+    assert policy.variables == ("y", "x", "E[y(+1)]")
+    assert policy.shocks == ("e", "sunspot_y")
+    assert roots.verdict == "indeterminate"
+    assert roots.degree == 1
     np.testing.assert_allclose(policy.covariance, np.diag([1, 0.01]))
     t = np.arange(8)
     expected = [-(0.95**t - 1.8**-t) / (1.8 * 0.95 - 1), 1.8**-t]

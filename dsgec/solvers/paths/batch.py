@@ -13,7 +13,8 @@ from dsgec.solvers.paths.stack import Stack
 from dsgec.solvers.paths.toeplitz import Toeplitz, factor_toeplitz
 
 _TOLERANCE = 1e-11
-_BRISK, _SLOW = 0.2, 0.5  # Shares of the residual that a chord step leaves.
+_BRISK = 0.2  # Shares of the residual that a chord step leaves.
+_SLOW = 0.5
 _NEAR = 2e-3
 _CHORD_STEPS = 40
 _NEWTON_STEPS = 15
@@ -23,7 +24,9 @@ class BatchSolver:
     """Paths have shape (count, T + 2, n). Shocks, (count, m) in levels, strike in period 1 only."""
 
     def __init__(self, stack: Stack, steady_state: Array, calm: Array) -> None:
-        self.stack, self.steady_state, self.calm = stack, steady_state, calm
+        self.stack = stack
+        self.steady_state = steady_state
+        self.calm = calm
         self._slopes = stack.linearise(np.tile(steady_state, (3, 1)), calm[None], stack.whole).slopes[0]
         self.blocks = stack.whole.blocks(self._slopes)
         self._steepness = np.abs(self.blocks).sum(axis=0).T
@@ -51,7 +54,8 @@ class BatchSolver:
         if distant.any():
             distant = distant & self._lingers(paths, shocks=self.shocks(impacts, 2)[:, 1:])
         shocks = self.shocks(impacts, paths.shape[1] - 2)
-        residuals, effects = np.zeros_like(paths[:, 2:]), np.empty_like(paths[:, 0])
+        residuals = np.zeros_like(paths[:, 2:])
+        effects = np.empty_like(paths[:, 0])
         residuals[:, join - 1 :] = self.stack.residuals(paths[:, join - 1 :], shocks[:, join - 1 :])
         if (factors := self.factors(shocks.shape[1])) is None:
             distant = np.ones_like(distant)
@@ -64,7 +68,8 @@ class BatchSolver:
 
     def shocks(self, impacts: Array, periods: int) -> Array:
         shocks = np.empty((len(impacts), periods, len(self.calm)))
-        shocks[:, 0], shocks[:, 1:] = impacts, self.calm
+        shocks[:, 0] = impacts
+        shocks[:, 1:] = self.calm
         return shocks
 
     def factors(self, periods: int) -> Toeplitz | None:
@@ -81,19 +86,22 @@ class BatchSolver:
 
     def _lingers(self, paths: Array, shocks: Array) -> Array:
         """Whether each Jacobian still differs from the steady state's a quarter of the way along."""
-        whole, period = self.stack.whole, paths.shape[1] // 4
+        whole = self.stack.whole
+        period = paths.shape[1] // 4
         at = self.stack.linearise(paths[:, period - 1 : period + 2], shocks, whole)
         gaps = np.abs(at.slopes - self._slopes) * at.units[..., whole.columns] * at.weights[..., whole.rows]
         return gaps.max(axis=(1, 2)) > _NEAR
 
     def _chord(self, paths: Array, shocks: Array) -> tuple[Array, Array]:
         """Improves the paths in place. Says which are not yet solved, and which were slow."""
-        active, unsolved = np.arange(len(paths)), np.ones(len(paths), dtype=bool)
+        active = np.arange(len(paths))
+        unsolved = np.ones(len(paths), dtype=bool)
         if (factors := self.factors(shocks.shape[1])) is None:
             return unsolved, unsolved
         slow = ~unsolved
         weights = 1 / (self.sizes(paths) @ self._steepness)
-        current, before = paths.copy(), np.full(len(paths), np.inf)
+        current = paths.copy()
+        before = np.full(len(paths), np.inf)
         for step in range(_CHORD_STEPS):
             residuals = self.stack.residuals(current, shocks)
             errors = (np.abs(residuals).max(axis=1) * weights).max(axis=1)
@@ -106,8 +114,12 @@ class BatchSolver:
                 unsolved[active[solved]] = False
                 if not going.any():
                     break
-                active, current, shocks = active[going], current[going], shocks[going]
-                residuals, errors, weights = residuals[going], errors[going], weights[going]
+                active = active[going]
+                current = current[going]
+                shocks = shocks[going]
+                residuals = residuals[going]
+                errors = errors[going]
+                weights = weights[going]
             current[:, 1:-1] -= factors.solve(np.ascontiguousarray(residuals))
             before = errors
         return unsolved, slow
@@ -117,16 +129,19 @@ class BatchSolver:
         whole = self.stack.whole
         if not len(active) or whole.size > BANDED_SIZE:
             return active
-        current, left = paths[active], active
+        current = paths[active]
+        left = active
         for _ in range(_NEWTON_STEPS):
             at = self.stack.linearise(current, shocks[active], whole)
             errors = at.errors.max(axis=(1, 2))
             solved = errors <= _TOLERANCE
-            paths[active[solved]], left = current[solved], left[~np.isin(left, active[solved])]
+            paths[active[solved]] = current[solved]
+            left = left[~np.isin(left, active[solved])]
             if not (going := np.isfinite(errors) & ~solved).any():
                 break
             at = type(at)(*(field[going] for field in at))
-            active, current = active[going], current[going]
+            active = active[going]
+            current = current[going]
             current[:, 1:-1] -= solve_banded(whole, at, at.residuals)
         return left
 

@@ -42,7 +42,8 @@ def warn_not_unique(free: list[str], warn: Warn) -> None:
 
 def warn_if_short(stack: Stack, path: Array, last_shocks: Array, warn: Warn) -> None:
     """Warns if a forward-looking variable has to jump to a terminal steady state."""
-    structure, end = stack.equations.structure, path[-1]
+    structure = stack.equations.structure
+    end = path[-1]
     if not stack.linearise(np.tile(end, (3, 1)), last_shocks[None], stack.whole).errors.max() < 1e-5:
         return
     distance = np.abs(path[1:-1] - end)[:, structure.jumpers]

@@ -97,12 +97,16 @@ def homotopy(problem: Problem, guess: Array, anchor: tuple[Array, Array]) -> tup
     levels, calm = anchor
     path = np.tile(levels, (len(guess), 1))
     offset = problem.stack.residuals(path, np.broadcast_to(calm, problem.shocks.shape))
-    reached, stride, iterations, trend = 0.0, 0.5, 0, np.zeros_like(path)
+    reached = 0.0
+    stride = 0.5
+    iterations = 0
+    trend = np.zeros_like(path)
     for _ in range(_MOST_STRIDES if np.isfinite(offset).all() else 0):
         share = min(reached + stride, 1)
         start = path + (share - reached) * trend
         if share == 1:
-            easier, start[[0, -1]] = problem, guess[[0, -1]]
+            easier = problem
+            start[[0, -1]] = guess[[0, -1]]
         else:
             easier = replace(
                 problem, shocks=calm + share * (problem.shocks - calm), offset=(1 - share) * offset
@@ -114,7 +118,9 @@ def homotopy(problem: Problem, guess: Array, anchor: tuple[Array, Array]) -> tup
             return attempt._replace(iterations=iterations), 1.0
         if attempt.converged:
             trend = (attempt.path - path) / (share - reached)
-            path, reached, stride = attempt.path, share, 1.5 * stride
+            path = attempt.path
+            reached = share
+            stride = 1.5 * stride
         elif (stride := (share - reached) / 2) < _SMALLEST_STRIDE:
             break
     return Attempt(guess, np.inf, iterations), reached

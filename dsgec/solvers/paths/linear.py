@@ -24,7 +24,8 @@ class StepSolver:
     """Solves with the Jacobians of one part of a model, and keeps what later ones can use."""
 
     def __init__(self, part: Pattern, tolerance: float) -> None:
-        self.part, self._tolerance = part, tolerance
+        self.part = part
+        self._tolerance = tolerance
         self._iterative = BANDED_SIZE < part.size <= DENSE_SIZE
         self._preconditioner: Toeplitz | None = None
 
@@ -32,7 +33,8 @@ class StepSolver:
         """x with shape (T, size); not finite if J is singular."""
         if self.part.size <= BANDED_SIZE:
             return solve_banded(self.part, at, right)
-        matrix, weighted = sparse_jacobian(self.part, at), (right * at.weights).ravel()
+        matrix = sparse_jacobian(self.part, at)
+        weighted = (right * at.weights).ravel()
         x = self._iterate(matrix, at, weighted) if self._iterative else None
         self._iterative = x is not None
         return (solve_sparse(matrix, weighted) if x is None else x).reshape(right.shape)
@@ -67,14 +69,17 @@ def solve_banded(part: Pattern, at: StackedLinearisation, right: Array) -> Array
     """x for each problem along the leading axes, by LU with partial pivoting."""
     from scipy.linalg.lapack import dgbsv
 
-    size, periods = part.size, right.shape[-2]
+    size = part.size
+    periods = right.shape[-2]
     offsets = part.rows - part.columns - size * part.shifts
-    below, above = max(offsets.max(), 0), max(-offsets.min(), 0)
+    below = max(offsets.max(), 0)
+    above = max(-offsets.min(), 0)
     height = 2 * below + above + 1
     limits.check_memory(8.0 * (periods + 2) * size * height, f"a path of {periods:,} periods", _SHORTER)
     places = ((np.arange(1, periods + 1)[:, None] + part.shifts) * size + part.columns) * height
     places += below + above + offsets
-    slopes, weighted = at.slopes * at.weights[..., part.rows], right * at.weights
+    slopes = at.slopes * at.weights[..., part.rows]
+    weighted = right * at.weights
     x = np.empty(right.shape)
     for problem in np.ndindex(right.shape[:-2]):
         # The columns of the two boundary periods are filled like the others, and then cut off.

@@ -88,14 +88,17 @@ def line_search(problem: Problem, path: Array, most: int = 100) -> Attempt:
 def levenberg_marquardt(problem: Problem, path: Array, most: int = 100) -> Attempt:
     from scipy.sparse import diags_array, eye_array
 
-    part, damping = problem.solver.part, 1e-3
+    part = problem.solver.part
+    damping = 1e-3
     affordable = len(path) * np.sum(np.bincount(part.rows) ** 2.0) <= _NORMAL_ENTRIES
 
     def advance(path: Array, at: StackedLinearisation) -> Array | None:
         nonlocal damping
         jacobian = sparse_jacobian(part, at) @ diags_array(at.units.ravel())
         residuals = (at.weights * at.residuals).ravel()
-        normal, gradient, norm = jacobian.T @ jacobian, jacobian.T @ residuals, np.linalg.norm(residuals)
+        normal = jacobian.T @ jacobian
+        gradient = jacobian.T @ residuals
+        norm = np.linalg.norm(residuals)
         while damping < 1e6:
             step = solve_sparse(normal + damping * eye_array(len(gradient)), gradient)
             trial = problem.moved(path, step.reshape(at.units.shape) * at.units)
@@ -116,7 +119,9 @@ def _iterate(
     patience: int,
 ) -> Attempt:
     """Advances until the path is precise, or `patience` steps have brought no real gain."""
-    best, last_gain, record = Attempt(path, np.inf, 0), 0, np.full(2, np.inf)
+    best = Attempt(path, np.inf, 0)
+    last_gain = 0
+    record = np.full(2, np.inf)
     for iteration in range(most + 1):
         at = problem.linearise(path)
         error = float(at.errors.max())
@@ -126,7 +131,8 @@ def _iterate(
         # Far from a solution relative residuals stay near 1, while the absolute ones show the gain.
         measures = np.array([error, np.abs(at.residuals).sum()])
         if (measures < 0.95 * record).any():
-            last_gain, record = iteration, np.minimum(record, measures)
+            last_gain = iteration
+            record = np.minimum(record, measures)
         if error <= PRECISE or error == np.inf or stalled or iteration in (most, last_gain + patience):
             break
         if (following := advance(path, at)) is None:

@@ -75,7 +75,9 @@ class Ladder:
     """One path problem, and the record of the attempts at it."""
 
     def __init__(self, stack: Stack, shocks: Array, first_period: int = 1) -> None:
-        self._stack, self._shocks, self._first_period = stack, shocks, first_period
+        self._stack = stack
+        self._shocks = shocks
+        self._first_period = first_period
         self._whole = self._problem(stack.whole)
         parts = stages(stack.whole)
         self._stages = [self._problem(part) for part in parts] if len(parts) > 1 else [self._whole]
@@ -133,7 +135,8 @@ class Ladder:
         iterations = 0
         for problem in self._stages:
             attempt = method(problem, path)
-            path, iterations = attempt.path, iterations + attempt.iterations
+            path = attempt.path
+            iterations = iterations + attempt.iterations
             if not attempt.converged:
                 break
         return self._record(name, attempt._replace(iterations=iterations))

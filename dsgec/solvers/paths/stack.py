@@ -52,12 +52,15 @@ class Stack:
         n = path.shape[-1]
         levels = _variables_first(path)
         z = np.empty((3 * n + shocks.shape[-1], *path.shape[:-2], path.shape[-2] - 2))
-        z[:n], z[n : 2 * n], z[2 * n : 3 * n] = levels[..., :-2], levels[..., 1:-1], levels[..., 2:]
+        z[:n] = levels[..., :-2]
+        z[n : 2 * n] = levels[..., 1:-1]
+        z[2 * n : 3 * n] = levels[..., 2:]
         z[3 * n :] = _variables_first(shocks)
         return z
 
     def residuals(self, path: Array, shocks: Array, *, smooth: bool = False) -> Array:
-        n, z = self.whole.size, self.point(path, shocks)
+        n = self.whole.size
+        z = self.point(path, shocks)
         values = self.equations.residuals(z)
         for bound in self.bounds:
             sign = -1 if bound is self._swapped else 1
@@ -67,8 +70,11 @@ class Stack:
     def linearise(
         self, path: Array, shocks: Array, part: Pattern, *, smooth: bool = False
     ) -> StackedLinearisation:
-        whole, n, z = self.whole, self.whole.size, self.point(path, shocks)
-        values, magnitudes = self.equations.residuals(z), self.equations.magnitudes(z)
+        whole = self.whole
+        n = self.whole.size
+        z = self.point(path, shocks)
+        values = self.equations.residuals(z)
+        magnitudes = self.equations.magnitudes(z)
         slopes = np.zeros((len(whole.rows), *z.shape[1:]))
         slopes[self._places] = self.equations.derivative(1, z).values[self._taken]
         for bound, places in zip(self.bounds, self._bound_places):

@@ -40,8 +40,10 @@ class Toeplitz:
     def _solve(self, right: Array, depth: int) -> Array:
         if depth == len(self.levels):
             return (right.reshape(-1, len(self.core)) @ self.core).reshape(right.shape)
-        level, periods = self.levels[depth], right.shape[-2]
-        kept, inner = periods // 2, (periods - 1) // 2
+        level = self.levels[depth]
+        periods = right.shape[-2]
+        kept = periods // 2
+        inner = (periods - 1) // 2
         dropped = right[..., ::2, :] @ level.inverse
         if level.last:
             dropped[..., -1, :] = right[..., -1, :] @ level.last[0]
@@ -53,7 +55,8 @@ class Toeplitz:
         if level.last:
             dropped[..., -1, :] -= known[..., -1, self.lagged] @ level.last[1]
         x = np.empty(right.shape)
-        x[..., ::2, :], x[..., 1::2, :] = dropped, known
+        x[..., ::2, :] = dropped
+        x[..., 1::2, :] = known
         return x
 
 
@@ -70,27 +73,31 @@ def _factor(blocks: Array, periods: int) -> Toeplitz:
     size = len(current)
     # Picking the variables that have a lag or a lead costs more than it saves in a small model.
     lagged, led = (np.flatnonzero(block.any(axis=1)) if size > 32 else slice(None) for block in (lag, lead))
-    lag, lead, last, levels = lag[lagged], lead[led], current, []
+    lag = lag[lagged]
+    lead = lead[led]
+    last = current
+    levels = []
     while periods > 1 and periods * size > _FEW_UNKNOWNS:
         inverse = np.linalg.inv(current)
         final = (last_inverse := np.linalg.inv(last), lag @ last_inverse) if periods % 2 else None
         level = _Level(lag, lead, inverse, lag @ inverse, lead @ inverse, final)
         levels.append(level)
         from_before = level.lead_divided[:, lagged] @ lag
-        last, current = (current if final else last).copy(), current.copy()
+        last = (current if final else last).copy()
+        current = current.copy()
         last[led] -= from_before
         if final:
             last[lagged] -= final[1][:, led] @ lead
         current[led] -= from_before
         current[lagged] -= level.lag_divided[:, led] @ lead
-        lag, lead = (
-            _flushed(-level.lag_divided[:, lagged] @ lag),
-            _flushed(-level.lead_divided[:, led] @ lead),
-        )
+        lag = _flushed(-level.lag_divided[:, lagged] @ lag)
+        lead = _flushed(-level.lead_divided[:, led] @ lead)
         periods //= 2
     core = np.zeros((periods, size, periods, size))
     for t in range(periods - 1):
-        core[t, :, t], core[t, :, t + 1][lagged], core[t + 1, :, t][led] = current, lag, lead
+        core[t, :, t] = current
+        core[t, :, t + 1][lagged] = lag
+        core[t + 1, :, t][led] = lead
     core[-1, :, -1] = last
     return Toeplitz(tuple(levels), np.linalg.inv(core.reshape(periods * size, -1)), lagged, led)
 

@@ -18,7 +18,9 @@ from dsgec.solvers.steady.problem import Appearances, Problem, StaticEquations
 from dsgec.solvers.steady.search import Steady
 from dsgec.solvers.system import Derivative
 
-LOWER, SLACK, UPPER = -1, 0, 1
+LOWER = -1
+SLACK = 0
+UPPER = 1
 Regime = tuple[int, ...]  # One of those for each bound.
 _MOST_REGIMES = 81
 

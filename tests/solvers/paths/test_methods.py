@@ -58,4 +58,5 @@ def test_exogenous_processes_leave_the_system_also_when_they_feed_each_other():
         ]
 
     first, rest = stages(Stack(Model("p a b k", "e", sides)).whole)
-    assert (first.variables.tolist(), rest.variables.tolist()) == ([1, 2], [0, 3])
+    assert first.variables.tolist() == [1, 2]
+    assert rest.variables.tolist() == [0, 3]

@@ -99,7 +99,8 @@ def no_root(lag, now, lead, e):
 def test_failure_names_the_period_the_equation_and_its_line():
     with pytest.raises(Error) as failure:
         solve(Model("x y", "e", no_root), [0, 1], 8, [0, 0, -2], first_period=5)
-    assert (failure.value.code, failure.value.exit_status) == ("path-not-converged", 6)
+    assert failure.value.code == "path-not-converged"
+    assert failure.value.exit_status == 6
     assert "test.mod:11:1: error: the path did not converge: in period 7, equation 2" in str(failure.value)
     assert "homotopy solved it with 50.0%" in str(failure.value) or "with 49." in str(failure.value)
 
