@@ -1,11 +1,12 @@
 """Scaling and LU factors of dense matrices. LAPACK is called directly: the matrices are often tiny."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from dsgec.arrays import Array
+from dsgec.linalg.routines import lapack
 
 _MOST_SWEEPS = 200
 
@@ -19,22 +20,29 @@ def equilibrate(sizes: Array) -> tuple[Array, Array]:
 
     A tiny coupling between two blocks stays tiny, as it should: it may be a rounded zero.
     """
-    rows = np.ones(len(sizes))
-    columns = np.ones(len(sizes))
-    empty_rows = ~sizes.any(axis=1)
-    empty_columns = ~sizes.any(axis=0)
+    n = len(sizes)
+    # A row or column of zeros has nothing to balance. A last entry of 1 gives it the scale 1.
+    by_rows = np.column_stack([sizes, ~sizes.any(axis=1)])
+    by_columns = np.column_stack([sizes.T, ~sizes.any(axis=0)])
+    padded = np.ones((2, n + 1))
+    padded_rows = padded[0]
+    padded_columns = padded[1]
+    rows = padded_rows[:n]
+    columns = padded_columns[:n]
     with np.errstate(all="ignore"):
         for sweep in range(_MOST_SWEEPS):
-            rows = 1 / (sizes @ columns + empty_rows)
-            before = columns
-            columns = 1 / (rows @ sizes + empty_columns)
-            if sweep % 3 == 0 and not (before / columns).max(initial=0.0) > 1.1:
+            before = columns.copy() if sweep % 3 == 0 else None
+            np.reciprocal(by_rows.dot(padded_columns), rows)
+            np.reciprocal(by_columns.dot(padded_rows), columns)
+            if before is not None and not (before / columns).max(initial=0.0) > 1.1:
                 break
-        return _power_of_two(rows), _power_of_two(columns)
+        scales = _power_of_two(padded)
+    return scales[0, :n], scales[1, :n]
 
 
 def _power_of_two(scale: Array) -> Array:
-    return np.ldexp(1.0, np.frexp(scale)[1].clip(-500, 500) - 1)
+    exponents = np.minimum(np.maximum(np.frexp(scale)[1], -500), 500)
+    return np.ldexp(0.5, exponents)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +61,10 @@ def factor(matrix: Array) -> Factors:
     if not matrix.size:
         return Factors(matrix, np.zeros(0, dtype=np.int32), 1.0)
     lu, pivots, singular = lapack.dgetrf(matrix)
-    norm = np.abs(matrix).sum(axis=0).max()
-    return Factors(lu, pivots, 0.0 if singular or not np.isfinite(norm) else lapack.dgecon(lu, norm)[0])
+    norm = lapack.dlange("1", matrix)
+    if singular or not math.isfinite(norm):
+        return Factors(lu, pivots, 0.0)
+    return Factors(lu, pivots, lapack.dgecon(lu, norm)[0])
 
 
 def rank(matrix: Array, tolerance: float) -> int:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-import scipy.linalg
 
 from dsgec.arrays import Array
+from dsgec.linalg.routines import blas
 
 _MOST_DOUBLINGS = 64
 
@@ -21,7 +21,7 @@ def factors(triangular: Array, loadings: Array) -> Iterator[Array]:
     and A's last diagonal entry as s clears the last entry of the new b. So all columns share each
     step, and variances come out as sums of squares, without cancellation.
     """
-    solve = scipy.linalg.get_blas_funcs("trsm", (triangular, loadings))
+    solve = blas.ztrsm if np.iscomplexobj(triangular) or np.iscomplexobj(loadings) else blas.dtrsm
     b = loadings
     for size in range(len(triangular), 0, -1):
         a = triangular[:size, :size]

@@ -50,6 +50,11 @@ def compose(
     """
     size = inner[1].shape[1]
     result = np.zeros((rows, width(size, degree)))
+    if degree == 2:
+        for part in outer:
+            _add_quadratic_forms(part.where(part.coefficients != 0), inner[1], result)
+        advance(1.0)
+        return result
     for start, stop in _batches(outer, rows, len(inner[1]), size, degree):
         batch = [
             part.where((part.rows >= start) & (part.rows < stop) & (part.coefficients != 0)) for part in outer
@@ -58,6 +63,20 @@ def compose(
             _evaluate(_tree(batch, start, len(inner[1])), inner, degree, result[start:stop])
         advance((stop - start) / rows)
     return result
+
+
+def _add_quadratic_forms(outer: Monomials, linear: Array, result: Array) -> None:
+    """Adds  sum of coefficient * z[a] * z[b]  to each row of `result`. This degree needs no tree."""
+    outer = outer.where(outer.rows.argsort(kind="stable"))
+    left = linear[outer.columns[:, 0]] * outer.coefficients[:, None]
+    right = linear[outer.columns[:, 1]]
+    table = merged(linear.shape[1], 1, 1).ravel().copy()  # `bincount` would copy a read-only one each time.
+    start = 0
+    for row, count in enumerate(np.bincount(outer.rows).tolist()):
+        if count:
+            own = slice(start, start + count)
+            result[row] += np.bincount(table, left[own].T.dot(right[own]).ravel())
+            start += count
 
 
 def _batches(

@@ -6,11 +6,11 @@ The roots are the numbers r for which b - r a is singular.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from dsgec.arrays import Array
 from dsgec.diagnostics import Error, error
 from dsgec.linalg.dense import factor
+from dsgec.linalg.routines import lapack
 
 INFINITE = 1e13  # A larger root is the reciprocal of a rounding error.
 SINGULAR = 1e-12  # The reciprocal condition number of an equilibrated matrix that counts as singular.

@@ -6,17 +6,19 @@ is unknown only where all its indices are i or more, so each folded column is so
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, lapack, rsf2csf
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import error
 from dsgec.linalg.dense import largest
+from dsgec.linalg.routines import blas
+from dsgec.linalg.schur import real_schur, triangular_schur
 from dsgec.linalg.symmetric import tuples, width
 from dsgec.linalg.tensors import merged, transform
 
 _RESONANCE = 1e-11
+_FEW_INDICES = 20  # Up to this size, c ⊗ c is small enough to be written out.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,9 @@ class Sylvester:
     def _slices(self, known: Array, c: Array, weight: complex, degree: int) -> Array:
         """Solves X + weight k X (c ⊗ ... ⊗ c) = D, with X and D transposed."""
         if degree <= 1:
-            return self._columns(known, weight * (c if degree else np.ones((1, 1))))
+            return _by_columns(self.k, weight * (c if degree else np.ones((1, 1))), known)
+        if degree == 2 and len(c) <= _FEW_INDICES and len(self.k) < len(known):
+            return self._by_rows(known, weight)
         size = len(c)
         table = merged(len(c), 1, degree - 1)
         solved = np.zeros(known.shape, dtype=known.dtype)
@@ -72,30 +76,56 @@ class Sylvester:
             slices[i, (start - stop) * len(self.k) :] = solved[start:stop].ravel()
         return solved
 
-    def _columns(self, known: Array, c: Array) -> Array:
-        """Solves X + k X c = D, with X and D transposed."""
-        k = self.k
-        solved = np.zeros(known.shape, dtype=known.dtype)
-        trsv = blas.ztrsv if k.dtype.kind == "c" else blas.dtrsv
-        # (I + r k) x = d is (k + I / r) x = d / r, which changes only a diagonal from column to column.
-        roots = c.diagonal()
-        roots = np.where(np.abs(roots) < 1e-100, 1e-100, roots)[:, None]
-        diagonals = k.diagonal() + 1 / roots
-        known = known / roots
-        weights = c.T / roots
-        shifted = k.copy(order="F")
-        diagonal = shifted.ravel(order="F")[:: len(k) + 1]
-        for i in range(len(c)):
-            diagonal[:] = diagonals[i]
-            solved[i] = trsv(shifted, known[i] - k.dot(weights[i].dot(solved)))
-        return solved
+    def _by_rows(self, known: Array, weight: complex) -> Array:
+        """Solves X + weight k X (c ⊗ c) = D for a trailing block of c, with X and D transposed.
+
+        The transposed equation, with every index reversed, is triangular again. It takes one step for
+        each row of X, and there are fewer of those than columns.
+        """
+        pairs = len(known)
+        square = self._reversed_square[:pairs, :pairs]
+        solved = _by_columns(square, weight * self.k.T[::-1, ::-1], known.T[::-1, ::-1])
+        return solved[::-1, ::-1].T
+
+    @cached_property
+    def _reversed_square(self) -> Array:
+        """The folded c ⊗ c of c's last indices, transposed and with its rows and columns reversed."""
+        c = self.c[-_FEW_INDICES:, -_FEW_INDICES:]
+        first, second = tuples(len(c), 2)[::-1].T
+        to_first = c[:, first]
+        to_second = c[:, second]
+        square = to_first[first] * to_second[second]
+        square += to_first[second] * to_second[first]
+        square[first == second] /= 2
+        return square.T
+
+
+def _by_columns(k: Array, c: Array, known: Array) -> Array:
+    """Solves X + k X c = D one column at a time, for upper triangular k and c, with X and D transposed."""
+    solve = blas.ztrsv if k.dtype.kind == "c" else blas.dtrsv
+    # (I + r k) x = d is (k + I / r) x = d / r, which changes only a diagonal from column to column.
+    roots = c.diagonal()
+    roots = np.where(np.abs(roots) < 1e-100, 1e-100, roots)[:, None]
+    diagonals = k.diagonal() + 1 / roots
+    known = known / roots
+    weights = c.T / roots
+    k = np.asfortranarray(k)
+    shifted = k.copy(order="F")
+    diagonal = shifted.ravel(order="F")[:: len(k) + 1]
+    solved = np.zeros(known.shape, dtype=known.dtype)
+    for i in range(len(c)):
+        diagonal[:] = diagonals[i]
+        solved[i] = solve(shifted, known[i] - k.dot(weights[i].dot(solved)))
+    return solved
 
 
 def _triangular(matrix: Array) -> tuple[Array, Array]:
-    """The Schur form and its basis: real if every eigenvalue is."""
+    """Computes a triangular Schur form and its basis, which are real if every eigenvalue is."""
     if not matrix.size:
         return matrix, matrix
-    form, _, _, imaginary, basis, _, failed = lapack.dgees(lambda *root: 0, matrix, lwork=64 * len(matrix))
-    if failed:
-        raise error("inaccurate-solution", "the Schur iteration did not converge")
-    return rsf2csf(form, basis, check_finite=False) if imaginary.any() else (form, basis)
+    form, basis, _ = real_schur(matrix)
+    # Rounding splits a repeated root into a complex pair, which would make all later work complex.
+    rounding = 4 * np.finfo(float).eps * largest(form.diagonal())
+    split = np.flatnonzero(np.abs(form.diagonal(-1)) <= rounding)
+    form[split + 1, split] = 0
+    return triangular_schur(form, basis)

@@ -1,10 +1,13 @@
 """Symmetric tensors stored folded: one column for each ascending tuple of indices."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from dsgec.arrays import Array, Indices
+
+_SMALL_TABLE = 5000
 
 
 def width(size: int, degree: int) -> int:
@@ -13,14 +16,35 @@ def width(size: int, degree: int) -> int:
 
 
 def tuples(size: int, degree: int) -> Indices:
-    """The ascending tuples in lexicographic order, with shape (width, degree)."""
-    found = np.zeros((1, 0), dtype=np.intp)
+    """Lists the ascending tuples in lexicographic order.
+
+    Args:
+        size: How many values an index can take.
+        degree: The length of a tuple.
+
+    Returns:
+        The tuples, (width, degree). A small table is shared between calls, and read-only.
+    """
+    if width(size, degree) <= _SMALL_TABLE:
+        return _kept_tuples(size, degree)
+    return _new_tuples(size, degree)
+
+
+@lru_cache(maxsize=256)
+def _kept_tuples(size: int, degree: int) -> Indices:
+    table = _new_tuples(size, degree)
+    table.flags.writeable = False
+    return table
+
+
+def _new_tuples(size: int, degree: int) -> Indices:
+    table = np.zeros((1, 0), dtype=np.intp)
     for _ in range(degree):
-        low = found[:, -1] if found.shape[1] else np.zeros(1, dtype=np.intp)
+        low = table[:, -1] if table.shape[1] else np.zeros(1, dtype=np.intp)
         counts = size - low
         last = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - low, counts)
-        found = np.column_stack([np.repeat(found, counts, axis=0), last])
-    return found
+        table = np.column_stack([np.repeat(table, counts, axis=0), last])
+    return table
 
 
 def position(ascending: Indices, size: int) -> Indices:

@@ -69,6 +69,9 @@ def gaussian_moments(covariance: Array, degree: int) -> Array:
     size = len(covariance)
     if degree == 0:
         return np.ones(1)
+    if degree == 2:
+        pairs = tuples(size, 2)
+        return covariance[pairs[:, 0], pairs[:, 1]]
     found = tuples(size, degree)
     lower = gaussian_moments(covariance, degree - 2)
     moments = np.zeros(len(found))

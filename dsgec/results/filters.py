@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 
 from dsgec.arrays import Array
 from dsgec.diagnostics import error
@@ -79,8 +78,10 @@ class CycleFilter:
 
 def _hodrick_prescott(series: Array, weight: float) -> Array:
     """With D the second difference, the cycle is D' (I / weight + D D')^-1 D y."""
+    from scipy.linalg import solveh_banded
+
     bands = np.repeat([[6 + 1 / weight], [-4.0], [1.0]], len(series) - 2, axis=1)
-    bends = scipy.linalg.solveh_banded(bands, np.diff(series, 2, axis=0), lower=True, check_finite=False)
+    bends = solveh_banded(bands, np.diff(series, 2, axis=0), lower=True, check_finite=False)
     return np.diff(np.pad(bends, ((2, 2), (0, 0))), 2, axis=0)
 
 

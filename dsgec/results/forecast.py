@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-import scipy.linalg
 
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import error
+from dsgec.linalg.routines import lapack
 from dsgec.results.simulation import check_size, cholesky, simulate
 from dsgec.results.simulators import recursion
 from dsgec.solvers.decision_rule import DecisionRule
@@ -60,7 +60,7 @@ def anticipated_effects(rule: DecisionRule, current: Array, lead: Array, path: A
     """
     matrix = current.copy()
     matrix[:, rule.states] += lead @ rule.on_states
-    *_, ahead, _, _, _, status = scipy.linalg.lapack.dgesvx(matrix, -lead)
+    *_, ahead, _, _, _, status = lapack.dgesvx(matrix, -lead)
     if status:
         cause = "the model does not pin down its response to shocks known in advance"
         raise error("forecast-unsupported", cause, hint="forecast without `varexo_det`")

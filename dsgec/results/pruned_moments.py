@@ -22,7 +22,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
 
 from dsgec import limits
 from dsgec.arrays import Array, Indices
@@ -133,7 +132,7 @@ def _parts(
     size = len(variance)
     j = np.vstack([system.transition, system.on_states])
     g = np.hstack([system.transition, system.impact])
-    v = scipy.linalg.block_diag(variance, np.eye(len(system.active)))
+    v = _block_diagonal(variance, np.eye(len(system.active)))
     linear = np.hstack([np.zeros(j.shape), np.vstack([system.impact, system.on_shocks])])
     square = _taylor(rule, system, rows, 2, 0)
     second = _Part(j, g, [square], [2 * along(square, v, v)])
@@ -183,12 +182,18 @@ def _first_degree(j: Array, g: Array, v: Array, linear: Array, square: Array) ->
 
 def _taylor(rule: DecisionRule, system: Stationary, rows: Indices, degree: int, sigmas: int) -> Array:
     """The unfolded Taylor coefficients in `system`'s coordinates."""
-    change = scipy.linalg.block_diag(system.basis, system.factor)
+    change = _block_diagonal(system.basis, system.factor)
     used = np.flatnonzero(change.any(axis=1))
     term = rule.terms[degree, sigmas]
     folded = np.vstack([system.dual @ term[rule.states], term[rows]])
     folded /= math.factorial(degree) * math.factorial(sigmas)
     return along(symmetric.block(folded, len(change), *[used] * degree), *[change[used].T] * degree)
+
+
+def _block_diagonal(first: Array, second: Array) -> Array:
+    above = np.zeros((len(first), second.shape[1]))
+    below = np.zeros((len(second), first.shape[1]))
+    return np.block([[first, above], [below, second]])
 
 
 def _dot(left: Array, right: Array, axes: int = 1) -> Array:

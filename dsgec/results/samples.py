@@ -7,12 +7,12 @@ and excess kurtosis follow from the means of c³ and c⁴.
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy.linalg
 
 from dsgec import limits
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import count, error
 from dsgec.linalg import symmetric
+from dsgec.linalg.routines import blas
 from dsgec.results.filters import CycleFilter
 from dsgec.results.simulation import cholesky, simulate
 from dsgec.solvers.decision_rule import DecisionRule
@@ -88,7 +88,9 @@ def simulated_decomposition(
     active = np.flatnonzero(np.diag(factor))
     shares = np.zeros((len(rows), len(factor)))
     with np.errstate(all="ignore"):
-        draws = scipy.linalg.solve_triangular(factor[np.ix_(active, active)], shocks.T[active], lower=True)
+        draws = shocks.T[active]
+        if len(active):
+            draws = blas.dtrsm(1.0, factor[np.ix_(active, active)], draws, lower=True)
         for shock, alone in zip(active, draws):
             moved = np.flatnonzero(factor[:, shock])
             pushes = np.outer(alone, factor[moved, shock])

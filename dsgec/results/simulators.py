@@ -36,7 +36,10 @@ class _PolicySimulator:
         self.rows = np.arange(len(rule.variables)) if rows is None else np.asarray(rows, dtype=np.intp)
         self.size = len(rule.states)
         # The states come first, and each variable is worked out once.
-        self.needed = np.concatenate([rule.states, np.setdiff1d(self.rows, rule.states)]).astype(np.intp)
+        is_extra = np.zeros(len(rule.variables), dtype=bool)
+        is_extra[self.rows] = True
+        is_extra[rule.states] = False
+        self.needed = np.concatenate([rule.states, np.flatnonzero(is_extra)]).astype(np.intp)
         place = np.zeros(len(rule.variables), dtype=np.intp)
         place[self.needed] = np.arange(len(self.needed))
         self.picks = place[self.rows]

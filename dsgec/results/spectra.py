@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-import scipy.linalg
 
 from dsgec import limits
 from dsgec.arrays import Array, Indices
+from dsgec.linalg.routines import blas
 from dsgec.results.filters import CycleFilter
 from dsgec.results.stationary import Stationary, stationary_part, truncated, wanders
 from dsgec.solvers.decision_rule import DecisionRule
@@ -58,5 +58,5 @@ def _transfers(system: Stationary, frequencies: Array) -> Iterator[Array]:
     diagonal = np.diag_indices(len(form))
     for point in np.exp(1j * frequencies):
         shifted[diagonal] = point - form[diagonal]
-        states = scipy.linalg.blas.ztrsm(1.0, shifted, impact) if impact.size else impact
+        states = blas.ztrsm(1.0, shifted, impact) if impact.size else impact
         yield system.on_shocks + on_states @ states

@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
 
 from dsgec.arrays import Array, Indices
+from dsgec.linalg.routines import lapack
+from dsgec.linalg.schur import real_schur, triangular_schur
 from dsgec.results.filters import CycleFilter
 from dsgec.results.simulation import UNIT_ROOT, cholesky
 from dsgec.results.simulators import Pruned, recursion
@@ -36,10 +37,7 @@ class Stationary:
     @cached_property
     def triangular(self) -> tuple[Array, Array]:
         """The complex Schur form of A, and its unitary factor."""
-        identity = np.eye(len(self.transition))
-        if not np.diag(self.transition, -1).any():
-            return self.transition, identity
-        return scipy.linalg.rsf2csf(self.transition, identity)
+        return triangular_schur(self.transition, np.eye(len(self.transition)))
 
 
 def truncated(rule: DecisionRule, order: int) -> DecisionRule:
@@ -118,10 +116,8 @@ def _ordered_schur(transition: Array, filter: CycleFilter) -> tuple[Array, Array
     """The real Schur form with the unit roots that pass the filter first, its vectors, and their number."""
     if not transition.size:
         return transition, transition, 0
-    form, vectors = scipy.linalg.schur(transition)
-    imaginary = np.sqrt(np.abs(np.diag(form, -1) * np.diag(form, 1)))
-    roots = np.diag(form) + 1j * (np.append(imaginary, 0) + np.append(0, imaginary))
+    form, vectors, roots = real_schur(transition)
     unit = (np.abs(roots) > UNIT_ROOT) & (filter.power(np.angle(roots)) > 1e-12)
     if unit.any():
-        form, vectors, *_ = scipy.linalg.lapack.dtrsen(unit, form, vectors, job="N")
+        form, vectors, *_ = lapack.dtrsen(unit, form, vectors, job="N")
     return form, vectors, int(unit.sum())

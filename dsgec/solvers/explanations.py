@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import Error, Location, Warn, count, error, listing, warning
 from dsgec.linalg import qz
 from dsgec.linalg.dense import largest, rank
+from dsgec.linalg.routines import lapack
+from dsgec.linalg.schur import real_schur
 from dsgec.solvers import klein
 from dsgec.solvers.linearisation import Linearisation, Matrices, dated
 from dsgec.solvers.roots import Roots
@@ -85,6 +86,8 @@ def explain_singular(linear: Linearisation) -> Error:
 def warn_of_rounded_zeros(linear: Linearisation, warn: Warn) -> None:
     """Balancing takes a tiny coefficient at its word, which is wrong if it is a rounded zero."""
     sizes = linear.sizes
+    if not sizes[sizes < _ROUNDING * sizes.max(initial=1.0)].any():
+        return
     structure = linear.structure
     system = linear.balanced
     tops = sizes.max(axis=1, initial=0.0, keepdims=True)
@@ -110,11 +113,9 @@ def warn_of_unit_roots(structure: Structure, roots: Roots, on_states: Array, war
     units = int((np.abs(stable - 1) < _UNIT_BAND).sum())
     if not units:
         return
-    form, _, real, imaginary, basis, *_ = linalg.lapack.dgees(
-        lambda *root: 0, on_states[structure.states], lwork=64 * len(structure.states)
-    )
-    chosen = np.abs(np.hypot(real, imaginary) - 1) < _UNIT_BAND
-    basis = linalg.lapack.dtrsen(chosen, form, basis, job="N")[1]
+    form, basis, eigenvalues = real_schur(on_states[structure.states])
+    chosen = np.abs(np.abs(eigenvalues) - 1) < _UNIT_BAND
+    basis = lapack.dtrsen(chosen, form, basis, job="N")[1]
     moved = _support(on_states @ basis[:, : chosen.sum()], _NEGLIGIBLE)
     cause = f"the model has {count(units, 'unit root')}: a shock can move {_names(structure, moved)} for ever"
     hint = "such a variable has no unconditional moments; for those, use its growth rate, a ratio or a filter"

@@ -33,17 +33,19 @@ _TICKS = 1000
 
 def memory_needed(structure: Structure, order: int) -> float:
     """About how many bytes a solution of this order takes at its peak."""
-    n = len(structure.variables)
-    m = len(structure.shocks)
-    states = len(structure.states)
+    sizes = (structure.variables, structure.shocks, structure.states, structure.jumpers)
+    return _memory_needed(*map(len, sizes), order, structure.linear)
+
+
+@lru_cache(maxsize=64)
+def _memory_needed(n: int, m: int, states: int, jumpers: int, order: int, is_linear: bool) -> float:
     w = states + m
     v = states + 2 * m + 1
-    jumpers = len(structure.jumpers)
     first = 16.0 * (n + jumpers) ** 2
     if order < 2:
         return 8 * first
     policy = n * (_width(w + 1, order) + _width(w + 1, order - 1))
-    if structure.linear:
+    if is_linear:
         return 8 * (first + policy)
     splits = range(1, min(order, 100))
     products = [_width(v, low) * _width(v, order - low) for low in splits]
@@ -149,11 +151,11 @@ class _Expansion:
         later = None
         if degree > 2:
             later = self._next_period(right, degree, degree - 1, lambda share: report(share / 3))
-        inverse = solvent.impact.solve(np.eye(n))
+        effect = -solvent.impact.solve(np.eye(n))
         h_w = self.g[1][solvent.system.states, :w]
         g = self.g[degree] = np.zeros((n, width(w + 1, degree)))
         for j, risk in term_shapes(degree):
-            term = -inverse @ self._expect(known, (w, w + 1, w), j, risk)
+            term = effect @ self._expect(known, (w, w + 1, w), j, risk)
             if later is not None:
                 term -= left @ self._expect(later, (w, w + 1, w), j, risk)
             fed = right @ term[:, leading(states, w, j)]

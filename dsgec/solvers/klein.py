@@ -22,23 +22,24 @@ def solve(system: Matrices, criterium: float) -> tuple[Roots, Array | None]:
 
 def pencil(system: Matrices) -> tuple[Array, Array]:
     """a and b for x[t] = (states[t-1], jumpers[t]). A variable that is both adds an identity."""
-    system = system.without_statics()
-    states = system.states
-    jumpers = system.jumpers
-    n = len(system.current)
-    as_state = np.full(n, -1)
-    as_state[states] = np.arange(len(states))
-    both = as_state[jumpers] >= 0
-    size = len(states) + len(jumpers)
-    a = np.zeros((size, size))
-    b = np.zeros((size, size))
-    identities = np.arange(n, size)
-    a[:n, : len(states)] = system.current[:, states]
-    a[:n, len(states) :] = system.lead[:, jumpers]
-    b[:n, : len(states)] = -system.lag[:, states]
-    b[:n, len(states) :] = -system.current[:, jumpers] * ~both
-    a[identities, as_state[jumpers[both]]] = 1
-    b[identities, len(states) + np.flatnonzero(both)] = 1
+    states = len(system.states)
+    size = states + len(system.jumpers)
+    state_of = {variable: place for place, variable in enumerate(system.states.tolist())}
+    current_of_states = system.current.take(system.states, axis=1)
+    current_of_jumpers = system.current.take(system.jumpers, axis=1)
+    columns = [current_of_states, system.lead_of_jumpers, -system.lag_of_states, -current_of_jumpers]
+    equations = system.eliminate_statics(np.concatenate(columns, axis=1))
+    both = np.zeros((size, 2 * size), order="F")
+    both[: len(equations)] = equations
+    a = both[:, :size]
+    b = both[:, size:]
+    row = len(equations)
+    for place, variable in enumerate(system.jumpers.tolist(), states):
+        if variable in state_of:
+            b[:, place] = 0  # Its current value already stands in a, as next period's state.
+            a[row, state_of[variable]] = 1
+            b[row, place] = 1
+            row += 1
     return a, b
 
 

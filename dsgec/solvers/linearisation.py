@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
 
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import error, listing
 from dsgec.linalg.dense import equilibrate
+from dsgec.linalg.routines import lapack
 from dsgec.solvers.system import Derivative, Equations, Structure
 
 
@@ -22,20 +22,49 @@ class Matrices:
     states: Indices
     jumpers: Indices
 
+    @cached_property
+    def lag_of_states(self) -> Array:
+        """The columns of `lag` that are not zero, (n, states)."""
+        return self.lag.take(self.states, axis=1)
+
+    @cached_property
+    def lead_of_jumpers(self) -> Array:
+        """The columns of `lead` that are not zero, (n, jumpers)."""
+        return self.lead.take(self.jumpers, axis=1)
+
+    @cached_property
+    def is_static(self) -> Array:
+        """Marks the variables that have neither a lag nor a lead."""
+        is_static = np.ones(len(self.current), dtype=bool)
+        is_static[self.states] = False
+        is_static[self.jumpers] = False
+        return is_static
+
+    def eliminate_statics(self, coefficients: Array) -> Array:
+        """Mixes the equations so that the static variables drop out, by a QR factorisation.
+
+        Args:
+            coefficients: Any columns of the equations, (n, columns).
+
+        Returns:
+            Those columns in the mixed equations, (n - statics, columns).
+        """
+        of_statics = self.current.compress(self.is_static, axis=1)
+        statics = of_statics.shape[1]
+        if statics and coefficients.size:
+            reflectors, scales, *_ = lapack.dgeqrf(of_statics, lwork=64 * statics)
+            work = 64 * coefficients.shape[1] + 4160
+            coefficients = lapack.dormqr("L", "T", reflectors, scales, coefficients, work)[0]
+        return coefficients[statics:]
+
     def without_statics(self) -> "Matrices":
-        """The system in the variables that have a lag or a lead. It has the same roots."""
-        moves = np.zeros(len(self.current), dtype=bool)
-        moves[self.states] = moves[self.jumpers] = True
-        statics = len(moves) - int(moves.sum())
-        if not statics:
+        """Makes the system in the variables that have a lag or a lead, which has the same roots."""
+        if not self.is_static.any():
             return self
+        moves = ~self.is_static
         kept = np.hstack([self.lag[:, moves], self.current[:, moves], self.lead[:, moves]])
-        if kept.size:
-            reflectors, scales, *_ = lapack.dgeqrf(self.current[:, ~moves], lwork=64 * statics)
-            kept = lapack.dormqr("L", "T", reflectors, scales, kept, 64 * kept.shape[1] + 4160)[0]
-        size = len(moves) - statics
+        lag, current, lead = np.hsplit(self.eliminate_statics(kept), 3)
         place = np.cumsum(moves) - 1
-        lag, current, lead = (kept[statics:, i * size : (i + 1) * size] for i in range(3))
         return Matrices(lag, current, lead, place[self.states], place[self.jumpers])
 
 
@@ -61,7 +90,10 @@ class Linearisation:
     @cached_property
     def balanced(self) -> Matrices:
         rows, units = self.scales
-        lag, current, lead = (rows[:, None] * part * units for part in (self.lag, self.current, self.lead))
+        scale = rows[:, None] * units
+        lag = scale * self.lag
+        current = scale * self.current
+        lead = scale * self.lead
         return Matrices(lag, current, lead, self.structure.states, self.structure.jumpers)
 
 

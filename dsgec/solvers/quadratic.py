@@ -5,6 +5,7 @@ of -M⁻¹ lead give every root, and each later correction X to the policy solve
 M X + lead X[jumpers] (P[states] ⊗ ... ⊗ P[states]) = D.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,9 +36,9 @@ class Solvent:
     def of(system: Matrices, response: Array) -> "Solvent":
         """The policy of all variables, given that of the jumpers."""
         impact = system.current.copy()
-        impact[:, system.states] += system.lead[:, system.jumpers] @ response
+        impact[:, system.states] += system.lead_of_jumpers @ response
         factors = factor(impact)
-        return Solvent(system, factors.solve(-system.lag[:, system.states]), factors)
+        return Solvent(system, factors.solve(-system.lag_of_states), factors)
 
     @cached_property
     def transition(self) -> Array:
@@ -64,8 +65,8 @@ class Solvent:
         """The residual, and the sum of the sizes of its terms."""
         system = self.system
         p = self.on_states
-        lag = system.lag[:, system.states]
-        lead = system.lead[:, system.jumpers]
+        lag = system.lag_of_states
+        lead = system.lead_of_jumpers
         ahead = p[system.jumpers]
         sizes = abs(lag) + abs(system.current) @ abs(p) + abs(lead) @ (abs(ahead) @ abs(self.transition))
         return lag + system.current @ p + lead @ (ahead @ self.transition), sizes
@@ -74,7 +75,10 @@ class Solvent:
     def error(self) -> float:
         """The largest residual, relative to the largest term."""
         residual, sizes = self._residual
-        return largest(residual) / (largest(sizes) or 1.0) if np.isfinite(sizes).all() else np.inf
+        largest_term = float(sizes.max(initial=0.0))
+        if not math.isfinite(largest_term):
+            return math.inf
+        return largest(residual) / (largest_term or 1.0)
 
     def refined(self) -> "Solvent":
         """After Newton steps, for as long as they gain digits."""
@@ -94,7 +98,7 @@ class Solvent:
     def _small_entries_hold(self) -> bool:
         """A response that comes through a tiny coefficient may be so for its units, and needs its digits."""
         coefficients = abs(self.system.lag) + abs(self.system.current) + abs(self.system.lead)
-        if not ((coefficients > 0) & (coefficients < _TINY)).any():
+        if not coefficients[coefficients < _TINY].any():
             return True
         residual, sizes = self._residual
         return not ((abs(residual) > 1e-9 * sizes) & (sizes > _ROUNDING * largest(sizes))).any()
@@ -107,8 +111,8 @@ def by_doubling(system: Matrices, criterium: float) -> tuple[Roots, Solvent] | N
     current = factor(system.current)
     if current.rcond < SINGULAR:
         return None
-    past = -current.solve(system.lag[:, states])
-    future = -current.solve(system.lead[:, jumpers])
+    past = -current.solve(system.lag_of_states)
+    future = -current.solve(system.lead_of_jumpers)
     response = double(past[states], future[states], past[jumpers], future[jumpers])
     if response is None:
         return None

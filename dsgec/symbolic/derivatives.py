@@ -78,6 +78,9 @@ class Differentiator:
             return self.graph.number(node.value[position])
         if node.op == "abs":
             return self.graph.call("sign", *node.args)
+        if node.op == "product" and node.value[position] == 1:
+            others = [index for index in range(len(node.args)) if index != position]
+            return self.graph.product([node.args[i] for i in others], [node.value[i] for i in others])
         from dsgec.symbolic import rules
 
         return rules.partial(self.graph, node, position)

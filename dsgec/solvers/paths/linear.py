@@ -10,6 +10,7 @@ import numpy as np
 
 from dsgec import limits
 from dsgec.arrays import Array
+from dsgec.linalg.routines import lapack
 from dsgec.solvers.paths.pattern import Pattern
 from dsgec.solvers.paths.stack import StackedLinearisation
 from dsgec.solvers.paths.toeplitz import Toeplitz, factor_toeplitz
@@ -67,8 +68,6 @@ def solve_each(part: Pattern, at: StackedLinearisation, right: Array) -> Array:
 
 def solve_banded(part: Pattern, at: StackedLinearisation, right: Array) -> Array:
     """x for each problem along the leading axes, by LU with partial pivoting."""
-    from scipy.linalg.lapack import dgbsv
-
     size = part.size
     periods = right.shape[-2]
     offsets = part.rows - part.columns - size * part.shifts
@@ -85,7 +84,7 @@ def solve_banded(part: Pattern, at: StackedLinearisation, right: Array) -> Array
         # The columns of the two boundary periods are filled like the others, and then cut off.
         band = np.zeros(((periods + 2) * size, height))
         band.ravel()[places] = slopes[problem]
-        *_, found, singular = dgbsv(
+        *_, found, singular = lapack.dgbsv(
             below, above, band[size:-size].T, weighted[problem].ravel(), overwrite_ab=True
         )
         x[problem] = np.nan if singular else found.reshape(periods, size)

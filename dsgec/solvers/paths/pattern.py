@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dsgec.arrays import Array, Indices
-from dsgec.linalg.ordering import triangular_order
+from dsgec.linalg.ordering import perfect_matching, triangular_order
 from dsgec.solvers.system import Bound, Equations
 
 
@@ -93,12 +93,10 @@ def stages(whole: Pattern) -> list[Pattern]:
 
 def blocks_in_order(whole: Pattern) -> list[Pattern]:
     """Splits the model into the smallest parts whose paths can be solved one after another."""
-    from scipy.sparse import csgraph, csr_array
-
     uses = np.zeros((whole.size, whole.size), dtype=bool)
     uses[whole.rows, whole.columns] = True
-    owned = csgraph.maximum_bipartite_matching(csr_array(uses), perm_type="column").astype(np.intp)
-    if owned.min() < 0:
+    owned = perfect_matching(uses)
+    if owned is None:
         return [whole]
     return [whole.part(rows, np.sort(owned[rows])) for rows in triangular_order(uses[:, owned])]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsgec.arrays import Array, Indices
-from dsgec.linalg.ordering import triangular_order
+from dsgec.linalg.ordering import perfect_matching, triangular_order
 from dsgec.solvers.steady.problem import Problem
 
 
@@ -41,16 +41,17 @@ def _at_kinks(problem: Problem) -> Array:
 
 def _variable_of_each_equation(problem: Problem, uses: Array) -> Indices:
     """Matches equations to variables. A random walk gets the equation in which it cancels."""
+    owned = perfect_matching(uses)
+    if owned is not None:
+        return owned
     from scipy.sparse import csgraph, csr_array
 
-    owned = csgraph.maximum_bipartite_matching(csr_array(uses), perm_type="column").astype(np.intp)
-    if owned.min() >= 0:
-        return owned
     rows, columns, is_lagged, _ = problem.equations.appearances
     costs = problem.matrix(rows, columns, 3.0 - is_lagged)
     costs[uses] = 1.0
     try:
         return csgraph.min_weight_full_bipartite_matching(csr_array(costs))[1].astype(np.intp)
     except ValueError:  # Some equations have too few variables in any case.
-        owned[owned < 0] = np.setdiff1d(np.arange(len(owned)), owned)
-        return owned
+        partial = csgraph.maximum_bipartite_matching(csr_array(uses), perm_type="column").astype(np.intp)
+        partial[partial < 0] = np.setdiff1d(np.arange(len(partial)), partial)
+        return partial

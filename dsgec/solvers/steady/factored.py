@@ -1,11 +1,12 @@
 """A static Jacobian, factored so that the units of variables and equations do not matter."""
 
 import numpy as np
-from scipy.linalg import lapack, lstsq
 
 from dsgec.arrays import Array
+from dsgec.linalg.routines import lapack
 
 _SINGULAR = 1e-13
+_DEPENDENT = 1e-12
 _NULL = 1e-11
 
 
@@ -25,7 +26,7 @@ class Factored:
         self._columns = reciprocal(np.abs(scaled).max(axis=0))
         self._matrix = scaled * self._columns
         self._lu, self._pivots, info = lapack.dgetrf(self._matrix)
-        norm = np.abs(self._matrix).sum(axis=0).max()
+        norm = lapack.dlange("1", self._matrix)
         self.singular = bool(info or not lapack.dgecon(self._lu, norm)[0] > _SINGULAR)
 
     def step(self, residuals: Array) -> Array:
@@ -34,7 +35,7 @@ class Factored:
         if not np.isfinite(target).all():
             return np.full(len(target), np.nan)
         if self.singular:
-            return self._columns * lstsq(self._matrix, target, cond=1e-12, lapack_driver="gelsy")[0]
+            return self._columns * _least_squares(self._matrix, target)
         return self._columns * lapack.dgetrs(self._lu, self._pivots, target)[0]
 
     def largest_effects(self, sizes: Array) -> Array:
@@ -58,6 +59,14 @@ class Factored:
         left, sizes, right = np.linalg.svd(self._matrix)
         is_null = sizes <= _NULL * sizes[0]
         return left[:, is_null], right[is_null].T
+
+
+def _least_squares(matrix: Array, target: Array) -> Array:
+    """Finds the shortest x that minimises |matrix x - target|, by QR with column pivoting."""
+    size = len(matrix)
+    work = int(lapack.dgelsy_lwork(size, size, 1, _DEPENDENT)[0])
+    free_columns = np.zeros(size, dtype=np.int32)
+    return lapack.dgelsy(matrix, target, free_columns, _DEPENDENT, work)[1]
 
 
 def reciprocal(sizes: Array) -> Array:
