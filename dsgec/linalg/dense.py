@@ -20,24 +20,21 @@ def equilibrate(sizes: Array) -> tuple[Array, Array]:
 
     A tiny coupling between two blocks stays tiny, as it should: it may be a rounded zero.
     """
-    n = len(sizes)
-    # A row or column of zeros has nothing to balance. A last entry of 1 gives it the scale 1.
-    by_rows = np.column_stack([sizes, ~sizes.any(axis=1)])
-    by_columns = np.column_stack([sizes.T, ~sizes.any(axis=0)])
-    padded = np.ones((2, n + 1))
-    padded_rows = padded[0]
-    padded_columns = padded[1]
-    rows = padded_rows[:n]
-    columns = padded_columns[:n]
+    # A row or column of zeros has nothing to balance, and keeps the scale 1.
+    empty_rows = ~sizes.any(axis=1)
+    empty_columns = ~sizes.any(axis=0)
+    has_empty = empty_rows.any() or empty_columns.any()
+    columns = np.ones(len(sizes))
     with np.errstate(all="ignore"):
         for sweep in range(_MOST_SWEEPS):
-            before = columns.copy() if sweep % 3 == 0 else None
-            np.reciprocal(by_rows.dot(padded_columns), rows)
-            np.reciprocal(by_columns.dot(padded_rows), columns)
-            if before is not None and not (before / columns).max(initial=0.0) > 1.1:
+            before = columns
+            sums = sizes.dot(columns)
+            rows = np.reciprocal(sums + empty_rows if has_empty else sums)
+            sums = rows.dot(sizes)
+            columns = np.reciprocal(sums + empty_columns if has_empty else sums)
+            if sweep % 3 == 0 and not np.count_nonzero(before > 1.1 * columns):
                 break
-        scales = _power_of_two(padded)
-    return scales[0, :n], scales[1, :n]
+        return _power_of_two(rows), _power_of_two(columns)
 
 
 def _power_of_two(scale: Array) -> Array:

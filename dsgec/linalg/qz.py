@@ -15,6 +15,7 @@ from dsgec.linalg.routines import lapack
 INFINITE = 1e13  # A larger root is the reciprocal of a rounding error.
 SINGULAR = 1e-12  # The reciprocal condition number of an equilibrated matrix that counts as singular.
 PROBES = (-1.0137, 0.9371)  # Near the unit circle, where long lags stay in scale, and unlikely as roots.
+_WELL_CONDITIONED = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,31 @@ class Schur:
             raise _failure("the stable and explosive roots are too close to be told apart")
         return Schur(s, t, q if has_q else self.q, z, quotients(real + 1j * imaginary, scale))
 
+    def stable(self, criterium: float) -> Array:
+        """Marks the roots of modulus below `criterium`. A complex pair is never split."""
+        is_stable = np.abs(self.roots) < criterium
+        pairs = (self.roots.imag > 0).nonzero()[0]
+        is_stable[pairs + 1] = is_stable[pairs]
+        return is_stable
+
+    def quick_basis(self, chosen: Array) -> Array | None:
+        """Finds the leading columns of `with_first(chosen).z`, up to a rotation, at a third of the cost.
+
+        For a number p that is no root, (t - p s)⁻¹ s is one triangular matrix with the pencil's
+        invariant subspaces, and reordering one matrix is far cheaper than reordering two.
+
+        Args:
+            chosen: Marks the wanted roots, (n,).
+
+        Returns:
+            An orthonormal basis, (n, chosen), or None if the division would lose too many digits.
+        """
+        shifted = factor(self.t - PROBES[0] * self.s)
+        if not shifted.rcond > _WELL_CONDITIONED:
+            return None
+        _, z, _, _, count, _, _, failed = lapack.dtrsen(chosen, shifted.solve(self.s), self.z, job="N")
+        return None if failed or count != np.count_nonzero(chosen) else z[:, :count]
+
 
 def decompose(a: Array, b: Array, *, with_q: bool = True) -> Schur:
     if not a.size:
@@ -55,9 +81,7 @@ def decompose(a: Array, b: Array, *, with_q: bool = True) -> Schur:
 def stable_first(a: Array, b: Array, criterium: float, *, with_q: bool = True) -> tuple[Schur, int]:
     """The form with the roots of modulus below `criterium` in front, and how many those are."""
     schur = decompose(a, b, with_q=with_q)
-    stable = np.abs(schur.roots) < criterium
-    pairs = np.flatnonzero(schur.roots.imag > 0)
-    stable[pairs + 1] = stable[pairs]
+    stable = schur.stable(criterium)
     return schur.with_first(stable), int(stable.sum())
 
 

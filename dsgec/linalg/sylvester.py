@@ -92,11 +92,14 @@ class Sylvester:
         """The folded c ⊗ c of c's last indices, transposed and with its rows and columns reversed."""
         c = self.c[-_FEW_INDICES:, -_FEW_INDICES:]
         first, second = tuples(len(c), 2)[::-1].T
-        to_first = c[:, first]
-        to_second = c[:, second]
-        square = to_first[first] * to_second[second]
-        square += to_first[second] * to_second[first]
-        square[first == second] /= 2
+        to_first = c.take(first, axis=1)
+        to_second = c.take(second, axis=1)
+        square = to_first.take(first, axis=0)
+        square *= to_second.take(second, axis=0)
+        crossed = to_first.take(second, axis=0)
+        crossed *= to_second.take(first, axis=0)
+        crossed[first == second] = 0
+        square += crossed
         return square.T
 
 

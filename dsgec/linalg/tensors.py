@@ -57,7 +57,7 @@ def transform(tensor: Array, matrix: Array, degree: int) -> Array:
         return np.zeros((width(new, degree), count))
     for done in range(degree):
         table = merged(old, 1, degree - done - 1)
-        opened = tensor.reshape(width(old, degree - done), -1)[table].reshape(old, -1)
+        opened = tensor.reshape(width(old, degree - done), -1).take(table, axis=0).reshape(old, -1)
         changed = (matrix.T @ opened).reshape(new, table.shape[1], -1, count)
         last, rest = _split(new, done + 1)
         tensor = changed[last, :, rest].swapaxes(0, 1)

@@ -92,7 +92,7 @@ def higher_terms(
         for degree in range(2, order + 1):
             report = _ticker(advance) if degree == order else lambda share: None
             for (j, risk), term in expansion.extend(f[: degree - 1], degree, report):
-                scale = factorials(len(w_units), j) / w_units[_tuples(len(w_units), j)].prod(axis=1)
+                scale = factorials(len(w_units), j) / w_units[_tuples(len(w_units), j).T].prod(axis=0)
                 terms[j, risk] = term * (scale * math.factorial(risk)) * units[:, None] + 0.0
                 _require_finite(terms[j, risk], degree)
     return terms
@@ -101,7 +101,7 @@ def higher_terms(
 def _monomials(equations: Equations, degree: int, point: Array, row_scales: Array, units: Array) -> Monomials:
     rows, columns, values = finite_derivative(equations, degree, point)
     return Monomials(
-        rows, columns, values * row_scales[rows] * units[columns].prod(axis=1) / repeats(columns)
+        rows, columns, values * row_scales[rows] * units[columns.T].prod(axis=0) / repeats(columns)
     )
 
 
@@ -158,7 +158,7 @@ class _Expansion:
             term = effect @ self._expect(known, (w, w + 1, w), j, risk)
             if later is not None:
                 term -= left @ self._expect(later, (w, w + 1, w), j, risk)
-            fed = right @ term[:, leading(states, w, j)]
+            fed = right @ term.take(leading(states, w, j), axis=1)
             if risk:
                 fed += right @ self._expect(g, (states, states, w), j, risk)
             fed = solvent.sylvester.solve(fed * factorials(states, j), j)
@@ -210,7 +210,7 @@ class _Expansion:
 
         `layout` says how many those are, where the random shocks start, and where σ is.
         """
-        total = polynomial[:, _columns(*layout, len(self.covariance), j, 0, risk)[:, 0]]
+        total = polynomial.take(_columns(*layout, len(self.covariance), j, 0, risk)[:, 0], axis=1)
         for random in range(2, risk + 1, 2):
             moments = gaussian_moments(self.covariance, random)
             columns = _columns(*layout, len(self.covariance), j, random, risk - random)

@@ -8,16 +8,38 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.linalg import qz
-from dsgec.linalg.dense import factor, rank
+from dsgec.linalg.dense import factor, largest, rank
 from dsgec.solvers.linearisation import Matrices
 from dsgec.solvers.roots import RANK_TOLERANCE, Roots, judge
+
+_SHORTCUT_FROM = 16  # With fewer roots, reordering costs next to nothing.
+_WIDE_MARGIN = 1e-5  # Far above RANK_TOLERANCE, and above what the shortcut can lose.
 
 
 def solve(system: Matrices, criterium: float) -> tuple[Roots, Array | None]:
     """The roots and, if it is unique, the jumpers' response to the lagged states."""
     states = len(system.states)
-    schur, roots = decompose(*pencil(system), states, criterium)
+    schur = qz.decompose(*pencil(system), with_q=False)
+    jumpers_response = _plain_response(schur, states, criterium)
+    if jumpers_response is not None:
+        jumpers = len(system.jumpers)
+        return judge(schur.roots, jumpers, jumpers, True, 0, criterium), jumpers_response
+    schur, roots = _ordered(schur, states, criterium)
     return roots, response(schur, states) if roots.verdict == "unique" else None
+
+
+def _plain_response(schur: qz.Schur, states: int, criterium: float) -> Array | None:
+    """Computes the response by a shortcut if the model is determinate by a wide margin, or gives None."""
+    stable = schur.stable(criterium)
+    if len(stable) < _SHORTCUT_FROM or not 0 < states == np.count_nonzero(stable):
+        return None
+    basis = schur.quick_basis(stable)
+    if basis is None:
+        return None
+    of_states = factor(basis[:states].T)
+    if not of_states.rcond * largest(basis[:states]) > _WIDE_MARGIN:
+        return None
+    return of_states.solve(basis[states:].T).T
 
 
 def pencil(system: Matrices) -> tuple[Array, Array]:
@@ -44,10 +66,18 @@ def pencil(system: Matrices) -> tuple[Array, Array]:
 
 
 def decompose(a: Array, b: Array, predetermined: int, criterium: float) -> tuple[qz.Schur, Roots]:
-    schur, stable = qz.stable_first(a, b, criterium, with_q=False)
+    return _ordered(qz.decompose(a, b, with_q=False), predetermined, criterium)
+
+
+def _ordered(schur: qz.Schur, predetermined: int, criterium: float) -> tuple[qz.Schur, Roots]:
+    """Moves the stable roots to the front, and judges them."""
+    is_stable = schur.stable(criterium)
+    stable = int(is_stable.sum())
+    size = len(is_stable)
+    schur = schur.with_first(is_stable)
     exists = rank(schur.z[:predetermined, :stable], RANK_TOLERANCE) == predetermined
     free = stable - predetermined
-    return schur, judge(schur.roots, len(a) - stable, len(a) - predetermined, exists, free, criterium)
+    return schur, judge(schur.roots, size - stable, size - predetermined, exists, free, criterium)
 
 
 def response(schur: qz.Schur, predetermined: int) -> Array:

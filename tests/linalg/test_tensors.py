@@ -75,3 +75,14 @@ def test_composition_matches_multiplying_out_along_a_ray(seed, size, degree):
             expected[row] += coefficient * functools.reduce(np.convolve, along[columns])[degree]
     found = compose(outer, 4, inner, degree) @ monomials[degree]
     np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize("size", [19, 23])
+def test_sylvester_holds_for_many_states_with_a_repeated_root(size):
+    rng = np.random.default_rng(size)
+    rotation = np.linalg.qr(rng.normal(size=(size, size)))[0]
+    c = rotation @ np.diag(np.resize([0.9, 0.9, -0.5], size)) @ rotation.T
+    k = 0.2 * rng.normal(size=(3, 3))
+    known = rng.normal(size=(3, width(size, 2)))
+    solved = unfold(Sylvester.of(k, c).solve(known, 2), size, 2)
+    np.testing.assert_allclose(solved + k @ solved @ power(c, 2), unfold(known, size, 2), atol=1e-12)

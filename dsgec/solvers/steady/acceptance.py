@@ -38,13 +38,15 @@ def rough_tolerance(tolf: float) -> Tolerance:
 def unsolved_rows(problem: Problem, x: Array, tolerance: Tolerance = PRECISE) -> Iterator[int]:
     """Yields the equations that x does not solve, numbered as in the whole model, the worst first."""
     residuals = np.abs(problem.residuals(x))
-    if not residuals.any():
+    if not np.count_nonzero(residuals):
         return
     shares = residuals / problem.magnitudes(x)
     shares[residuals == 0] = 0
-    shares[~np.isfinite(shares)] = np.inf
+    shares[np.isnan(shares)] = np.inf
     # The radius is at least this share of the terms, so most equations pass without it.
-    doubtful = np.flatnonzero(shares > tolerance.rounding)
+    doubtful = (shares > tolerance.rounding).nonzero()[0]
+    if not len(doubtful):
+        return
     y = problem.whole(x)
     for place in doubtful[np.argsort(-shares[doubtful], kind="stable")]:
         row = int(problem.rows[place])

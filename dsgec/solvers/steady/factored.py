@@ -16,12 +16,12 @@ class Factored:
     def __init__(self, jacobian: Array, units: Array | None = None) -> None:
         """`units` are the variables' sizes. They help where the slopes span many orders of magnitude."""
         jacobian = np.where(np.isfinite(jacobian), jacobian, 0.0)
-        self._factor(jacobian, np.ones(len(jacobian)))
+        self._factor(jacobian, None)
         if self.singular and units is not None:
             self._factor(jacobian, units)
 
-    def _factor(self, jacobian: Array, units: Array) -> None:
-        self._rows = reciprocal(np.abs(jacobian * units).max(axis=1))
+    def _factor(self, jacobian: Array, units: Array | None) -> None:
+        self._rows = reciprocal(np.abs(jacobian if units is None else jacobian * units).max(axis=1))
         scaled = jacobian * self._rows[:, None]
         self._columns = reciprocal(np.abs(scaled).max(axis=0))
         self._matrix = scaled * self._columns

@@ -50,8 +50,11 @@ class Problem:
         self.rows = np.arange(len(base)) if rows is None else rows
         self.columns = np.arange(len(base)) if columns is None else columns
         self.start: Array = base[self.columns]
+        self._is_whole = rows is None and columns is None
 
     def whole(self, x: Array) -> Array:
+        if self._is_whole:
+            return x.copy()
         y = self.base.copy()
         y[self.columns] = x
         return y
@@ -75,6 +78,10 @@ class Problem:
     def matrix(self, rows: Indices, columns: Indices, values: Array | float) -> Array:
         """Lays out this problem's part of entries that are numbered as in the whole model."""
         size = len(self.rows)
+        if self._is_whole:
+            matrix = np.zeros((size, size))
+            matrix[rows, columns] = values
+            return matrix
         matrix = np.zeros((size + 1, size + 1))  # The last row and column take what is outside.
         matrix[self._places[0, rows], self._places[1, columns]] = values
         return matrix[:-1, :-1]
