@@ -11,7 +11,18 @@ from dsgec.analysis.system import System
 
 
 def load_module(system: System, order: int) -> ModuleType:
-    """A module with derivatives up to `order`. A cache hit imports neither SymPy nor Jinja."""
+    """Compiles a system to a NumPy module, or loads the one that was cached for the same equations.
+
+    Args:
+        system: The equations, with their auxiliary variables.
+        order: The highest order of derivatives that the module must have.
+
+    Returns:
+        The module. `templates/module.py.jinja` lists what it offers.
+
+    Notes:
+        A cache hit imports neither SymPy nor Jinja.
+    """
     name = f"model-{cache.key(system.fingerprint, str(order), _generator())}.code"
     if stored := cache.read(name):
         code = marshal.loads(stored)
@@ -27,7 +38,7 @@ def load_module(system: System, order: int) -> ModuleType:
 
 @functools.cache
 def _generator() -> str:
-    """Stands for this Python and this code generator, which may change between two git installs."""
+    """Hashes this Python and this code generator, which may change between two git installs."""
     package = Path(__file__).resolve().parent.parent
     files = [
         file for part in ("analysis", "symbolic", "codegen") for file in sorted(package.glob(f"{part}/*.py"))

@@ -21,6 +21,7 @@ class Code(NamedTuple):
 
 
 def identifier(prefix: str, name: str, index: int) -> str:
+    """Makes a Python name from a model's name, or from its index if the name is not plain ASCII."""
     return f"{prefix}_{name}" if re.fullmatch(r"[A-Za-z0-9_]{1,40}", name) else f"{prefix}{index}"
 
 
@@ -32,7 +33,7 @@ class PythonPrinter(Printer):
         self.needs_scipy = False
 
     def code(self, roots: Sequence[Node], names: Mapping[Node, str] | None = None) -> Code:
-        """Statements and then expressions for `roots`. A part that is shared, long or named gets a line."""
+        """Writes statements and then expressions for `roots`. A shared, long or named part gets a line."""
         nodes = ordered(roots)
         uses = Counter([*roots, *(arg for node in nodes for arg in node.args)])
         texts: dict[Node, Text] = {}

@@ -37,10 +37,25 @@ class TermTable(NamedTuple):
 
 
 def render(system: System, order: int, calibration: Mapping[str, float] | None = None) -> str:
+    """Writes the source of a system's NumPy module.
+
+    Each equation is split into terms, terms of one shape are grouped, and each shape is differentiated
+    once and printed as one kernel for each order.
+
+    Args:
+        system: The equations, with their auxiliary variables.
+        order: The highest order of derivatives.
+        calibration: Parameter values, in the order of their declaration, to store as `CALIBRATION`.
+
+    Returns:
+        Python source that imports only NumPy, and `scipy.special` if a function needs it.
+    """
     return _Layout(system, order).render(calibration or {})
 
 
 class _Layout:
+    """A system's terms grouped by shape, with a slot for each constant that they need."""
+
     def __init__(self, system: System, order: int) -> None:
         self.system = system
         self.model = system.model
@@ -108,6 +123,7 @@ class _Layout:
         return template.render(context, needs_scipy=printer.needs_scipy)
 
     def _closed_form(self) -> Code:
+        """Writes the code of `steady_state_model`, which gives the variables and then the parameters."""
         model = self.model
         graph = self.graph
         final = {assignment.syntax.name: assignment.value for assignment in model.steady_block or ()}
@@ -118,6 +134,7 @@ class _Layout:
         )
 
     def _shape(self, shape: Node, differentiator: Differentiator) -> Shape:
+        """Differentiates a shape, and writes its kernels."""
         dynamic = self.dynamic.get(shape, [])
         undated = self.static.get(shape, [])
         sample = (dynamic or undated)[0]
@@ -126,17 +143,23 @@ class _Layout:
         numbers = {self.system.origins[term.row].number for term in dynamic}
         numbers |= {self.model.static_equations[term.row].number for term in undated}
         arguments = [*(f"x{i}" for i in range(len(inputs))), *(f"c{i}" for i in range(len(sample.constants)))]
+        noun = "equations" if len(numbers) > 1 else "equation"
         return Shape(
             self.shapes[shape],
             Printer().show(shape, 200),
-            f"equation{'s' * (len(numbers) > 1)} {listing(sorted(numbers), 12)}",
+            f"{noun} {listing(sorted(numbers), 12)}",
             ", ".join(arguments),
-            [Kernel(list(found), self.printer.code(list(found.values()))) for found in derivatives if found],
+            [
+                Kernel(list(entries), self.printer.code(list(entries.values())))
+                for entries in derivatives
+                if entries
+            ],
         )
 
     def _tables(
         self, groups: dict[Node, list[Term]], columns: Mapping[tuple[str, int], int]
     ) -> list[TermTable]:
+        """Tabulates where each term finds its weight, its variables and its constants."""
         return [
             TermTable(
                 self.shapes[shape],
@@ -150,7 +173,7 @@ class _Layout:
 
 
 def _wrapped(items: Iterable[object], indent: int = 4) -> str:
-    """Items with a comma after each, on as many lines as they need."""
+    """Writes items with a comma after each, on as many lines as they need."""
     lines: Sequence[str] = textwrap.wrap(
         "".join(f"{item}, " for item in items), 96 - indent, break_long_words=False, break_on_hyphens=False
     )

@@ -9,8 +9,8 @@ from dsgec import resources
 
 
 def environment(**filters: Callable[..., Any]) -> jinja2.Environment:
-    """HTML templates escape what they are given; the others get text that is already safe."""
-    found = jinja2.Environment(
+    """Makes the environment with these filters. Only HTML templates escape what they are given."""
+    jinja = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resources.folder("templates"), encoding="utf-8"),
         autoescape=lambda name: ".html" in (name or ""),
         undefined=jinja2.StrictUndefined,
@@ -18,5 +18,5 @@ def environment(**filters: Callable[..., Any]) -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    found.filters.update(filters)
-    return found
+    jinja.filters.update(filters)
+    return jinja

@@ -12,13 +12,24 @@ _MOST_SWEEPS = 200
 
 
 def largest(matrix: Array) -> float:
+    """Finds the largest absolute entry, which is 0 for an empty matrix."""
     return float(np.abs(matrix).max(initial=0.0))
 
 
 def equilibrate(sizes: Array) -> tuple[Array, Array]:
-    """Powers of two r and c for which each row and column of r[i] sizes[i, j] c[j] sums to about 1.
+    """Finds scales r and c for which each row and column of  r[i] sizes[i, j] c[j]  sums to about 1.
 
-    A tiny coupling between two blocks stays tiny, as it should: it may be a rounded zero.
+    Args:
+        sizes: The absolute sizes of a system's coefficients, (n, n).
+
+    Returns:
+        r and c, each (n,). They are powers of two, so scaling by them rounds nothing.
+
+    Notes:
+        A tiny coupling between two blocks stays tiny, as it should: it may be a rounded zero.
+
+    References:
+        Sinkhorn and Knopp (1967), "Concerning nonnegative matrices and doubly stochastic matrices".
     """
     # A row or column of zeros has nothing to balance, and keeps the scale 1.
     empty_rows = ~sizes.any(axis=1)
@@ -51,10 +62,19 @@ class Factors:
     rcond: float
 
     def solve(self, right: Array) -> Array:
+        """Solves A x = `right`, which is (n,) or (n, columns)."""
         return lapack.dgetrs(self.lu, self.pivots, right)[0] if right.size else np.zeros(right.shape)
 
 
 def factor(matrix: Array) -> Factors:
+    """Computes the LU factorisation  P A = L U,  and estimates A's condition.
+
+    Args:
+        matrix: A, (n, n). It may be singular or empty.
+
+    Returns:
+        The factors. Their `rcond` tells whether they are fit to solve with.
+    """
     if not matrix.size:
         return Factors(matrix, np.zeros(0, dtype=np.int32), 1.0)
     lu, pivots, singular = lapack.dgetrf(matrix)
@@ -65,7 +85,7 @@ def factor(matrix: Array) -> Factors:
 
 
 def rank(matrix: Array, tolerance: float) -> int:
-    """How many singular values are above an absolute tolerance."""
+    """Counts the singular values that are above an absolute tolerance."""
     size = len(matrix)
     if 0 < size == matrix.shape[1] and factor(matrix).rcond * np.abs(matrix).max() > 1e3 * size * tolerance:
         return size  # LU bounds the smallest one from below, at far less cost.

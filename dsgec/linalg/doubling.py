@@ -15,7 +15,17 @@ _NEGLIGIBLE = 1e-100
 
 
 def double(e: Array, y: Array, x: Array, f: Array) -> Array | None:
-    """G, or None if the steps break down or do not settle."""
+    """Finds G by doubling the span until x stops changing.
+
+    Args:
+        e: The states' response to their lags, (states, states).
+        y: Their response to the jumpers' leads, (states, jumpers).
+        x: The jumpers' response to the lagged states, (jumpers, states).
+        f: Their response to their own leads, (jumpers, jumpers).
+
+    Returns:
+        G, (jumpers, states), or None if the steps break down or do not settle.
+    """
     states = len(e)
     identity = np.eye(len(f))
     with np.errstate(all="ignore"):
@@ -36,5 +46,5 @@ def double(e: Array, y: Array, x: Array, f: Array) -> Array | None:
 
 
 def _flush(matrix: Array) -> Array:
-    """Subnormal numbers would slow the next product down a hundredfold."""
+    """Sets tiny entries to 0, as subnormal numbers would slow the next product down a hundredfold."""
     return np.where(np.abs(matrix) < _NEGLIGIBLE, 0.0, matrix)

@@ -11,15 +11,22 @@ _MOST_DOUBLINGS = 64
 
 
 def factors(triangular: Array, loadings: Array) -> Iterator[Array]:
-    """Blocks U with a column for each of B's: column j's own solution is the sum of U[:, j] U[:, j]*.
+    """Solves  X = A X A* + b b*  for each column b of B, and yields the solutions in factored form.
 
-    A is upper triangular, and may be complex. Each block has one row fewer than the last, and the
-    rows left out are zero. For any |s| < 1, with v = (I - conj(s) A)^-1 b,
+    For any |s| < 1, with v = (I - conj(s) A)^-1 b,
 
         X(b) = (1 - |s|²) v v* + X((A - s I) v),
 
     and A's last diagonal entry as s clears the last entry of the new b. So all columns share each
     step, and variances come out as sums of squares, without cancellation.
+
+    Args:
+        triangular: A, (n, n). It is upper triangular and stable, and may be complex.
+        loadings: B, (n, m).
+
+    Yields:
+        Blocks U of shapes (n, m), (n - 1, m), ..., whose missing last rows are zero. Column j's own
+        solution is the sum over the blocks of U[:, j] U[:, j]*.
     """
     solve = blas.ztrsm if np.iscomplexobj(triangular) or np.iscomplexobj(loadings) else blas.dtrsm
     b = loadings
@@ -49,7 +56,7 @@ def along(tensor: Array, *matrices: Array) -> Array:
 
 
 def squarings(transition: Array, axes: int) -> list[Array]:
-    """A, A², A⁴, ... for as long as `axes` copies of the power leave more than rounding errors."""
+    """Lists A, A², A⁴, ... for as long as `axes` copies of the power leave more than rounding errors."""
     powers: list[Array] = []
     while len(powers) < _MOST_DOUBLINGS and np.linalg.norm(transition) > 1e-18 ** (1 / axes):
         powers.append(transition)
@@ -58,7 +65,17 @@ def squarings(transition: Array, axes: int) -> list[Array]:
 
 
 def stein(transition: Array, forcing: Array) -> Array:
-    """Solves  X = forcing + (A applied to every axis of X)  by doubling."""
+    """Solves  X = forcing + (A applied to every axis of X)  by doubling.
+
+    With two axes this is the Lyapunov equation  X = A X A' + forcing.
+
+    Args:
+        transition: A, (n, n), which must be stable.
+        forcing: A tensor, (n, ..., n).
+
+    Returns:
+        X, with the shape of `forcing`.
+    """
     total = forcing.copy()
     for power in squarings(transition, forcing.ndim):
         total += along(total, *[power] * forcing.ndim)

@@ -44,9 +44,17 @@ def compose(
     degree: int,
     advance: Callable[[float], object] = lambda share: None,
 ) -> Array:
-    """The part of this degree, with shape (rows, width). `advance` hears of each share of the work.
+    """Computes the part of one degree of  p(z(v)).
 
-    `outer` has monomials of degree 2 to `degree`, and inner[d] is z's part of each lower degree d.
+    Args:
+        outer: p, as one set of monomials for each degree from 2 to `degree`.
+        rows: The number of rows of p.
+        inner: For each degree d below `degree`, z's Taylor coefficients, (entries of z, width(v, d)).
+        degree: The degree that is wanted, from 2 up.
+        advance: Is called with each share of the work as it is done.
+
+    Returns:
+        The Taylor coefficients, (rows, width(v, degree)).
     """
     size = inner[1].shape[1]
     result = np.zeros((rows, width(size, degree)))
@@ -82,6 +90,7 @@ def _add_quadratic_forms(outer: Monomials, linear: Array, result: Array) -> None
 def _batches(
     outer: list[Monomials], rows: int, factors: int, size: int, degree: int
 ) -> Iterator[tuple[int, int]]:
+    """Splits the rows into ranges whose trees fit in memory."""
     counts = sum((np.bincount(part.rows, minlength=rows) for part in outer), np.zeros(rows))
     cost = sum(
         (
@@ -95,6 +104,7 @@ def _batches(
 
 
 def _tree(outer: list[Monomials], first_row: int, factors: int) -> list[_Level]:
+    """Arranges the monomials by their shared first factors, with one level for each depth."""
     outer = sorted(outer, key=lambda part: -part.columns.shape[1])
     nodes = np.concatenate([part.rows for part in outer]) - first_row
     levels = []
@@ -154,7 +164,7 @@ def _outer_sums(
     low: int,
     high: int,
 ) -> Array:
-    """Both ways to split the degree between a factor and a child share one product, and one fold."""
+    """Multiplies factors by children. Both ways to split the degree share one product, and one fold."""
     left = inner[low][factors]
     right = children[high][nodes]
     if low != high:
@@ -164,6 +174,7 @@ def _outer_sums(
 
 
 def _fold(products: Array, table: Indices, columns: int) -> Array:
+    """Adds up the entries of each product that belong to the same monomial."""
     count = len(products)
     targets = table if count == 1 else (table + columns * np.arange(count)[:, None]).ravel()
     return np.bincount(targets, products.ravel(), count * columns).reshape(count, columns)

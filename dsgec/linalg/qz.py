@@ -29,7 +29,7 @@ class Schur:
     roots: Array
 
     def with_first(self, chosen: Array) -> "Schur":
-        """The same pencil, with the roots that the mask picks moved to the front."""
+        """Reorders the form so that the roots that the mask `chosen` marks come first."""
         if chosen[: chosen.sum()].all():
             return self
         has_q = self.q.shape == self.z.shape
@@ -68,6 +68,22 @@ class Schur:
 
 
 def decompose(a: Array, b: Array, *, with_q: bool = True) -> Schur:
+    """Computes the real generalised Schur form  a = q s z',  b = q t z',  in no particular order.
+
+    Args:
+        a: The coefficients of x[t+1], (n, n).
+        b: The coefficients of x[t], (n, n).
+        with_q: Whether to compute q, which Klein's method does not need.
+
+    Returns:
+        The form, with its n roots.
+
+    Raises:
+        Error: `inaccurate-solution`, if the iteration does not converge.
+
+    References:
+        Moler and Stewart (1973), "An algorithm for generalized matrix eigenvalue problems".
+    """
     if not a.size:
         return Schur(a, a, a, a, np.zeros(0, dtype=complex))
     t, s, _, real, imaginary, scale, q, z, _, failed = lapack.dgges(
@@ -79,18 +95,32 @@ def decompose(a: Array, b: Array, *, with_q: bool = True) -> Schur:
 
 
 def stable_first(a: Array, b: Array, criterium: float, *, with_q: bool = True) -> tuple[Schur, int]:
-    """The form with the roots of modulus below `criterium` in front, and how many those are."""
+    """Computes the generalised Schur form with its stable roots in front.
+
+    Args:
+        a: The coefficients of x[t+1], (n, n).
+        b: The coefficients of x[t], (n, n).
+        criterium: A root of smaller modulus is stable.
+        with_q: Whether to compute q.
+
+    Returns:
+        The form, and the number of stable roots.
+
+    Raises:
+        Error: `inaccurate-solution`, if the roots cannot be found or told apart.
+    """
     schur = decompose(a, b, with_q=with_q)
     stable = schur.stable(criterium)
     return schur.with_first(stable), int(stable.sum())
 
 
 def is_singular(*coefficients: Array) -> bool:
-    """Whether the sum of coefficients[k] r^k is singular for every r. QZ can miss that."""
+    """Tells whether the sum of coefficients[k] r^k is singular for every r. QZ can miss that."""
     return all(factor(evaluate(probe, *coefficients)).rcond < SINGULAR for probe in PROBES)
 
 
 def evaluate(root: complex, *coefficients: Array) -> Array:
+    """Computes the sum of coefficients[k] root^k, by Horner's rule."""
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * root + coefficient
@@ -98,6 +128,7 @@ def evaluate(root: complex, *coefficients: Array) -> Array:
 
 
 def quotients(above: Array, below: Array) -> Array:
+    """Divides, and gives infinity where the divisor is no more than a rounding error."""
     finite = np.abs(above) < INFINITE * np.abs(below)
     return np.divide(above + 0j, below, out=np.full(len(above), np.inf, dtype=complex), where=finite)
 

@@ -23,7 +23,7 @@ _FEW_INDICES = 20  # Up to this size, c ⊗ c is small enough to be written out.
 
 @dataclass(frozen=True, eq=False)
 class Sylvester:
-    """K = u k u* and C = v c v*, with k and c upper triangular."""
+    """The equation's two matrices, factored:  K = u k u*  and  C = v c v*,  with k and c triangular."""
 
     k: Array
     u: Array
@@ -32,12 +32,24 @@ class Sylvester:
 
     @staticmethod
     def of(feedback: Array, transition: Array) -> "Sylvester":
+        """Factors K = `feedback`, (rows, rows), and C = `transition`, (size, size)."""
         forms = (*_triangular(feedback), *_triangular(transition))
         kind = np.result_type(*forms)
         return Sylvester(*(np.asfortranarray(form, dtype=kind) for form in forms))
 
     def solve(self, known: Array, degree: int) -> Array:
-        """X, for D = `known`. Both have a column for each ascending tuple. NaN if singular."""
+        """Solves  X + K X (C ⊗ ... ⊗ C) = D.
+
+        Args:
+            known: D, (rows, width(size, degree)), with a column for each ascending tuple.
+            degree: The number of copies of C.
+
+        Returns:
+            X, with the shape of D. It is NaN if the equation is singular.
+
+        References:
+            Kameník (2005), "Solving SDGE models: a new algorithm for the Sylvester equation".
+        """
         if not known.size:
             return known
         with np.errstate(all="ignore"):
@@ -48,6 +60,7 @@ class Sylvester:
             return (self.u @ transform(solved, self.v.conj().T, degree).T).real
 
     def _is_singular(self, degree: int) -> bool:
+        """Tells whether a root of K times `degree` roots of C can be -1."""
         own = self.k.diagonal()
         others = self.c.diagonal()
         if largest(own) * np.float64(largest(others)) ** degree < 1 - _RESONANCE:

@@ -11,7 +11,7 @@ _SMALL_TABLE = 5000
 
 
 def width(size: int, degree: int) -> int:
-    """How many ascending tuples there are."""
+    """Counts the ascending tuples of `degree` indices below `size`."""
     return math.comb(size + degree - 1, degree) if degree else 1
 
 
@@ -48,7 +48,15 @@ def _new_tuples(size: int, degree: int) -> Indices:
 
 
 def position(ascending: Indices, size: int) -> Indices:
-    """The column of each ascending tuple along the last axis: the inverse of `tuples`."""
+    """Finds the column of each ascending tuple, which is the inverse of `tuples`.
+
+    Args:
+        ascending: The tuples, (..., degree).
+        size: How many values an index can take.
+
+    Returns:
+        Their columns, (...).
+    """
     degree = ascending.shape[-1]
     column = np.full(ascending.shape[:-1], width(size, degree) - 1, dtype=np.intp)
     for axis in range(degree):
@@ -58,7 +66,7 @@ def position(ascending: Indices, size: int) -> Indices:
 
 
 def repeats(ascending: Indices) -> Array:
-    """The product of the factorials of each tuple's multiplicities.
+    """Computes the product of the factorials of the multiplicities in each tuple of (count, degree).
 
     A folded derivative over this is the Taylor coefficient of the tuple's monomial.
     """
@@ -71,7 +79,16 @@ def repeats(ascending: Indices) -> Array:
 
 
 def block(folded: Array, size: int, *ranges: Indices) -> Array:
-    """The unfolded entries with each index in its range, with shape (rows, *lengths)."""
+    """Unfolds a block of a symmetric tensor.
+
+    Args:
+        folded: The tensor, (rows, width(size, degree)).
+        size: How many values an index can take.
+        *ranges: For each of the `degree` axes, the indices that are wanted.
+
+    Returns:
+        The entries, (rows, *lengths of the ranges).
+    """
     if not ranges:
         return folded[:, 0]
     grid = np.stack(np.meshgrid(*ranges, indexing="ij"), axis=-1)

@@ -78,10 +78,27 @@ def measure(
     rule: str = "auto",
     start: Array | None = None,
 ) -> Accuracy:
-    """Simulates `drop` + `periods` periods from the levels `start`, and measures the last `periods`.
+    """Simulates a path, and measures how well it solves the model's equations.
 
-    The simulator's paths must hold all variables, in levels. `policy`, of any order, gives only the
-    steady state and the shocks' distribution.
+    In each period,  error = |E f(y[t-1], y[t], y[t+1], u[t])| / E scale,  with the expectation taken by
+    quadrature over next period's shocks.
+
+    Args:
+        equations: The model at one calibration.
+        simulator: The method to be judged. Its paths must hold all variables, in levels.
+        decision_rule: One of any order. It gives only the steady state and the shocks' distribution.
+        periods: How many periods are measured.
+        drop: How many periods are simulated before those.
+        seed: The seed of the shocks.
+        bounds: Bounds on variables. Their equations are measured as complementarity conditions.
+        rule: The quadrature rule, one of `RULES`.
+        start: The levels in period 0, (n,). By default they are the steady state.
+
+    Returns:
+        The errors, (periods, declared equations), with the path and the time that it took.
+
+    References:
+        Judd (1992), "Projection methods for solving aggregate growth models".
     """
     if periods < 1 or drop < 0:
         raise error("bad-argument", f"accuracy cannot be measured over {periods} periods after {drop}")
@@ -99,31 +116,32 @@ def measure(
     points = _points(simulator, levels, state[0], shocks[0, drop:], decision_rule.shock_steady_state, nodes)
     resting = equations.structure.point(decision_rule.steady_state, decision_rule.shock_steady_state)
     labels = equations.structure.equations[: equations.structure.declared]
-    found = []
+    errors = []
     with np.errstate(all="ignore"), progress("accuracy", periods) as advance:
         for z in points:
-            found.append(equation_errors(equations, z, weights, resting, bounds)[:, : len(labels)])
+            errors.append(equation_errors(equations, z, weights, resting, bounds)[:, : len(labels)])
             advance(z.shape[1])
     broken = np.flatnonzero(~np.isfinite(path).all(axis=1))
     exploded = int(broken[0]) + 1 if len(broken) else None
-    return Accuracy(labels, np.vstack(found), path[drop:], seconds, rule, len(weights), exploded)
+    return Accuracy(labels, np.vstack(errors), path[drop:], seconds, rule, len(weights), exploded)
 
 
 def _points(
-    simulator: Simulator, levels: Array, state: Array, shocks: Array, calm: Array, nodes: Array
+    simulator: Simulator, levels: Array, state: Array, shocks: Array, shock_steady_state: Array, nodes: Array
 ) -> Iterator[Array]:
-    """The points z, (3n + m, periods, nodes), of the path after `levels` and `state`, a stretch at a time."""
+    """Yields the points z, (3n + m, periods, nodes), after `levels` and `state`, a stretch at a time."""
     n = len(levels)
     stretch = max(_POINTS // len(nodes), 1)
     for first in range(0, len(shocks), stretch):
         some = shocks[first : first + stretch]
-        z = np.empty((3 * n + len(calm), len(some), len(nodes)))
+        z = np.empty((3 * n + len(shock_steady_state), len(some), len(nodes)))
         states = np.empty((len(some), len(state)))
         for t, shock in enumerate(some):
             now, after = simulator.run(shock[None, None], state[None])
-            z[:, t] = np.concatenate([levels, now[0, 0], levels, calm + shock])[:, None]
+            z[:, t] = np.concatenate([levels, now[0, 0], levels, shock_steady_state + shock])[:, None]
             levels = now[0, 0]
-            states[t] = state = after[0]
+            state = after[0]
+            states[t] = state
         leads, _ = simulator.run(np.tile(nodes, (len(some), 1))[:, None], states.repeat(len(nodes), axis=0))
         z[2 * n : 3 * n] = leads.reshape(len(some), len(nodes), n).transpose(2, 0, 1)
         yield z
@@ -132,7 +150,18 @@ def _points(
 def equation_errors(
     equations: Equations, z: Array, weights: Array, resting: Array, bounds: Sequence[Bound] = ()
 ) -> Array:
-    """Errors, (periods, n), at points z, (3n + m, periods, nodes). `resting` is z at the steady state."""
+    """Computes the unit-free error of each equation in each period.
+
+    Args:
+        equations: The model at one calibration.
+        z: The arguments of f, (3n + m, periods, nodes).
+        weights: The nodes' probabilities, (nodes,).
+        resting: z at the steady state, (3n + m,).
+        bounds: Bounds on variables, each complementary to an equation.
+
+    Returns:
+        The errors, (periods, n). They are infinite where an equation has no value.
+    """
     scales = np.maximum(equations.magnitudes(z) @ weights / 2, _least_scales(equations, resting)[:, None])
     errors = equations.residuals(z) @ weights / scales
     for bound in bounds:
@@ -144,7 +173,7 @@ def equation_errors(
 
 
 def _least_scales(equations: Equations, resting: Array) -> Array:
-    """A floor for each equation's scale, as terms may pass through zero.
+    """Computes a floor for each equation's scale, as terms may pass through zero.
 
     An equation whose terms vanish at the steady state is in logs or deviations. Its floor is its
     steepest slope, so its error is the least change in one variable that would mend it.
@@ -152,7 +181,8 @@ def _least_scales(equations: Equations, resting: Array) -> Array:
     n = len(equations.structure.variables)
     rows, columns, slopes = equations.derivative(1, resting)
     levels = np.abs(resting[columns[:, 0]])
-    effects = np.nan_to_num(np.abs(slopes), posinf=0) * (columns[:, 0] < 3 * n)
+    effects = np.nan_to_num(np.abs(slopes), posinf=0)
+    effects[columns[:, 0] >= 3 * n] = 0  # Shocks are not among the variables.
     steepest = np.zeros(n)
     np.maximum.at(steepest, rows, effects * np.where(levels > _VANISHING, levels, 1))
     usual = equations.magnitudes(resting) / 2
@@ -161,7 +191,18 @@ def _least_scales(equations: Equations, resting: Array) -> Array:
 
 
 def quadrature(covariance: Array, rule: str = "auto") -> tuple[str, Array, Array]:
-    """The rule's name, its nodes (count, m) for normal shocks, and their weights."""
+    """Makes a rule  E g(u) ≈ sum of weights[i] g(nodes[i])  for normal shocks.
+
+    Args:
+        covariance: That of the shocks, (m, m).
+        rule: One of `RULES`. "auto" takes a cheaper rule as the number of shocks grows.
+
+    Returns:
+        The rule's name, its nodes, (count, m), and their weights, (count,).
+
+    References:
+        Stroud (1971), "Approximate Calculation of Multiple Integrals".
+    """
     if rule not in RULES:
         raise error(
             "bad-argument", f"there is no quadrature rule '{rule}'", hint=f"use one of {', '.join(RULES)}"
@@ -187,7 +228,7 @@ def quadrature(covariance: Array, rule: str = "auto") -> tuple[str, Array, Array
 
 
 def _monomial(size: int, *, fifth: bool) -> tuple[Array, Array]:
-    """Stroud's rules for independent standard normals, exact to degree 3 or 5."""
+    """Makes Stroud's nodes and weights for independent standard normals, exact to degree 3 or 5."""
     unit = np.eye(size)
     axes = np.vstack([unit, -unit])
     if not fifth:

@@ -34,11 +34,24 @@ _CHECKED_TOGETHER = 64  # Periods.
 
 
 class ExtendedPath:
-    """A `Simulator`. Its state holds the last period's levels, that period's number, and the horizon.
+    """A `Simulator` that solves the model under perfect foresight in each period.
 
-    `policy` may be just (steady state, shocks' values) for a model that has no policy function.
-    A given `horizon` is fixed and ends at the steady state, as in Dynare. Otherwise it ends on the
-    policy's forecast, and grows until the first period stops changing. Paths hold the variables `rows`.
+    Its state holds the last period's levels, that period's number, and the horizon.
+
+    Args:
+        equations: The model at one calibration.
+        rule: The decision rule, which gives guesses and terminal values. For a model that has none, it
+            is the pair of the steady state, (n,), and the shocks' values there, (m,).
+        bounds: Bounds on variables, each complementary to an equation.
+        horizon: A fixed horizon, which ends at the steady state as in Dynare. By default the horizon
+            ends on the rule's forecast, and grows until the first period stops changing.
+        risk: Whether to add the rule's terms in sigma, which is extended perturbation.
+        rows: The variables that the paths hold. By default they hold all.
+        warn: Hears of a horizon that is too short, and of risk terms at a kink.
+
+    References:
+        Fair and Taylor (1983), "Solution and maximum likelihood estimation of dynamic nonlinear rational
+        expectations models". Andreasen and Kronborg (2022), "The extended perturbation method".
     """
 
     def __init__(
@@ -63,16 +76,18 @@ class ExtendedPath:
         terms = {(j, s): term for (j, s), term in self.rule.terms.items() if s > 0 and risk}
         self._risk = Polynomial.of(replace(self.rule, terms=terms), everything) if terms else None
         steady_state = self.rule.steady_state
-        calm = self.rule.shock_steady_state
+        shock_steady_state = self.rule.shock_steady_state
         with np.errstate(all="ignore"):
-            self._solver = BatchSolver(Stack(equations, bounds, steady_state[None]), steady_state, calm)
+            self._solver = BatchSolver(
+                Stack(equations, bounds, steady_state[None]), steady_state, shock_steady_state
+            )
             if self._risk and self._solver.stack.kinked:
                 _warn_of_kink(equations, bounds, warn)
             if not self._is_determinate:
-                # Without a policy, nothing has yet shown that the equations pin down a path.
+                # Without a decision rule, nothing has yet shown that the equations pin down a path.
                 length = horizon or _FIRST_HORIZON
                 resting = np.tile(steady_state, (length + 2, 1))
-                quiet = np.tile(calm, (length, 1))
+                quiet = np.tile(shock_steady_state, (length, 1))
                 solve_path(equations, resting, quiet, bounds=bounds, warn=warn)
             elif horizon:
                 self._warn_if_short(horizon, warn)
@@ -140,7 +155,7 @@ class ExtendedPath:
             raise error("path-not-converged", cause, label.location, hint=hint)
 
     def _plans(self, warm: Array | None, levels: Array, w: Array, horizon: int) -> Array:
-        """The perfect-foresight paths from `levels`."""
+        """Solves the perfect-foresight paths from `levels`, starting from `warm` if it is given."""
         impacts = self.rule.shock_steady_state + w[:, len(self.rule.states) :]
         guess = self._cold_start(levels, w, impacts, horizon) if warm is None else warm
         try:
@@ -153,7 +168,7 @@ class ExtendedPath:
         return self._plans(None, levels, w, 4 * horizon + 3)
 
     def _lengthened(self, plans: Array, distant: Array, impacts: Array) -> Array:
-        """The solved plans, at a horizon beyond which their first period no longer changes."""
+        """Lengthens the solved plans until their first period no longer changes."""
         while True:
             horizon = plans.shape[1] - 2
             longer = np.hstack([plans[:, :-2], self._tail(plans, _following(horizon) - horizon + 2)])
@@ -170,9 +185,9 @@ class ExtendedPath:
             distant = distant | newly
 
     def _is_fragile(self, horizon: int) -> bool:
-        """Whether errors at the end grow so much on their way back that rounding could pass for convergence.
+        """Tells whether errors at the end grow so much on their way back that rounding could pass as settled.
 
-        That takes indeterminacy, which a policy rules out.
+        That takes indeterminacy, which a decision rule excludes.
         """
         if self._is_determinate or (factors := self._solver.factors(horizon)) is None:
             return False
@@ -182,7 +197,7 @@ class ExtendedPath:
         return not response[0].max() < _FRAGILE * response[-4:].max()
 
     def _tail(self, plans: Array, periods: int) -> Array:
-        """A forecast to take the place of the plans' last period and terminal value.
+        """Makes a forecast to take the place of the plans' last period and terminal value.
 
         It starts midway: the end is bent by the old terminal value, whose error would feed on itself.
         """
@@ -191,7 +206,7 @@ class ExtendedPath:
         return self._forecast.onwards(plans[:, midway], horizon - 1 - midway + periods)[:, -periods:]
 
     def _cold_start(self, levels: Array, w: Array, impacts: Array, horizon: int) -> Array:
-        """The forecast of the policy's order, or the linear one where that fits the equations better."""
+        """Guesses the forecast of the rule's order, or the linear one where that fits better."""
         self._solver.factors(horizon)  # Checks the limits before anything large is made.
         guess = self._framed(levels, self._forecast.linear(w, horizon + 1))
         if self.rule.order > 1:
@@ -206,7 +221,7 @@ class ExtendedPath:
         return guess
 
     def _warm_start(self, plans: Array, levels: Array, shocks: Array) -> Array:
-        """The last plans a period on, plus the linear response to what they did not foresee."""
+        """Guesses the last plans a period on, plus the linear response to what they did not foresee."""
         rule = self.rule
         horizon = plans.shape[1] - 2
         surprise = np.hstack([(levels - plans[:, 1])[:, rule.states], shocks])
@@ -216,6 +231,7 @@ class ExtendedPath:
         )
 
     def _framed(self, levels: Array, deviations: Array) -> Array:
+        """Turns forecast deviations into a path in levels, with its initial and terminal rows."""
         guess = np.hstack([levels[:, None], self.rule.steady_state + deviations])
         if self.horizon:
             guess[:, -1] = self.rule.steady_state
@@ -253,20 +269,31 @@ class ExtendedPath:
 
 
 def _following(horizon: int) -> int:
+    """Gives the next longer horizon in the sequence 31, 47, 63, 95, 127, ..."""
     periods = horizon + 1
     return (periods * 4 // 3 if periods % 3 == 0 else periods * 3 // 2) - 1
 
 
-def _resting(equations: Equations, steady_state: Array, calm: Array) -> DecisionRule:
-    """A policy that forecasts the steady state, whatever happens."""
+def _resting(equations: Equations, steady_state: Array, shock_steady_state: Array) -> DecisionRule:
+    """Makes a rule that forecasts the steady state, whatever happens."""
     structure = equations.structure
-    m = len(calm)
+    m = len(shock_steady_state)
     terms = {(1, 0): np.zeros((len(steady_state), len(structure.states) + m))}
-    names = structure.variables, structure.declared, structure.shocks
-    return DecisionRule(*names, structure.states, steady_state, calm, np.zeros((m, m)), 1, terms)
+    return DecisionRule(
+        variables=structure.variables,
+        declared=structure.declared,
+        shocks=structure.shocks,
+        states=structure.states,
+        steady_state=steady_state,
+        shock_steady_state=shock_steady_state,
+        covariance=np.zeros((m, m)),
+        order=1,
+        terms=terms,
+    )
 
 
 def _in_period(failure: Error, period: int) -> Error:
+    """Adds the simulated period to the message of a failed path."""
     first = failure.diagnostics[0]
     notes = ("periods of the foreseen path count from 1, which is the simulated period", *first.notes)
     failure.args = (replace(first, cause=f"in simulated period {period}, {first.cause}", notes=notes),)

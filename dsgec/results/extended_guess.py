@@ -1,4 +1,4 @@
-"""Starting and terminal values for the extended path: the policy's forecast without risk.
+"""Starting and terminal values for the extended path: the rule's forecast without risk.
 
 A forecast starts from w, the lagged states and the current shocks as deviations, (paths, size).
 """
@@ -16,6 +16,8 @@ _HIGHEST_ORDER = 4
 
 
 class Forecast:
+    """Forecasts by a decision rule without its risk terms, up to order 4."""
+
     def __init__(self, rule: DecisionRule) -> None:
         order = min(rule.order, _HIGHEST_ORDER)
         terms = {(j, s): term for (j, s), term in rule.terms.items() if s == 0 and j <= order}
@@ -25,7 +27,7 @@ class Forecast:
         self._powers = [rule.on_states[rule.states].T]  # The transition to the powers 1, 2, 4, ...
 
     def linear(self, w: Array, periods: int) -> Array:
-        """First-order deviations, (paths, periods, n). The known stretch doubles at each step."""
+        """Forecasts first-order deviations, (paths, periods, n). The known stretch doubles at each step."""
         rule = self.rule
         path = np.empty((len(w), periods, len(rule.variables)))
         path[:, 0] = w @ rule.terms[1, 0].T
@@ -41,7 +43,7 @@ class Forecast:
         return path
 
     def nonlinear(self, w: Array, periods: int) -> Array:
-        """Deviations at the policy's order. Pruning keeps them from exploding."""
+        """Forecasts deviations at the rule's order. Pruning keeps them from exploding."""
         rule = self.rule
         size = len(self.rule.states)
         shocks = np.zeros((len(w), periods, len(rule.shocks)))
@@ -51,9 +53,9 @@ class Forecast:
         return self._pruned.run(shocks, parts)[0] - rule.steady_state
 
     def onwards(self, levels: Array, periods: int) -> Array:
-        """The levels in the periods that follow `levels`, (paths, n), if no shock comes.
+        """Forecasts the levels in the periods that follow `levels`, (paths, n), if no shock comes.
 
-        The last period is a terminal value, and so it is taken at the policy's order.
+        The last period is a terminal value, and so it is taken at the rule's order.
         """
         rule = self.rule
         path = self.linear(self._calm(levels - rule.steady_state), periods)
@@ -65,6 +67,7 @@ class Forecast:
         return path + rule.steady_state
 
     def _calm(self, deviations: Array) -> Array:
+        """Makes the w of the next period, in which no shock comes."""
         return np.hstack(
             [deviations[:, self.rule.states], np.zeros((len(deviations), len(self.rule.shocks)))]
         )

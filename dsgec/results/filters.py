@@ -12,7 +12,19 @@ BAXTER_KING_LAGS = 12
 
 @dataclass(frozen=True)
 class CycleFilter:
-    """At most one of: a Hodrick-Prescott smoothing weight, a one-sided one, or a band of periodicities."""
+    """A choice of at most one filter. With none, a series passes unchanged.
+
+    Attributes:
+        hp: The smoothing weight of the Hodrick-Prescott filter, or 0.
+        one_sided_hp: That of its one-sided form, or 0.
+        band: The shortest and the longest periodicity that a band-pass filter keeps.
+        grid: The number of frequencies on the circle, for theoretical moments.
+
+    References:
+        Hodrick and Prescott (1997), "Postwar U.S. business cycles: an empirical investigation".
+        Baxter and King (1999), "Measuring business cycles: approximate band-pass filters for economic
+        time series".
+    """
 
     hp: float = 0
     one_sided_hp: float = 0
@@ -39,13 +51,16 @@ class CycleFilter:
 
     @property
     def shortest_sample(self) -> int:
-        return 2 * BAXTER_KING_LAGS + 2 if self.band else 4 if self.active else 2
+        if self.band:
+            return 2 * BAXTER_KING_LAGS + 2
+        return 4 if self.active else 2
 
     def power(self, frequencies: Array) -> Array:
-        """The squared gain at frequencies from 0 to pi. A band's filter is the ideal one."""
+        """Computes the squared gain at frequencies from 0 to pi. A band's filter is the ideal one."""
         if self.band is not None:
             cycles = frequencies / (2 * np.pi)
-            return 1.0 * ((cycles >= (1 - 1e-12) / self.band[1]) & (cycles <= (1 + 1e-12) / self.band[0]))
+            passes = (cycles >= (1 - 1e-12) / self.band[1]) & (cycles <= (1 + 1e-12) / self.band[0])
+            return passes.astype(float)
         if not self.active:
             return np.ones_like(frequencies)
         penalty = 16 * (self.hp or self.one_sided_hp) * np.sin(frequencies / 2) ** 4
@@ -56,7 +71,7 @@ class CycleFilter:
         return np.abs(np.roots([1, -2 - 1j / np.sqrt(self.one_sided_hp), 1])).min() ** 2 * gain
 
     def circle(self) -> tuple[Array, Array]:
-        """The grid's frequencies up to pi that pass, and their weights in a sum over the whole circle."""
+        """Lists the grid's frequencies up to pi that pass, and their weights in a sum over the circle."""
         steps = np.arange(self.grid // 2 + 1)
         frequencies = 2 * np.pi * steps / self.grid
         weights = self.power(frequencies) * np.where(2 * steps % self.grid == 0, 1, 2) / self.grid
@@ -68,7 +83,7 @@ class CycleFilter:
         return frequencies[weights > 0], weights[weights > 0]
 
     def cycle(self, series: Array) -> Array:
-        """The filtered columns of `series`. Baxter and King's filter loses 12 periods at each end."""
+        """Filters each column of `series`, (periods, columns). A band loses 12 periods at each end."""
         if self.hp:
             return _hodrick_prescott(series, self.hp)
         if self.one_sided_hp:
@@ -77,7 +92,7 @@ class CycleFilter:
 
 
 def _hodrick_prescott(series: Array, weight: float) -> Array:
-    """With D the second difference, the cycle is D' (I / weight + D D')^-1 D y."""
+    """Computes the cycle  D' (I / weight + D D')^-1 D y,  where D is the second difference."""
     from scipy.linalg import solveh_banded
 
     bands = np.repeat([[6 + 1 / weight], [-4.0], [1.0]], len(series) - 2, axis=1)
@@ -86,7 +101,7 @@ def _hodrick_prescott(series: Array, weight: float) -> Array:
 
 
 def _one_sided(series: Array, weight: float) -> Array:
-    """Each period's cycle is the last of the HP filter on the sample so far, by the Kalman filter."""
+    """Computes each period's cycle as the last of the HP filter on the sample so far, by Kalman's filter."""
     cycle = np.zeros_like(series)
     level = series[1]
     slope = series[1] - series[0]
@@ -105,6 +120,7 @@ def _one_sided(series: Array, weight: float) -> Array:
 
 
 def _baxter_king(series: Array, shortest: float, longest: float) -> Array:
+    """Applies the ideal band-pass weights, cut off at 12 lags and shifted to sum to zero."""
     lags = np.arange(-BAXTER_KING_LAGS, BAXTER_KING_LAGS + 1)
     high = 2 / max(shortest, 2)
     low = 2 / longest

@@ -36,7 +36,29 @@ def forecast(
     pruning: bool,
     anticipated: Array | None = None,
 ) -> Forecast:
-    """`start` holds all variables' levels in period 0. `anticipated` is for models with `varexo_det`."""
+    """Forecasts the variables, with normal bands.
+
+    In deviations the mean is  y[t] = ghx x[t-1] + anticipated[t].
+
+    Args:
+        rule: The decision rule.
+        start: All variables' levels in period 0, (n,), or None for the steady state.
+        periods: The horizon.
+        confidence: The probability within the band, between 0 and 1.
+        rows: The variables to report.
+        pruning: Whether a forecast above order 1 is pruned.
+        anticipated: For a model with `varexo_det`, the result of `anticipated_effects`, (periods, n).
+
+    Returns:
+        The mean and the band's edges in levels, each (periods, rows).
+
+    Raises:
+        Error: `forecast-unsupported`, for shocks known in advance above order 1.
+
+    Notes:
+        As in Dynare, the mean is of first order whatever the rule's order, unless `anticipated` is given.
+        The bands are always of first order, and reflect future shocks only.
+    """
     if not 0 < confidence < 1:
         raise error("bad-argument", f"a confidence level must lie between 0 and 1, and is {confidence:g}")
     check_size(periods, 1, 2 * len(rule.variables) + 4 * len(rows))
@@ -53,10 +75,21 @@ def forecast(
 
 
 def anticipated_effects(rule: DecisionRule, current: Array, lead: Array, path: Array) -> Array:
-    """The term d[t], (periods, n), that shocks known in advance add to the first-order policy.
+    """Computes the term d[t] that shocks known in advance add to the first-order rule.
 
-    `path` holds their deviations, (periods, m), and zero follows it. With the model's Jacobian
-    blocks in the policy's own units,  d[t] = ghu path[t] - (current + lead ghx)^-1 lead d[t+1].
+    It solves  d[t] = ghu path[t] - (current + lead ghx)^-1 lead d[t+1]  backwards.
+
+    Args:
+        rule: The decision rule.
+        current: The model's coefficients of y[t], (n, n), in the rule's own units.
+        lead: Those of y[t+1], (n, n).
+        path: The shocks' deviations, (periods, m). Zero follows it.
+
+    Returns:
+        d, (periods, n).
+
+    Raises:
+        Error: `forecast-unsupported`, if the matrix is singular.
     """
     matrix = current.copy()
     matrix[:, rule.states] += lead @ rule.on_states
@@ -70,6 +103,7 @@ def anticipated_effects(rule: DecisionRule, current: Array, lead: Array, path: A
 
 
 def _linear_mean(rule: DecisionRule, start: Array | None, periods: int, anticipated: Array | None) -> Array:
+    """Computes the first-order forecast of all variables' levels, (periods, n)."""
     pushes = np.zeros((periods, len(rule.variables)))
     states = rule.states
     if anticipated is not None:
@@ -80,6 +114,7 @@ def _linear_mean(rule: DecisionRule, start: Array | None, periods: int, anticipa
 
 
 def _error_std(rule: DecisionRule, periods: int, rows: Indices) -> Array:
+    """Computes the standard deviation of the first-order forecast error, (periods, rows)."""
     response = rule.on_shocks @ cholesky(rule.covariance)
     added = np.empty((periods, len(rows)))
     for t in range(periods):

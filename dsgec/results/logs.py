@@ -1,4 +1,4 @@
-"""A policy in logs:  log y = log(steady_state + g(w)),  with a logged state's w = x̄ (exp(v) - 1).
+"""A decision rule in logs:  log y = log(steady_state + g(w)),  with a logged state's w = x̄ (exp(v) - 1).
 
 Both changes of variable are carried out on the Taylor series, so each order is exact.
 """
@@ -18,7 +18,20 @@ Terms = dict[tuple[int, int], Array]
 
 
 def logged(rule: DecisionRule, mask: Array) -> DecisionRule:
-    """The same solution in the logs of the variables where `mask` is true."""
+    """Rewrites a decision rule in the logs of some variables, exactly at each order.
+
+    The new rule expands  log y = log(steady_state + g(w)),  with a logged state's w = x̄ (exp(v) - 1).
+
+    Args:
+        rule: The decision rule in levels.
+        mask: Marks the variables to be logged, (n,).
+
+    Returns:
+        The rule, with the steady state and the terms of those variables in logs.
+
+    Raises:
+        Error: `log-of-nonpositive`, if a marked variable's steady state is not positive.
+    """
     mask = np.asarray(mask, dtype=bool)
     levels = rule.steady_state
     if len(bad := np.flatnonzero(mask & ~(levels > 0))):
@@ -45,11 +58,11 @@ def logged(rule: DecisionRule, mask: Array) -> DecisionRule:
 def _exponentiate(terms: Terms, size: int, entry: int) -> None:
     """Puts exp(v) - 1 for one entry: p derivatives in v hold q in the entry, Stirling(p, q) times."""
     for j, s in sorted((key for key in terms if key[0] > 1), reverse=True):
-        found = symmetric.tuples(size, j)
-        power = (found == entry).sum(axis=1)
+        indices = symmetric.tuples(size, j)
+        power = (indices == entry).sum(axis=1)
         for p in range(2, j + 1):
             columns = np.flatnonzero(power == p)
-            others = found[columns][found[columns] != entry].reshape(len(columns), j - p)
+            others = indices[columns][indices[columns] != entry].reshape(len(columns), j - p)
             for q in range(1, p):
                 lower = np.sort(np.hstack([others, np.full((len(columns), q), entry)]), axis=1)
                 source = terms[j - p + q, s][:, symmetric.position(lower, size)]
@@ -57,22 +70,22 @@ def _exponentiate(terms: Terms, size: int, entry: int) -> None:
 
 
 def _stirling(p: int, q: int) -> int:
-    """The ways to split p things into q groups."""
+    """Counts the ways to split p things into q groups."""
     return sum((-1) ** (q - i) * math.comb(q, i) * i**p for i in range(q + 1)) // math.factorial(q)
 
 
 def _logarithm(terms: Terms, size: int) -> Terms:
-    """The derivatives of h = log(1 + g), by Leibniz's rule on  h' = g' - g h'."""
+    """Computes the derivatives of h = log(1 + g), by Leibniz's rule on  h' = g' - g h'."""
     logs: Terms = {}
     for j, s in sorted(terms, key=sum):
-        found = symmetric.tuples(size, j)
+        indices = symmetric.tuples(size, j)
         total = terms[j, s].copy()
         # The prime is the first derivative in w, or one in sigma if there is none.
         for i, r in (key for key in terms if key[0] <= j and (j - key[0], s - key[1]) in logs):
             weight = math.comb(s if j else s - 1, r)
             for chosen in itertools.combinations(range(1, j), i):
                 rest = [axis for axis in range(j) if axis not in chosen]
-                left = terms[i, r][:, symmetric.position(found[:, list(chosen)], size)]
-                total -= weight * left * logs[j - i, s - r][:, symmetric.position(found[:, rest], size)]
+                left = terms[i, r][:, symmetric.position(indices[:, list(chosen)], size)]
+                total -= weight * left * logs[j - i, s - r][:, symmetric.position(indices[:, rest], size)]
         logs[j, s] = total
     return logs

@@ -19,23 +19,22 @@ from dsgec.progress import progress
 from dsgec.results.filters import CycleFilter
 from dsgec.results.pruned_moments import pruned_covariances
 from dsgec.results.simulation import cholesky
-from dsgec.results.spectra import filtered_covariances, spectral_density
+from dsgec.results.spectra import filtered_covariances
 from dsgec.results.stationary import Stationary, stationary_part, truncated, wanders
 from dsgec.solvers.decision_rule import DecisionRule
-
-__all__ = [
-    "CycleFilter",
-    "Moments",
-    "conditional_decomposition",
-    "mean_states",
-    "spectral_density",
-    "theoretical_moments",
-]
 
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """What does not exist is NaN."""
+    """The unconditional moments of some variables. What does not exist is NaN.
+
+    Attributes:
+        mean: The means, (rows,).
+        covariance: The covariances, (rows, rows).
+        autocovariance: [lag - 1, i, j] is Cov(y_i[t], y_j[t - lag]).
+        decomposition: Each shock's percentage of each variance, (rows, shocks), or None.
+        varies: False where the variance is zero up to rounding, or does not exist, (rows,).
+    """
 
     mean: Array
     covariance: Array
@@ -83,7 +82,35 @@ def theoretical_moments(
     decompose: bool = True,
     warn: Warn = ignore,
 ) -> Moments:
-    """As in Dynare, the pruned system has no variance decomposition."""
+    """Computes the unconditional moments that a decision rule implies.
+
+    With  x[t] = A x[t-1] + B e[t]  and  y[t] = C x[t-1] + D e[t]  for standard normal e,
+
+        X = A X A' + B B',    Var y = C X C' + D D'.
+
+    Above order 1 the mean includes the second-order terms. Second moments stay of first order, unless
+    `pruning` asks for those of the pruned system.
+
+    Args:
+        rule: The decision rule.
+        rows: The variables to report.
+        lags: The number of autocovariances.
+        pruning: Whether to use the pruned system, at order 2 or 3.
+        filter: The filter that second moments are taken after.
+        decompose: Whether to split the variances by shock.
+        warn: Hears of moments that do not exist.
+
+    Returns:
+        The moments. Those that a unit root leaves undefined are NaN.
+
+    Notes:
+        As in Dynare, the pruned system has no variance decomposition, and correlated shocks are
+        orthogonalised in the order of their declaration.
+
+    References:
+        Andreasen, Fernández-Villaverde and Rubio-Ramírez (2018), "The pruned state-space system for
+        non-linear DSGE models: theory and empirical applications".
+    """
     limits.HORIZON.check(max(lags, filter.grid), f"a span of {max(lags, filter.grid):,} lags or frequencies")
     what = f"a table of covariances for {count(len(rows), 'variable')} at {count(lags, 'lag')}"
     limits.check_memory(24.0 * (lags + 1) * len(rows) ** 2, what, "list fewer variables, or lower `ar`")
@@ -110,7 +137,8 @@ def theoretical_moments(
         covariances[0] = (covariances[0] + covariances[0].T) / 2
         np.fill_diagonal(covariances[0], variance)
         no_variance = wanders(spread, system, rows) | ~np.isfinite(variance)
-        covariances[:, no_variance] = covariances[:, :, no_variance] = np.nan
+        covariances[:, no_variance] = np.nan
+        covariances[:, :, no_variance] = np.nan
         # Pruned variances are sums of terms of both signs, so they keep half the digits of a zero.
         gross = np.linalg.norm(system.on_states, axis=1)
         varies = ~no_variance & (np.sqrt(variance) > system.noise + (1e-8 if pruning else 1e-13) * gross)
@@ -121,7 +149,7 @@ def theoretical_moments(
 
 
 def mean_states(rule: DecisionRule) -> Array:
-    """The states' second-order mean, as a deviation. Along a unit root it is zero."""
+    """Computes the states' second-order mean, (states,), as a deviation. Along a unit root it is zero."""
     centre = truncated(rule, 2)
     rows = rule.states[:0]
     system = stationary_part(centre, rows)
@@ -129,7 +157,18 @@ def mean_states(rule: DecisionRule) -> Array:
 
 
 def conditional_decomposition(rule: DecisionRule, horizons: Sequence[int], rows: Indices) -> Array:
-    """Each shock's percentage of the first-order forecast error variance, (horizons, rows, shocks)."""
+    """Splits the variance of the first-order forecast error by shock.
+
+    At horizon h, a shock's part is the sum of the squares of the first h responses to it.
+
+    Args:
+        rule: The decision rule.
+        horizons: The horizons, each from 1 up.
+        rows: The variables to report.
+
+    Returns:
+        Percentages, (horizons, rows, shocks). They are NaN where there is no forecast error.
+    """
     if min(horizons, default=1) < 1:
         raise error("bad-argument", "the horizons of a conditional variance decomposition start at 1")
     longest = max(horizons, default=0)
@@ -138,19 +177,19 @@ def conditional_decomposition(rule: DecisionRule, horizons: Sequence[int], rows:
     limits.check_memory(24.0 * len(horizons) * len(rows) * m, "the conditional variance decomposition")
     response = rule.on_shocks @ cholesky(rule.covariance)
     total = np.zeros(rule.on_shocks.shape)
-    found = {}
+    shares = {}
     wanted = set(horizons)
     for horizon in range(1, longest + 1):
         total += response**2
         if horizon in wanted:
             std = np.sqrt(total.sum(axis=1))
-            found[horizon] = _shares(total[rows], std[rows] > 1e-12 * min(std.max(), 1), np.arange(m), m)
+            shares[horizon] = _shares(total[rows], std[rows] > 1e-12 * min(std.max(), 1), np.arange(m), m)
         response = rule.on_states @ response[rule.states]
-    return np.array([found[horizon] for horizon in horizons]).reshape(len(horizons), len(rows), m)
+    return np.array([shares[horizon] for horizon in horizons]).reshape(len(horizons), len(rows), m)
 
 
 def _state_covariance(system: Stationary) -> tuple[Array, Array]:
-    """X, and each row's variance by shock."""
+    """Solves for the states' covariance X, and computes each row's variance by shock."""
     form, unitary = system.triangular
     on_states = system.on_states @ unitary
     total = np.zeros_like(form)
@@ -166,19 +205,20 @@ def _state_covariance(system: Stationary) -> tuple[Array, Array]:
 
 
 def _covariances(system: Stationary, states: Array, lags: int) -> Array:
+    """Computes Cov(y[t], y[t - lag]) for lags 0 to `lags`, from the states' covariance."""
     c = system.on_states
     d = system.on_shocks
-    found = np.empty((lags + 1, len(c), len(c)))
-    found[0] = c @ states @ c.T + d @ d.T
+    covariances = np.empty((lags + 1, len(c), len(c)))
+    covariances[0] = c @ states @ c.T + d @ d.T
     ahead = system.transition @ states @ c.T + system.impact @ d.T
     for lag in range(1, lags + 1):
-        found[lag] = c @ ahead
+        covariances[lag] = c @ ahead
         ahead = system.transition @ ahead
-    return found
+    return covariances
 
 
 def _mean_shift(rule: DecisionRule, system: Stationary, rows: Indices, states: Array) -> tuple[Array, Array]:
-    """The second-order terms' effect on the means of z and of the rows."""
+    """Computes the second-order terms' effect on the means of z and of the rows."""
     if rule.order == 1:
         return np.zeros(len(states)), np.zeros(len(rows))
     size = len(rule.states)
@@ -192,6 +232,7 @@ def _mean_shift(rule: DecisionRule, system: Stationary, rows: Indices, states: A
 
 
 def _shares(by_shock: Array, varies: Array, active: Indices, shocks: int) -> Array:
+    """Turns variances by active shock into percentages for all shocks."""
     shares = np.where(varies[:, None], np.zeros(shocks), np.nan)
     shares[np.ix_(varies, active)] = 100 * (by_shock[varies] / by_shock[varies].sum(axis=1, keepdims=True))
     return shares
@@ -207,6 +248,7 @@ def _warn_of_roots(rule: DecisionRule, rows: Indices, no_mean: Array, no_varianc
 
 
 def _unavailable(rule: DecisionRule, rows: int, lags: int, warn: Warn) -> Moments:
+    """Warns that the pruned system's order is too high, and gives moments that are all NaN."""
     cause = f"theoretical moments of the pruned system go up to order 3, and the order is {rule.order}"
     warn(warning("moments-unavailable", cause, hint="use --order 3, --no-pruning, or simulated moments"))
     nothing = np.full((lags + 1, rows, rows), np.nan)

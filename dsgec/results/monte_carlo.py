@@ -41,10 +41,29 @@ def replicate(
     filter: CycleFilter,
     start: Array | None = None,
 ) -> SampleMoments:
-    """Each replication's statistics of the simulator's columns `rows`. `periods` includes those dropped.
+    """Simulates many paths, and computes the sample statistics of each.
 
-    A replication always has the same place in a batch of the same shape, so it gives the same bits
-    however the job is split.
+    Args:
+        simulator: Turns shocks into paths.
+        covariance: That of the normal shocks, (m, m).
+        replications: Their consecutive numbers. Each has its own stream of shocks.
+        periods: The length of a path, with the dropped periods.
+        drop: How many first periods the statistics leave out.
+        seed: The seed of all streams.
+        rows: The simulator's columns to report.
+        lags: The number of autocorrelations.
+        filter: The filter that second moments are taken after.
+        start: The levels in period 0, (n,). By default they are the steady state.
+
+    Returns:
+        The statistics, each with a leading axis over the replications.
+
+    Raises:
+        Error: `path-exploded`, `short-sample`, or a limit.
+
+    Notes:
+        A replication always has the same place in a batch of the same shape, so it gives the same bits
+        however the job is split.
     """
     from threadpoolctl import threadpool_limits
 
@@ -80,7 +99,15 @@ def concatenate(parts: Sequence[SampleMoments]) -> SampleMoments:
 
 
 def summarise(samples: SampleMoments, quantiles: Sequence[float] = (0.05, 0.5, 0.95)) -> Summary:
-    """A statistic that some replication lacks is NaN, and so is a standard deviation over one."""
+    """Computes the mean, standard deviation and quantiles of each statistic over the replications.
+
+    Args:
+        samples: The statistics, with a leading axis over the replications.
+        quantiles: Probabilities between 0 and 1.
+
+    Returns:
+        The summary. A statistic that some replication lacks is NaN, as is a standard deviation over one.
+    """
     if not all(0 <= probability <= 1 for probability in quantiles):
         raise error("bad-argument", "quantiles must lie between 0 and 1")
     several = len(samples.mean) > 1

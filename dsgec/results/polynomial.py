@@ -1,4 +1,6 @@
-"""A policy as a polynomial:  y - steady_state = sum over j and s of coefficient[j, s] @ monomials[j](w).
+"""A decision rule as a polynomial:
+
+    y - steady_state = sum over j and s of coefficient[j, s] @ monomials[j](w).
 
 A monomial of degree j is one of degree j - 1 times an entry of w. Only those that some
 coefficient needs are formed. Points lie along the last axis.
@@ -22,6 +24,8 @@ _ENTRIES_OF_A_CALL = 2000  # A NumPy call costs as much as copying these.
 
 @dataclass(frozen=True, eq=False)
 class Polynomial:
+    """Some rows of a decision rule, laid out to be evaluated at many points."""
+
     rows: int
     coefficients: dict[tuple[int, int], Array]
     factors: dict[int, Indices]  # For each degree from 1, each monomial's entries of w.
@@ -29,14 +33,15 @@ class Polynomial:
 
     @classmethod
     def of(cls, rule: DecisionRule, rows: Indices) -> "Polynomial":
+        """Lays out the rule's variables `rows`, with only the monomials that they need."""
         size = len(rule.states) + len(rule.shocks)
         terms = {key: term[rows] for key, term in rule.terms.items()}
         terms = {key: term for key, term in terms.items() if term.any()}
         factors = _needed(terms, size)
-        columns = {j: symmetric.position(found, size) for j, found in factors.items()}
+        columns = {j: symmetric.position(indices, size) for j, indices in factors.items()}
         parents = {
-            j: np.searchsorted(columns[j - 1], symmetric.position(found[:, :-1], size))
-            for j, found in factors.items()
+            j: np.searchsorted(columns[j - 1], symmetric.position(indices[:, :-1], size))
+            for j, indices in factors.items()
             if j > 1
         }
         coefficients = {
@@ -71,7 +76,7 @@ class Polynomial:
         return {j: (live[j], total[live[j]]) for j, total in summed.items()}
 
     def __call__(self, w: Array) -> Array:
-        """The values, (rows, points), at w, (entries, points)."""
+        """Evaluates the polynomial at w, (entries, points), which gives (rows, points)."""
         values = np.zeros((self.rows, w.shape[1]))
         for at in range(0, w.shape[1], self.batch):
             points = np.ascontiguousarray(w[:, at : at + self.batch])
@@ -85,7 +90,7 @@ class Polynomial:
         return values
 
     def times(self, lower: Array, w: Array, degree: int) -> Array:
-        """The monomials of this degree, from those one below."""
+        """Forms the monomials of this degree from those one below."""
         parents = self.parents[degree]
         runs = self._runs[degree]
         if len(parents) * w.shape[1] < _ENTRIES_OF_A_CALL * len(runs):
@@ -108,11 +113,11 @@ class Polynomial:
         return runs
 
     def sums(self, w: Array) -> Array:
-        """The values summed over each group of points, (rows, groups), at w, (groups, entries, points).
+        """Sums the values over each group of points of w, (groups, entries, points), to (rows, groups).
 
         The monomials are summed first, so the coefficients are met once for each group.
         """
-        totals = {j: np.empty((len(w), len(found))) for j, found in self.factors.items()}
+        totals = {j: np.empty((len(w), len(indices))) for j, indices in self.factors.items()}
         totals[0] = np.full((len(w), 1), float(w.shape[2]))
         totals[1] = w.sum(axis=2)
         for group, points in enumerate(w):
@@ -127,7 +132,7 @@ class Polynomial:
         return values
 
     def flattened(self) -> tuple[Array, Indices]:
-        """(c, i) such that the value at one point is c @ z[i].prod(axis=0), where z is w and then 1."""
+        """Gives (c, i) such that the value at one point is c @ z[i].prod(axis=0), where z is (w, 1)."""
         one = len(self.factors[1])
         blocks = [np.zeros((self.rows, 0))]
         picks = [np.zeros((0, self.degree), dtype=np.intp)]
@@ -141,7 +146,7 @@ class Polynomial:
 
 
 def _needed(terms: dict[tuple[int, int], Array], size: int) -> dict[int, Indices]:
-    """The monomials with a coefficient, and those they are built from."""
+    """Lists, by degree, the monomials with a coefficient and those they are built from."""
     factors = {1: symmetric.tuples(size, 1)}
     for degree in range(max((j for j, _ in terms), default=1), 1, -1):
         used = np.zeros(symmetric.width(size, degree), dtype=bool)

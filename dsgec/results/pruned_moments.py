@@ -34,7 +34,7 @@ from dsgec.solvers.decision_rule import DecisionRule
 
 @dataclass(frozen=True, eq=False)
 class _Part:
-    """Each tensor's first axis runs over the states and then the wanted rows; the rest, over a feature."""
+    """One Wick part. A tensor's first axis has the states and the wanted rows; the rest, a feature."""
 
     on_lagged: Array  # J
     advance: Array  # G
@@ -47,7 +47,7 @@ class _Part:
         return len(self.advance)
 
     def step(self, tensors: list[Array]) -> list[Array]:
-        """From covariances with this period's features to those with the next period's.
+        """Turns covariances with this period's features into those with the next period's.
 
         Only the states' block of the result is not zero, and only that block is kept.
         """
@@ -65,10 +65,12 @@ class _Part:
     def states_with_next(self) -> list[Array]:
         """Cov(x[t], features[t+1])."""
         a = self.on_lagged[: self.size]
-        found = [stein(a, self.with_next[0][: self.size])]
+        covariances = [stein(a, self.with_next[0][: self.size])]
         if self.coupling:
-            found.append(stein(a, self.with_next[1][: self.size] + _dot(a, self.coupling(found[0]))))
-        return found
+            covariances.append(
+                stein(a, self.with_next[1][: self.size] + _dot(a, self.coupling(covariances[0])))
+            )
+        return covariances
 
     @cached_property
     def state_loads(self) -> list[Array]:
@@ -76,7 +78,7 @@ class _Part:
 
     @cached_property
     def covariance(self) -> Array:
-        """Of (x[t], y[t])."""
+        """The covariance of (x[t], y[t])."""
         j = self.on_lagged
         size = self.size
         mixed = _inner(self.state_loads, self.states_with_next) @ j.T
@@ -84,7 +86,7 @@ class _Part:
         return j @ stein(j[:size], own[:size, :size]) @ j.T + own
 
     def autocovariances(self) -> Iterator[Array]:
-        """Cov(y[t + lag], y[t]) for lag = 0, 1, ..."""
+        """Yields Cov(y[t + lag], y[t]) for lag = 0, 1, ..."""
         j = self.on_lagged
         size = self.size
         covariance = self.covariance[:, size:]
@@ -106,7 +108,27 @@ def pruned_covariances(
     lags: int,
     filter: CycleFilter,
 ) -> Array:
-    """Cov(y[t], y[t - lag]) for lags 0 to `lags`, given x1's variance and x2's mean in `system`'s terms."""
+    """Computes the pruned system's autocovariances, as the sum of those of its uncorrelated parts.
+
+    Args:
+        rule: The decision rule, of order 2 or 3.
+        system: The stable part of its first order, with the states z.
+        rows: The variables to report.
+        variance: The covariance of the first-order part x1, (z, z).
+        shift: The mean of the second-order part x2, (z,).
+        lags: The longest lag.
+        filter: The filter that the covariances are taken after.
+
+    Returns:
+        Cov(y[t], y[t - lag]) for lags 0 to `lags`, (lags + 1, rows, rows).
+
+    Raises:
+        Error: If the work is past the limit on memory or time.
+
+    References:
+        Andreasen, Fernández-Villaverde and Rubio-Ramírez (2018), "The pruned state-space system for
+        non-linear DSGE models: theory and empirical applications".
+    """
     reach = _memory_length(system) if filter.active else lags
     _check_cost(rule, system, len(rows), reach)
     parts = _parts(rule, system, rows, variance, shift)
@@ -129,6 +151,7 @@ def pruned_covariances(
 def _parts(
     rule: DecisionRule, system: Stationary, rows: Indices, variance: Array, shift: Array
 ) -> list[_Part]:
+    """Splits the pruned system into its Wick parts of degrees 1 to the rule's order."""
     size = len(variance)
     j = np.vstack([system.transition, system.on_states])
     g = np.hstack([system.transition, system.impact])
@@ -162,7 +185,10 @@ def _parts(
 
 
 def _first_degree(j: Array, g: Array, v: Array, linear: Array, square: Array) -> tuple[_Part, Array]:
-    """The degree-1 part at order 3, and Cov(R, R). R[t] is A on both axes of R[t-1], plus drive w[t]."""
+    """Builds the degree-1 part at order 3, and Cov(R, R).
+
+    R[t] is A on both axes of R[t-1], plus drive w[t].
+    """
     size = len(g)
     a = j[:size]
     on_r = 2 * square[:, :size, :size]
@@ -181,7 +207,7 @@ def _first_degree(j: Array, g: Array, v: Array, linear: Array, square: Array) ->
 
 
 def _taylor(rule: DecisionRule, system: Stationary, rows: Indices, degree: int, sigmas: int) -> Array:
-    """The unfolded Taylor coefficients in `system`'s coordinates."""
+    """Unfolds one term's Taylor coefficients, in `system`'s coordinates."""
     change = _block_diagonal(system.basis, system.factor)
     used = np.flatnonzero(change.any(axis=1))
     term = rule.terms[degree, sigmas]
@@ -207,12 +233,13 @@ def _inner(left: list[Array], right: list[Array]) -> Array:
 
 
 def _memory_length(system: Stationary) -> int:
-    """A lag past which autocovariances are negligible."""
+    """Finds a lag past which autocovariances are negligible."""
     radius = np.abs(np.diag(system.triangular[0])).max(initial=0.1)
     return len(system.transition) + 1 + math.ceil(math.log(1e-12) / math.log(radius))
 
 
 def _check_cost(rule: DecisionRule, system: Stationary, rows: int, lags: int) -> None:
+    """Refuses pruned moments that would take too much memory or time."""
     order = rule.order
     size = len(system.transition)
     entries = size + len(system.active)

@@ -25,9 +25,15 @@ _WORK_WORTH_SAVING = 20_000
 
 
 def impulses(rule: DecisionRule, *, relative: bool) -> Array:
-    """Column j is shock j's impulse: one standard deviation, with the later shocks that it predicts.
+    """Makes each shock's impulse: one standard deviation, with the later shocks that it predicts.
 
-    A relative impulse moves its own shock by 100 at order 1 and by 0.01 above, as in Dynare.
+    Args:
+        rule: The decision rule.
+        relative: Whether an impulse instead moves its own shock by 100 at order 1 and by 0.01 above, as
+            in Dynare.
+
+    Returns:
+        The covariance's Cholesky factor, (m, m), or its scaled columns. Column j is shock j's impulse.
     """
     factor = cholesky(rule.covariance)
     if not relative:
@@ -49,7 +55,28 @@ def responses(
     seed: int = 0,
     warn: Warn = ignore,
 ) -> Array:
-    """Deviations, (impulses, periods, rows). An array as `origin` holds all variables' levels in period 0."""
+    """Computes impulse responses:  E[y[t] | the impulse is added to period 1's shocks] - E[y[t]].
+
+    At order 1 they are exact, and the arguments from `pruning` on play no part.
+
+    Args:
+        rule: The decision rule.
+        impulses: One in each column, (m, impulses).
+        periods: The horizon.
+        rows: The variables to report.
+        pruning: Whether the paths are pruned.
+        origin: Where the paths start: a name, or all variables' levels in period 0, (n,).
+        replications: How many random paths are averaged.
+        drop: How many random periods lead to the "ergodic" origin.
+        seed: The seed of the shocks.
+        warn: Hears of paths that explode.
+
+    Returns:
+        Deviations, (impulses, periods, rows). They are NaN for an impulse whose paths explode.
+
+    References:
+        Koop, Pesaran and Potter (1996), "Impulse response analysis in nonlinear multivariate models".
+    """
     limits.HORIZON.check(periods, f"a response of {periods:,} periods")
     limits.check_memory(
         16.0 * impulses.shape[1] * periods * len(rows), "the impulse responses", "lower `irf`"
@@ -94,9 +121,24 @@ def generalised_responses(
     seed: int = 0,
     warn: Warn = ignore,
 ) -> Array:
-    """The mean effect of each impulse after `drop` random periods from the simulator's state `start`.
+    """Averages the effect of each impulse over random paths that share their shocks.
 
-    An odd number of replications is rounded up, to complete the last pair.
+    Args:
+        simulator: Turns shocks into paths.
+        covariance: That of the normal shocks, (m, m).
+        impulses: One in each column, (m, impulses).
+        periods: The horizon.
+        start: The simulator's state to start from. By default it is the steady state's.
+        replications: How many paths. They come in pairs of opposite sign, so an odd number is rounded up.
+        drop: How many random periods come before the impulse.
+        seed: The seed of the shocks.
+        warn: Hears of paths that explode.
+
+    Returns:
+        The mean effects, (impulses, periods, the simulator's variables), or NaN where paths explode.
+
+    References:
+        Koop, Pesaran and Potter (1996), "Impulse response analysis in nonlinear multivariate models".
     """
     if replications < 1:
         raise error("bad-argument", f"responses need at least 1 replication, not {replications}")
@@ -126,7 +168,7 @@ def generalised_responses(
 
 
 def _summed_effects(simulator: Simulator, draws: Array, pushes: Array, start: Array, drop: int) -> Array:
-    """The paths after each push less those after the first, which is zero, summed over the draws."""
+    """Sums, over the draws, the paths after each push less those after the first, which is zero."""
     states = np.tile(start, (len(draws), 1))
     if drop:
         states = simulator.run(draws[:, :drop], states)[1]
@@ -142,6 +184,7 @@ def _summed_effects(simulator: Simulator, draws: Array, pushes: Array, start: Ar
 
 
 def _start(rule: DecisionRule, simulator: Simulator, origin: Origin, pruning: bool) -> Array:
+    """Makes the simulator's state at an origin. It is NaN if there is no stochastic steady state."""
     if not isinstance(origin, str):
         return simulator.state(origin - rule.steady_state)
     state = simulator.state(None)
@@ -150,7 +193,8 @@ def _start(rule: DecisionRule, simulator: Simulator, origin: Origin, pruning: bo
         return state if np.isfinite(levels[rule.states]).all() else np.full(len(state), np.nan)
     if origin == "ergodic-mean":
         size = len(rule.states)
-        state[size * pruning :][:size] = mean_states(rule)  # Under pruning it is all in the second part.
+        first = size if pruning else 0  # Under pruning the mean is all in the second part.
+        state[first : first + size] = mean_states(rule)
     elif origin != "ergodic":
         hint = "use ergodic, ergodic-mean or stochastic-steady-state"
         raise error("bad-argument", f"responses cannot start from '{origin}'", hint=hint)
@@ -158,13 +202,14 @@ def _start(rule: DecisionRule, simulator: Simulator, origin: Origin, pruning: bo
 
 
 def _linear(rule: DecisionRule, impulses: Array, periods: int, rows: Indices) -> Array:
-    found = np.empty((impulses.shape[1], periods, len(rows)))
+    """Computes the first-order responses, (impulses, periods, rows)."""
+    paths = np.empty((impulses.shape[1], periods, len(rows)))
     needed = np.concatenate([rule.states, rows]).astype(np.intp)
     on_states = rule.on_states[needed]
     size = len(rule.states)
     response = rule.on_shocks[needed] @ impulses
     with np.errstate(all="ignore"):
         for t in range(periods):
-            found[:, t] = response[size:].T
+            paths[:, t] = response[size:].T
             response = on_states @ response[:size]
-    return np.where(np.isfinite(found), found, np.nan)
+    return np.where(np.isfinite(paths), paths, np.nan)

@@ -32,7 +32,22 @@ class SampleMoments:
 
 
 def sample_moments(paths: Array, *, lags: int, filter: CycleFilter) -> SampleMoments:
-    """The statistics of paths of shape (..., periods, rows). Ratios are NaN for a constant series."""
+    """Computes the statistics of simulated paths.
+
+    With c a series less its mean and then filtered, the variance is mean(c²), the skewness
+    mean(c³) / std³, and the excess kurtosis mean(c⁴) / std⁴ - 3.
+
+    Args:
+        paths: Levels, (..., periods, rows).
+        lags: The number of autocorrelations.
+        filter: The filter for all statistics but the mean.
+
+    Returns:
+        The statistics, with the paths' leading axes. Ratios are NaN for a constant series.
+
+    Raises:
+        Error: `short-sample`, if there are too few periods for the filter.
+    """
     check_sample(paths.shape[-2], filter)
     rows = paths.shape[-1]
     table = paths.size / paths.shape[-2] * (rows + lags)
@@ -59,10 +74,11 @@ def sample_moments(paths: Array, *, lags: int, filter: CycleFilter) -> SampleMom
 def check_sample(periods: int, filter: CycleFilter) -> None:
     """Refuses a sample that is too short to have statistics."""
     if periods < filter.shortest_sample:
+        moments = "filtered moments" if filter.active else "moments"
         raise error(
             "short-sample",
             f"{count(max(periods, 0), 'period')} left after the dropped ones, "
-            f"and {'filtered ' * filter.active}moments need {filter.shortest_sample}",
+            f"and {moments} need {filter.shortest_sample}",
             hint="raise `periods`, or lower `drop`",
         )
 
@@ -78,10 +94,23 @@ def simulated_decomposition(
     filter: CycleFilter,
     start: Array | None = None,
 ) -> Array:
-    """The variance under each orthogonalised shock alone, as a percentage of that under all, (rows, shocks).
+    """Computes the variance under each orthogonalised shock alone, as a percentage of that under all.
 
-    `shocks` is (periods, m), and `whole` the rows' path under them, after `drop`. As in Dynare, the parts
-    divide by one period fewer than the whole, and they need not add up to 100.
+    Args:
+        rule: The decision rule.
+        shocks: Their deviations, (periods, m).
+        whole: The path under all of them, (periods - drop, rows).
+        pruning: Whether the paths are pruned.
+        rows: The variables to report.
+        drop: How many first periods are left out.
+        filter: The filter that variances are taken after.
+        start: The levels in period 0, (n,). By default they are the steady state.
+
+    Returns:
+        Percentages, (rows, shocks).
+
+    Notes:
+        As in Dynare, the parts divide by one period fewer than the whole, and need not add up to 100.
     """
     check_sample(len(shocks) - drop, filter)
     factor = cholesky(rule.covariance)
@@ -101,7 +130,7 @@ def simulated_decomposition(
 
 
 def _with_shocks(rule: DecisionRule, kept: Indices) -> DecisionRule:
-    """The policy where the other shocks are zero, which has far fewer monomials to evaluate."""
+    """Sets the other shocks to zero in the rule, which leaves far fewer monomials to evaluate."""
     states = len(rule.states)
     size = len(rule.states) + len(rule.shocks)
     entries = np.concatenate([np.arange(states), states + kept])
@@ -118,7 +147,7 @@ def _with_shocks(rule: DecisionRule, kept: Indices) -> DecisionRule:
 
 
 def _cycle(paths: Array, filter: CycleFilter) -> Array:
-    """Centred and filtered, with time as the last axis."""
+    """Centres and filters the paths, and makes time the last axis."""
     series = np.moveaxis(paths, -2, 0)
     centred = series - series[0]  # A constant series becomes exactly zero.
     centred -= centred.mean(axis=0)
@@ -127,19 +156,22 @@ def _cycle(paths: Array, filter: CycleFilter) -> Array:
 
 
 def _varies(std: Array, mean: Array) -> Array:
-    """Whether a series moves by more than rounding errors in its level, or in the other series."""
+    """Tells whether a series moves by more than rounding errors in its level, or in the other series."""
     largest = np.minimum(std.max(axis=-1, keepdims=True, initial=0), 1)
     return np.isfinite(std) & (std > 1e-15 * np.abs(mean) + 1e-12 * largest)
 
 
 def _autocorrelation(unit: Array, lags: int) -> Array:
-    """Every lag uses the periods after the first `lags`, and each window's own standard deviation."""
-    found = np.full((*unit.shape[:-1], lags), np.nan)
+    """Computes the autocorrelations of standardised series, (..., rows, periods), as Dynare does.
+
+    Every lag uses the periods after the first `lags`, and each window's own standard deviation.
+    """
+    correlations = np.full((*unit.shape[:-1], lags), np.nan)
     length = unit.shape[-1] - lags
     if length > 1:
         now = unit[..., lags:]
         scale = length * now.std(axis=-1, ddof=1)
         for lag in range(1, lags + 1):
             before = unit[..., lags - lag : -lag]
-            found[..., lag - 1] = np.vecdot(now, before) / (scale * before.std(axis=-1, ddof=1))
-    return np.where(np.isfinite(found), found, np.nan)
+            correlations[..., lag - 1] = np.vecdot(now, before) / (scale * before.std(axis=-1, ddof=1))
+    return np.where(np.isfinite(correlations), correlations, np.nan)

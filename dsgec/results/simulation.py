@@ -8,22 +8,9 @@ from dsgec import limits
 from dsgec.arrays import Array, Indices
 from dsgec.diagnostics import Error, count, error
 from dsgec.progress import progress
-from dsgec.results.logs import logged
 from dsgec.results.polynomial import Polynomial
 from dsgec.results.simulators import Simulator, Unpruned, simulator_for
 from dsgec.solvers.decision_rule import DecisionRule
-
-__all__ = [
-    "check_size",
-    "cholesky",
-    "draw_shocks",
-    "evaluate",
-    "logged",
-    "run_checked",
-    "settle",
-    "simulate",
-    "stochastic_steady_state",
-]
 
 UNIT_ROOT = 1 - 1e-6  # A larger modulus counts as 1, as in Dynare.
 _DEPENDENT = 1e-14  # The share of a shock's variance below which earlier shocks explain it all.
@@ -32,7 +19,14 @@ _LONGEST_SETTLING = 1 << 17
 
 
 def cholesky(covariance: Array) -> Array:
-    """The lower factor. A shock without variance of its own, given earlier ones, has a zero column."""
+    """Factors a covariance as  L L',  even a singular one.
+
+    Args:
+        covariance: A positive semidefinite matrix, (m, m).
+
+    Returns:
+        The lower triangular L. A shock without variance of its own, given earlier ones, has a zero column.
+    """
     factor = np.zeros(covariance.shape)
     for j in range(len(covariance)):
         rest = covariance[j:, j] - factor[j:, :j] @ factor[j, :j]
@@ -54,7 +48,17 @@ def check_size(periods: int, replications: int, series: int) -> None:
 
 
 def draw_shocks(covariance: Array, periods: int, seed: int, replications: range = range(1)) -> Array:
-    """Normal shocks, (replications, periods, shocks). Each replication has its own stream."""
+    """Draws normal shocks with mean zero.
+
+    Args:
+        covariance: That of the shocks, (m, m).
+        periods: The length of each path.
+        seed: A whole number from 0 up.
+        replications: Their numbers. Each has its own stream, whichever others are drawn with it.
+
+    Returns:
+        The shocks, (replications, periods, m).
+    """
     if seed < 0:
         raise error("bad-argument", f"the seed must not be negative, and is {seed}")
     check_size(periods, len(replications), 2 * len(covariance))
@@ -72,7 +76,15 @@ def draw_shocks(covariance: Array, periods: int, seed: int, replications: range 
 
 
 def evaluate(rule: DecisionRule, w: Array) -> Array:
-    """All variables' deviations, (..., n), given lagged states and shocks, (..., states + shocks)."""
+    """Evaluates a decision rule, without pruning.
+
+    Args:
+        rule: The decision rule.
+        w: The deviations of the lagged states and the shocks, (..., states + m).
+
+    Returns:
+        All variables' deviations, (..., n).
+    """
     points = w.reshape(int(np.prod(w.shape[:-1])), w.shape[-1])
     with np.errstate(all="ignore"):
         values = Polynomial.of(rule, np.arange(len(rule.variables)))(points.T)
@@ -87,7 +99,25 @@ def simulate(
     start: Array | None = None,
     rows: Indices | None = None,
 ) -> Array:
-    """Levels, (..., periods, rows), from shocks' deviations, (..., periods, m), and period 0's levels."""
+    """Simulates  y[t] = steady_state + g(x[t-1], u[t])  under given shocks.
+
+    Args:
+        rule: The decision rule g.
+        shocks: Their deviations, (periods, m) or (paths, periods, m).
+        pruning: Whether to prune terms above the rule's order, which keeps paths stable.
+        start: The levels in period 0, (n,). By default they are the steady state.
+        rows: The variables to report. By default all are.
+
+    Returns:
+        Levels, (periods, rows) or (paths, periods, rows).
+
+    Raises:
+        Error: `path-exploded`, with the period.
+
+    References:
+        Andreasen, Fernández-Villaverde and Rubio-Ramírez (2018), "The pruned state-space system for
+        non-linear DSGE models: theory and empirical applications".
+    """
     batch = shocks if shocks.ndim == 3 else shocks[None]
     check_size(batch.shape[1], len(batch), len(rule.variables if rows is None else rows))
     paths = run_checked(simulator_for(rule, pruning=pruning, rows=rows), batch, start)
@@ -97,7 +127,20 @@ def simulate(
 def run_checked(
     simulator: Simulator, shocks: Array, start: Array | None = None, numbers: Indices | None = None
 ) -> Array:
-    """The paths, unless one explodes. `numbers` says which replications of a larger job these are."""
+    """Runs a simulator, with a progress bar, and stops if a path explodes.
+
+    Args:
+        simulator: Turns shocks into paths.
+        shocks: Their deviations, (replications, periods, m).
+        start: The levels in period 0, (n,). By default they are the steady state.
+        numbers: Which replications of a larger job these are, for the message.
+
+    Returns:
+        Levels, (replications, periods, the simulator's variables).
+
+    Raises:
+        Error: `path-exploded`, with the replication and the period.
+    """
     replications, periods, _ = shocks.shape
     states = np.tile(simulator.state(start), (replications, 1))
     stretch = max(_STRETCH // max(replications, 1), 1)
@@ -106,7 +149,9 @@ def run_checked(
             levels, states = simulator.run(shocks[:, t : t + stretch], states)
             if not np.isfinite(levels).all():
                 period, which = np.argwhere(~np.isfinite(levels).all(axis=2).T)[0]
-                number = numbers[which] if numbers is not None else which if replications > 1 else None
+                number = which if replications > 1 else None
+                if numbers is not None:
+                    number = numbers[which]
                 raise _exploded(simulator, t + period + 1, number)
             if t == 0:
                 paths = np.empty((replications, periods, levels.shape[2]))
@@ -124,14 +169,22 @@ def _exploded(simulator: Simulator, period: int, replication: int | None) -> Err
 
 
 def stochastic_steady_state(rule: DecisionRule, *, pruning: bool) -> Array:
-    """Where all variables settle if agents expect shocks and none comes. NaN for those that never do."""
+    """Finds where the variables settle if agents expect shocks and none comes:  y = g(x, 0).
+
+    Args:
+        rule: The decision rule.
+        pruning: Whether to use the pruned system.
+
+    Returns:
+        The levels, (n,), with NaN for variables that never settle. At order 1 they are the steady state.
+    """
     if rule.order == 1:
         return rule.steady_state.copy()
     return settle(rule, pruning=pruning)[0]
 
 
 def settle(rule: DecisionRule, *, pruning: bool) -> tuple[Array, Array]:
-    """The stochastic steady state, as levels and as the simulator's state."""
+    """Finds the stochastic steady state, as levels and as the simulator's state."""
     # Deviations are simulated, as adding the levels would round off the last small steps.
     simulator = simulator_for(replace(rule, steady_state=np.zeros(len(rule.variables))), pruning=pruning)
     state = _shortcut(rule, simulator)
@@ -156,7 +209,10 @@ def settle(rule: DecisionRule, *, pruning: bool) -> tuple[Array, Array]:
 
 
 def _shortcut(rule: DecisionRule, simulator: Simulator) -> Array:
-    """The resting state by chord steps, which slow roots do not hold up; or the steady state if they fail."""
+    """Finds the resting state by chord steps, which slow roots do not hold up.
+
+    If they fail, it gives the deterministic steady state.
+    """
     start = simulator.state(None)[None]
     transition = rule.on_states[rule.states]
     if not start.size or np.abs(np.linalg.eigvals(transition)).max() > UNIT_ROOT:

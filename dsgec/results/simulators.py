@@ -1,4 +1,4 @@
-"""Paths of a policy:  y[t] = steady_state + g(x[t-1], u[t]),  where x holds y's states.
+"""Paths of a decision rule:  y[t] = steady_state + g(x[t-1], u[t]),  where x holds y's states.
 
 Pruning writes x as x1 + x2 + ..., counts xk as of order k, and u and sigma as of order 1, and
 keeps the terms of order k in the equation for xk. Then  xk[t] = ghx xk[t-1] + forcing[t],  and the
@@ -21,12 +21,18 @@ class Simulator(Protocol):
     """Turns shocks into paths. A state is a vector that only its simulator reads."""
 
     def state(self, levels: Array | None, /) -> Array:
-        """The state after a period in which all variables had these levels, or the steady state."""
+        """Makes the state after a period in which all variables had these levels, or the steady state."""
 
     def run(self, shocks: Array, states: Array, /) -> tuple[Array, Array]:
-        """From shocks (paths, periods, m) and states (paths, size): the levels, and the last states.
+        """Runs paths on from their states.
 
-        The levels have shape (paths, periods, variables), and are not finite once a path explodes.
+        Args:
+            shocks: Their deviations, (paths, periods, m).
+            states: The state of each path before its first period, (paths, size).
+
+        Returns:
+            The levels, (paths, periods, variables), which are not finite once a path explodes; and the
+            states after the last period.
         """
 
 
@@ -81,7 +87,7 @@ class Unpruned(_PolicySimulator):
         return levels, last
 
     def sums(self, shocks: Array, states: Array, groups: int) -> Array:
-        """Deviations summed over equal groups of paths, (groups, periods, rows).
+        """Sums the deviations over equal groups of paths, which gives (groups, periods, rows).
 
         Only the states need a value on each path, which saves most of the work in a large model.
         """
@@ -99,7 +105,7 @@ class Unpruned(_PolicySimulator):
         return sums[:, :, self.picks]
 
     def _run_alone(self, shocks: Array, state: Array, path: Array) -> None:
-        """One small path is bound by the number of calls, so this makes the fewest."""
+        """Fills one small path with the fewest NumPy calls, as their number sets its cost."""
         coefficients, picks = self.polynomial.flattened()
         size = self.size
         product = np.multiply.reduce
@@ -110,7 +116,10 @@ class Unpruned(_PolicySimulator):
 
 
 class Pruned(_PolicySimulator):
-    """Exact at order 1. A state is x1, x2, ... end to end, and a given start goes to x1, as in Dynare."""
+    """Runs the pruned system, which at order 1 is the rule itself.
+
+    A state is x1, x2, ... end to end. A given start goes to x1, as in Dynare.
+    """
 
     def state(self, levels: Array | None, /) -> Array:
         return np.concatenate([super().state(levels), np.zeros(self.size * (self.rule.order - 1))])
@@ -132,7 +141,7 @@ class Pruned(_PolicySimulator):
         return paths, parts.reshape(states.shape)
 
     def _cascade(self, shocks: Array, parts: Array) -> Array:
-        """Deviations, (variables, periods, paths). Moves `parts` on to the last period."""
+        """Computes deviations, (variables, periods, paths), order by order. Moves `parts` on to the end."""
         count, periods, m = shocks.shape
         points = count * periods
         size = self.size
@@ -155,7 +164,7 @@ class Pruned(_PolicySimulator):
         return total.reshape(-1, periods, count)
 
     def _forcing(self, monomials: dict[tuple[int, int], Array], order: int) -> Array:
-        """The terms of this order, less the linear one. Adds this order's monomials."""
+        """Computes the terms of this order, less the linear one. Adds this order's monomials."""
         polynomial = self.polynomial
         for j in range(2, min(order, polynomial.degree) + 1):
             monomials[j, order] = polynomial.times(monomials[j - 1, order - 1], monomials[1, 1], j)
@@ -169,14 +178,31 @@ class Pruned(_PolicySimulator):
 
 
 def simulator_for(rule: DecisionRule, *, pruning: bool, rows: Indices | None = None) -> Pruned | Unpruned:
-    """A simulator whose paths hold the variables `rows`, or all."""
+    """Makes the simulator of a decision rule.
+
+    Args:
+        rule: The decision rule.
+        pruning: Whether to prune terms above the rule's order.
+        rows: The variables that the paths hold. By default they hold all.
+
+    Returns:
+        A `Simulator`.
+    """
     return Pruned(rule, rows) if pruning or rule.order == 1 else Unpruned(rule, rows)
 
 
 def recursion(transition: Array, forcing: Array, start: Array) -> Array:
-    """x[0] = start and x[t + 1] = transition x[t] + forcing[t], with forcing of shape (periods, paths, size).
+    """Runs the linear recursion  x[t + 1] = transition x[t] + forcing[t].
 
     A long, narrow job is summed by doubling: after each pass, x[t] holds twice as many periods' forcing.
+
+    Args:
+        transition: The matrix, (size, size).
+        forcing: Each period's term, (periods, paths, size).
+        start: x[0], (size,) or (paths, size).
+
+    Returns:
+        x, (periods + 1, paths, size).
     """
     periods, count, size = forcing.shape
     x = np.empty((periods + 1, count, size))

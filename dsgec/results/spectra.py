@@ -17,9 +17,17 @@ _CHUNK_ENTRIES = 1 << 21
 def spectral_density(
     rule: DecisionRule, rows: Indices, filter: CycleFilter, points: int = 512
 ) -> tuple[Array, Array]:
-    """Frequencies from 0 to pi, and the first-order density, (rows, points).
+    """Computes each variable's first-order spectral density,  gain(w)² |H(w)|² / 2 pi.
 
-    Its integral from -pi to pi is the variance. A variable without a variance has NaN.
+    Args:
+        rule: The decision rule.
+        rows: The variables to report.
+        filter: The filter whose gain applies.
+        points: The number of frequencies.
+
+    Returns:
+        The frequencies from 0 to pi, (points,), and the density, (rows, points). Its integral from -pi
+        to pi is the variance. A variable without a variance has NaN.
     """
     limits.check_memory(16.0 * points * (len(rows) + 2), f"a spectral density at {points:,} frequencies")
     linear = truncated(rule, 1)
@@ -34,7 +42,16 @@ def spectral_density(
 
 
 def filtered_covariances(system: Stationary, filter: CycleFilter, lags: int) -> tuple[Array, Array]:
-    """Covariances at lags 0 to `lags`, and each variance by shock, as sums over the filter's grid."""
+    """Computes the filtered variables' autocovariances, as sums of the spectrum over the filter's grid.
+
+    Args:
+        system: The stable part of the first-order solution.
+        filter: The filter and its grid.
+        lags: The longest lag.
+
+    Returns:
+        The covariances, (lags + 1, rows, rows), and each variance by shock, (rows, active shocks).
+    """
     frequencies, weights = filter.circle()
     rows = len(system.on_shocks)
     covariances = np.zeros((lags + 1, rows * rows))
@@ -51,6 +68,7 @@ def filtered_covariances(system: Stationary, filter: CycleFilter, lags: int) -> 
 
 
 def _transfers(system: Stationary, frequencies: Array) -> Iterator[Array]:
+    """Yields H(w), (rows, active shocks), at each frequency."""
     form, unitary = system.triangular
     impact = np.asfortranarray(unitary.conj().T @ system.impact, dtype=complex)
     on_states = (system.on_states @ unitary).astype(complex)

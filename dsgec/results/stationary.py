@@ -41,14 +41,25 @@ class Stationary:
 
 
 def truncated(rule: DecisionRule, order: int) -> DecisionRule:
-    """The policy up to this order, in deviations from the steady state."""
+    """Cuts the rule off at this order, and puts it in deviations from the steady state."""
     terms = {key: term for key, term in rule.terms.items() if sum(key) <= order}
     zero = np.zeros(len(rule.variables))
     return replace(rule, order=min(order, rule.order), terms=terms, steady_state=zero)
 
 
 def stationary_part(rule: DecisionRule, rows: Indices, filter: CycleFilter | None = None) -> Stationary:
-    """Unit roots that `filter` removes stay in A. The scaling suits the policy's own order."""
+    """Takes the unit roots out of a rule's first order, by an ordered Schur form of the states' transition.
+
+    What is left is  z[t] = A z[t-1] + B e[t],  y[t] = C z[t-1] + D e[t].
+
+    Args:
+        rule: The decision rule. The states are scaled to suit its own order.
+        rows: The variables in y.
+        filter: A filter that y will pass through. Unit roots that it removes stay in A.
+
+    Returns:
+        A, B, C and D, with the maps between z and the states.
+    """
     factor = cholesky(rule.covariance)
     active = np.flatnonzero(np.diag(factor))
     factor = factor[:, active]
@@ -76,21 +87,21 @@ def stationary_part(rule: DecisionRule, rows: Indices, filter: CycleFilter | Non
 
 
 def wanders(rule: DecisionRule, system: Stationary, rows: Indices) -> Array:
-    """Which variables depend on a unit root, through any of the policy's terms."""
+    """Marks the variables among `rows` that depend on a unit root, through any of the rule's terms."""
     loading = np.linalg.norm(rule.on_states[rows] @ system.roots, axis=1)
     gross = np.linalg.norm(np.hstack([system.on_states, system.on_shocks]), axis=1)
-    found = loading > _NEGLIGIBLE * gross + system.noise
+    is_wandering = loading > _NEGLIGIBLE * gross + system.noise
     if rule.order > 1 and system.roots.size:
         # Two pruned paths with the same shocks, which start apart only along the unit roots.
         shift = system.roots @ np.random.default_rng(1).standard_normal(system.roots.shape[1])
         base, shifted = (_probe(rule, start)[:, rows] for start in (0 * shift, shift))
         size = gross + np.abs(shifted).max(axis=0)
-        found |= np.abs(shifted - base).max(axis=0) > _NEGLIGIBLE * size + system.noise
-    return found
+        is_wandering |= np.abs(shifted - base).max(axis=0) > _NEGLIGIBLE * size + system.noise
+    return is_wandering
 
 
 def _probe(rule: DecisionRule, start: Array) -> Array:
-    """A pruned path of deviations, long enough for a shock to reach every variable that it can."""
+    """Simulates a pruned path of deviations, long enough for a shock to reach every variable that it can."""
     draws = np.random.default_rng(0).standard_normal((1, len(start) + 8, len(rule.shocks)))
     states = np.concatenate([start, np.zeros(len(start) * (rule.order - 1))])
     simulator = Pruned(truncated(rule, rule.order))
@@ -98,7 +109,7 @@ def _probe(rule: DecisionRule, start: Array) -> Array:
 
 
 def _scales(rule: DecisionRule) -> tuple[Array, float]:
-    """Roughly how far each state moves, and the furthest that any variable does.
+    """Estimates how far each state moves, and the furthest that any variable does.
 
     In these units each variance is accurate, whatever the model's own units are.
     """
@@ -113,7 +124,7 @@ def _scales(rule: DecisionRule) -> tuple[Array, float]:
 
 
 def _ordered_schur(transition: Array, filter: CycleFilter) -> tuple[Array, Array, int]:
-    """The real Schur form with the unit roots that pass the filter first, its vectors, and their number."""
+    """Computes the real Schur form with the unit roots that pass the filter first, and counts those."""
     if not transition.size:
         return transition, transition, 0
     form, vectors, roots = real_schur(transition)

@@ -1,1 +1,1 @@
-"""Steady states, policy functions and paths. Nothing here knows the syntax tree."""
+"""Steady states, decision rules and paths. Nothing here knows the syntax tree."""

@@ -12,10 +12,20 @@ from dsgec.arrays import Array, Indices
 
 @dataclass(frozen=True, eq=False)
 class DecisionRule:
-    """`terms[j, s]` holds the derivatives of y, j times in w and s times in sigma.
+    """The Taylor expansion of the variables in the lagged states, the shocks and the scale of risk.
 
-    It has a row for each variable and a column for each ascending j-tuple of w's entries, in the
-    order of `linalg.symmetric.tuples`. Every (j, s) with s even and 1 <= j + s <= order is there.
+    Attributes:
+        variables: The n names. Declared ones come first, and the rest are hidden from the user.
+        declared: How many variables the user declared.
+        shocks: The m names.
+        states: The variables whose lags enter w, ascending.
+        steady_state: The variables' deterministic steady state, (n,).
+        shock_steady_state: The shocks' values there, (m,).
+        covariance: That of the shocks, (m, m). It is positive semidefinite, and often singular.
+        order: The order of the expansion.
+        terms: `terms[j, s]` holds the derivatives of y, j times in w and s times in sigma. It has a
+            row for each variable and a column for each ascending j-tuple of w's entries, in the order
+            of `linalg.symmetric.tuples`. Every (j, s) with s even and 1 <= j + s <= order is there.
     """
 
     variables: tuple[str, ...]  # Declared ones first; the rest are hidden from the user.
@@ -30,10 +40,10 @@ class DecisionRule:
 
     @cached_property
     def on_states(self) -> Array:
-        """Dynare's `ghx`."""
+        """The first-order response to the lagged states, (n, states): Dynare's `ghx`."""
         return self.terms[1, 0][:, : len(self.states)]
 
     @cached_property
     def on_shocks(self) -> Array:
-        """Dynare's `ghu`."""
+        """The first-order response to the shocks, (n, m): Dynare's `ghu`."""
         return self.terms[1, 0][:, len(self.states) :]

@@ -33,6 +33,7 @@ class _Block(NamedTuple):
 
 
 def headline(roots: Roots, forward: str = "forward-looking variable") -> str:
+    """Says in one line what the verdict is, with the counts of roots behind it."""
     counts = f"{count(roots.explosive, 'explosive root')} for {count(roots.forward, forward)}"
     if roots.verdict == "indeterminate":
         return f"the model is indeterminate, of degree {roots.degree}: it has {counts}"
@@ -41,7 +42,17 @@ def headline(roots: Roots, forward: str = "forward-looking variable") -> str:
 
 
 def explain(linear: Linearisation, roots: Roots) -> Error:
-    """The error for a verdict other than "unique"."""
+    """Makes the error for a model that has no stable solution, or many.
+
+    It splits the model into blocks, and names the roots, variables and equations of those at fault.
+
+    Args:
+        linear: The linearised model.
+        roots: Its roots, with a verdict other than "unique".
+
+    Returns:
+        The error, for the caller to raise.
+    """
     structure = linear.structure
     too_few = roots.verdict == "indeterminate"
     blocks = list(_blocks(linear.balanced, roots))
@@ -65,6 +76,7 @@ def explain(linear: Linearisation, roots: Roots) -> Error:
 
 
 def explain_singular(linear: Linearisation) -> Error:
+    """Makes the error for a singular model, which names the equations that repeat each other."""
     structure = linear.structure
     system = linear.balanced
     left, values, right = np.linalg.svd(qz.evaluate(qz.PROBES[0], system.lag, system.current, system.lead))
@@ -84,7 +96,10 @@ def explain_singular(linear: Linearisation) -> Error:
 
 
 def warn_of_rounded_zeros(linear: Linearisation, warn: Warn) -> None:
-    """Balancing takes a tiny coefficient at its word, which is wrong if it is a rounded zero."""
+    """Warns if the model would be singular but for a coefficient that may be a rounded zero.
+
+    Balancing takes a tiny coefficient at its word, so the solver itself cannot tell.
+    """
     sizes = linear.sizes
     if not sizes[sizes < _ROUNDING * sizes.max(initial=1.0)].any():
         return
@@ -108,7 +123,10 @@ def warn_of_rounded_zeros(linear: Linearisation, warn: Warn) -> None:
 
 
 def warn_of_unit_roots(structure: Structure, roots: Roots, on_states: Array, warn: Warn) -> None:
-    """`on_states` is in balanced units, where a small loading means none."""
+    """Warns of unit roots, and names the variables that they move.
+
+    `on_states`, (n, states), is in balanced units, where a small loading means none.
+    """
     stable = np.abs(roots.eigenvalues[: len(roots.eigenvalues) - roots.explosive])
     units = int((np.abs(stable - 1) < _UNIT_BAND).sum())
     if not units:
@@ -123,7 +141,7 @@ def warn_of_unit_roots(structure: Structure, roots: Roots, on_states: Array, war
 
 
 def free_directions(linear: Linearisation, roots: Roots) -> Array:
-    """An orthonormal basis, in balanced units, of the surprises in y[t] that start a stable path."""
+    """Finds an orthonormal basis, in balanced units, of the surprises that start a stable path."""
     system = linear.balanced
     states = system.states
     jumpers = system.jumpers
@@ -140,12 +158,12 @@ def free_directions(linear: Linearisation, roots: Roots) -> Array:
 
 
 def pins_down(directions: Array, chosen: list[int]) -> bool:
-    """Whether these variables' forecast errors can be set independently of each other."""
+    """Tells whether these variables' forecast errors can be set independently of each other."""
     return rank(directions[chosen], _NEGLIGIBLE) == len(chosen)
 
 
 def sunspot_choices(linear: Linearisation, directions: Array) -> tuple[list[int], list[int]]:
-    """The variables that can carry a sunspot, and a set of them that pins the solution down, if any."""
+    """Lists the variables that can carry a sunspot, and a set that pins the solution down, if any."""
     structure = linear.structure
     carriers = sorted(
         _support(directions, _NEGLIGIBLE).tolist(),
@@ -159,15 +177,14 @@ def sunspot_choices(linear: Linearisation, directions: Array) -> tuple[list[int]
 
 
 def sunspot_flags(structure: Structure, choice: list[int]) -> str:
-    words = (f"{structure.variables[i]}=SD" for i in choice)
-    return (
-        "`"
-        + " ".join(f"--sunspot {word}" if "(" not in word else f'--sunspot "{word}"' for word in words)
-        + "`"
-    )
+    """Writes the command-line flags that put a sunspot on each chosen variable."""
+    words = [f"{structure.variables[i]}=SD" for i in choice]
+    flags = [f'--sunspot "{word}"' if "(" in word else f"--sunspot {word}" for word in words]
+    return f"`{' '.join(flags)}`"
 
 
 def show(root: complex) -> str:
+    """Writes a root, or a complex pair, for a message."""
     if abs(root) == np.inf:
         return "infinity"
     if abs(root.imag) <= _NEGLIGIBLE * abs(root):
@@ -176,7 +193,7 @@ def show(root: complex) -> str:
 
 
 def suspects(roots: Roots) -> list[complex]:
-    """The roots nearest the unit circle on the side that has too many; one of each complex pair."""
+    """Lists the roots nearest the unit circle on the side that has too many; one of each complex pair."""
     stable = len(roots.eigenvalues) - roots.explosive
     if roots.verdict == "indeterminate":
         nearest = roots.eigenvalues[:stable][::-1][: roots.degree]
@@ -186,6 +203,7 @@ def suspects(roots: Roots) -> list[complex]:
 
 
 def _blocks(system: Matrices, roots: Roots) -> Iterator[_Block]:
+    """Splits the system into its smallest blocks, and judges the roots of each."""
     from scipy.sparse import csgraph, csr_array
 
     pattern = (system.lag != 0) | (system.current != 0) | (system.lead != 0)
@@ -212,10 +230,12 @@ def _roots_at_fault(structure: Structure, block: _Block) -> Iterator[str]:
 
 
 def _participants(system: Matrices, root: complex) -> Indices:
-    """The variables with a large share in a root, largest first. The shares do not depend on units."""
+    """Lists the variables with a large share in a root, largest first. Units do not affect shares."""
     parts = (system.lag, system.current, system.lead)
     outside = abs(root) > 1
-    point = root if not outside else 0 if abs(root) == np.inf else 1 / root
+    point = root
+    if outside:
+        point = 0 if abs(root) == np.inf else 1 / root
     left, _, right = np.linalg.svd(qz.evaluate(point, *(parts[::-1] if outside else parts)))
     weights = left[:, -1].conj()
     shares = (np.abs(weights @ system.lag) + np.abs(weights @ system.lead)) * np.abs(right[-1])
@@ -226,7 +246,7 @@ def _participants(system: Matrices, root: complex) -> Indices:
 
 
 def _dated_too_early(linear: Linearisation, blocks: list[_Block]) -> tuple[Location | None, str] | None:
-    """The place and the advice, if a variable of these blocks is dated so that nothing sets it at t."""
+    """Gives the place and the advice, if a variable of these blocks has nothing to set it at t."""
     structure = linear.structure
     columns = [column for block in blocks for column in block.columns if column < structure.declared]
     for column in columns:
@@ -256,6 +276,7 @@ def _dated_too_early(linear: Linearisation, blocks: list[_Block]) -> tuple[Locat
 
 
 def _too_many_roots(structure: Structure, wrong: list[_Block]) -> tuple[Location | None, str]:
+    """Gives the place and the advice for blocks that have no stable solution."""
     smallest = min(wrong, key=lambda block: len(block.rows), default=None)
     general = (
         "look for a debt or stock that nothing pulls back, a policy rule that overreacts, "
@@ -271,6 +292,7 @@ def _too_many_roots(structure: Structure, wrong: list[_Block]) -> tuple[Location
 
 
 def _too_few_roots(linear: Linearisation, wrong: list[_Block]) -> tuple[Location | None, str]:
+    """Gives the place and the advice for blocks that are indeterminate."""
     structure = linear.structure
     for block in sorted(wrong, key=lambda block: len(block.rows)):
         for row in block.rows:
@@ -293,7 +315,7 @@ def _too_few_roots(linear: Linearisation, wrong: list[_Block]) -> tuple[Location
 
 
 def _misdated(linear: Linearisation, row: int) -> str:
-    """The variable, if any, whose law of motion this equation seems to be, a period too late."""
+    """Names the variable, if any, whose law of motion this equation seems to be, a period too late."""
     structure = linear.structure
     leads = np.flatnonzero(linear.lead[row])
     at = structure.equations[row].location
@@ -309,12 +331,13 @@ def _misdated(linear: Linearisation, row: int) -> str:
 
 
 def _support(vectors: Array, tolerance: float) -> Indices:
+    """Lists the rows in which some vector is not negligible."""
     sizes = np.abs(vectors).max(axis=1, initial=0.0)
     return np.flatnonzero(sizes > tolerance * largest(sizes))
 
 
 def _names(structure: Structure, indices: Iterable[int]) -> str:
-    """The declared variables among these, or the auxiliary ones if there are no others."""
-    found = list(indices)
-    declared = [i for i in found if i < structure.declared]
-    return listing(f"`{structure.variables[i]}`" for i in declared or found)
+    """Names the declared variables among these, or the auxiliary ones if there are no others."""
+    given = list(indices)
+    declared = [i for i in given if i < structure.declared]
+    return listing(f"`{structure.variables[i]}`" for i in declared or given)

@@ -26,27 +26,39 @@ class Decomposition:
     roots: Roots
 
     def effect(self, forcing: Array) -> Array:
-        """The response of y[t] to a term on the right side, with the explosive block at rest."""
+        """Computes the response of y[t] to a term on the right side, with the explosive block at rest."""
         stable = len(self.combination)
         moved = factor(self.schur.s[:stable, :stable]).solve(self.combination @ forcing)
         return self.schur.z[:, :stable] @ moved
 
 
 def solve(system: Matrices, criterium: float) -> tuple[Roots, Array | None]:
-    """The roots and, if it is unique, the jumpers' response to the lagged states."""
+    """Solves a linearised model by Sims's method.
+
+    Args:
+        system: The model's coefficients.
+        criterium: A root of smaller modulus is stable.
+
+    Returns:
+        The roots, and the jumpers' response to the lagged states, (jumpers, states). The response is
+        None unless it is unique.
+
+    References:
+        Sims (2002), "Solving linear rational expectations models".
+    """
     system = system.without_statics()
     gamma0, gamma1, pi = canonical(system)
-    # A policy must hold from every state, even one that no shock leads to: any equation may be hit.
-    found = decompose(gamma0, gamma1, np.eye(len(gamma0)), pi, criterium)
+    # The solution must hold from every state, even one that no shock leads to: any equation may be hit.
+    decomposition = decompose(gamma0, gamma1, np.eye(len(gamma0)), pi, criterium)
     unlagged = len(system.current) - len(system.states)  # Each adds a root of zero to this form.
-    roots = replace(found.roots, eigenvalues=found.roots.eigenvalues[unlagged:])
+    roots = replace(decomposition.roots, eigenvalues=decomposition.roots.eigenvalues[unlagged:])
     if roots.verdict != "unique":
         return roots, None
-    return roots, found.effect(gamma1[:, system.states])[system.jumpers]
+    return roots, decomposition.effect(gamma1[:, system.states])[system.jumpers]
 
 
 def canonical(system: Matrices) -> tuple[Array, Array, Array]:
-    """gamma0, gamma1 and pi, for the variables followed by the jumpers' expectations."""
+    """Builds gamma0, gamma1 and pi, for the variables followed by the jumpers' expectations."""
     n = len(system.current)
     jumpers = system.jumpers
     size = n + len(jumpers)
@@ -62,6 +74,18 @@ def canonical(system: Matrices) -> tuple[Array, Array, Array]:
 
 
 def decompose(gamma0: Array, gamma1: Array, psi: Array, pi: Array, criterium: float) -> Decomposition:
+    """Splits Sims's form into its stable and explosive blocks, and tests existence and uniqueness.
+
+    Args:
+        gamma0: The coefficients of y[t], (n, n).
+        gamma1: The coefficients of y[t-1], (n, n).
+        psi: The coefficients of the shocks, (n, m).
+        pi: The coefficients of the forecast errors, (n, errors).
+        criterium: A root of smaller modulus is stable.
+
+    Returns:
+        The ordered QZ form, its stable equations without forecast errors, and the roots with their verdict.
+    """
     schur, stable = qz.stable_first(gamma0, gamma1, criterium)
     q1 = schur.q.T[:stable]
     q2 = schur.q.T[stable:]

@@ -32,7 +32,7 @@ _TICKS = 1000
 
 
 def memory_needed(structure: Structure, order: int) -> float:
-    """About how many bytes a solution of this order takes at its peak."""
+    """Estimates how many bytes a solution of this order takes at its peak."""
     sizes = (structure.variables, structure.shocks, structure.states, structure.jumpers)
     return _memory_needed(*map(len, sizes), order, structure.linear)
 
@@ -44,9 +44,9 @@ def _memory_needed(n: int, m: int, states: int, jumpers: int, order: int, is_lin
     first = 16.0 * (n + jumpers) ** 2
     if order < 2:
         return 8 * first
-    policy = n * (_width(w + 1, order) + _width(w + 1, order - 1))
+    rule = n * (_width(w + 1, order) + _width(w + 1, order - 1))
     if is_linear:
-        return 8 * (first + policy)
+        return 8 * (first + rule)
     splits = range(1, min(order, 100))
     products = [_width(v, low) * _width(v, order - low) for low in splits]
     trees = max(_width(w + 1, depth) * _width(v, order - depth) for depth in splits)
@@ -55,12 +55,12 @@ def _memory_needed(n: int, m: int, states: int, jumpers: int, order: int, is_lin
     )
     changing = max(_width(w, low) * _width(states, order - low - 1) for low in (0, *splits)) * w * jumpers
     return 8 * (
-        first + 4 * policy + (n + jumpers) * _width(v, order) + sum(products) + composing + 2 * changing
+        first + 4 * rule + (n + jumpers) * _width(v, order) + sum(products) + composing + 2 * changing
     )
 
 
 def _width(size: int, degree: int) -> float:
-    """`width`, but quick and bounded for any degree."""
+    """Approximates `width`, quickly and within bounds for any degree."""
     if not size or not degree:
         return float(degree == 0)
     degree = min(degree, 10**9)
@@ -68,7 +68,7 @@ def _width(size: int, degree: int) -> float:
 
 
 def term_shapes(order: int) -> Iterator[tuple[int, int]]:
-    """Each (degree in w, degree in σ) of this order. Odd moments vanish, and so do odd powers of σ."""
+    """Yields each (degree in w, degree in σ) of this order. Odd powers of σ vanish with odd moments."""
     return ((order - risk, risk) for risk in range(0, order + 1, 2))
 
 
@@ -80,7 +80,30 @@ def higher_terms(
     covariance: Array,
     order: int,
 ) -> dict[tuple[int, int], Array]:
-    """The terms of `DecisionRule` above the first order."""
+    """Computes the decision rule's terms of order 2 and up, one order after another.
+
+    Each term solves the Sylvester equation at the top of this module.
+
+    Args:
+        equations: The model.
+        point: The steady state as an argument of f, (3n + m,).
+        linear: The model linearised there.
+        first: Its first-order solution.
+        covariance: That of the normal shocks, (m, m).
+        order: The highest order.
+
+    Returns:
+        For each (j, s) with 2 <= j + s <= order and s even, the derivatives of y, j times in w and s
+        times in σ, with shape (n, width(states + m, j)).
+
+    Raises:
+        Error: `no-derivative` if f has none at the point, or `inaccurate-solution` if a term is not finite.
+
+    References:
+        Schmitt-Grohé and Uribe (2004), "Solving dynamic general equilibrium models using a second-order
+        approximation to the policy function". Kameník (2005), "Solving SDGE models: a new algorithm for
+        the Sylvester equation".
+    """
     rows, units = linear.scales
     shock_units = np.ones(len(covariance))
     z_units = np.concatenate([units, units, units, shock_units])
@@ -99,6 +122,7 @@ def higher_terms(
 
 
 def _monomials(equations: Equations, degree: int, point: Array, row_scales: Array, units: Array) -> Monomials:
+    """Computes f's Taylor coefficients of one degree, in balanced units."""
     rows, columns, values = finite_derivative(equations, degree, point)
     return Monomials(
         rows, columns, values * row_scales[rows] * units[columns.T].prod(axis=0) / repeats(columns)
@@ -153,7 +177,8 @@ class _Expansion:
             later = self._next_period(right, degree, degree - 1, lambda share: report(share / 3))
         effect = -solvent.impact.solve(np.eye(n))
         h_w = self.g[1][solvent.system.states, :w]
-        g = self.g[degree] = np.zeros((n, width(w + 1, degree)))
+        g = np.zeros((n, width(w + 1, degree)))
+        self.g[degree] = g
         for j, risk in term_shapes(degree):
             term = effect @ self._expect(known, (w, w + 1, w), j, risk)
             if later is not None:
@@ -174,8 +199,10 @@ class _Expansion:
         m = len(self.covariance)
         states = len(system.states)
         size = arguments + m
-        z = self.z[degree] = np.zeros((3 * n + m, width(size, degree)))
-        ahead = self.ahead[degree] = np.zeros((arguments, z.shape[1]))
+        z = np.zeros((3 * n + m, width(size, degree)))
+        ahead = np.zeros((arguments, z.shape[1]))
+        self.z[degree] = z
+        self.ahead[degree] = ahead
         z[n : 2 * n, leading(arguments, size, degree)] = self.g[degree]
         ahead[:states] = z[n + system.states]
         if degree == 1:
@@ -195,7 +222,7 @@ class _Expansion:
         highest: int,
         report: Callable[[float], object] = lambda share: None,
     ) -> Array:
-        """One degree of weights @ g(ahead), from g's parts of degree 2 to `highest`."""
+        """Computes one degree of weights @ g(ahead), from g's parts of degree 2 to `highest`."""
         outer = []
         for part in range(2, highest + 1):
             coefficients = weights @ self.g[part]
@@ -206,7 +233,7 @@ class _Expansion:
         return compose(outer, len(weights), self.ahead, degree, report)
 
     def _expect(self, polynomial: Array, layout: tuple[int, int, int], j: int, risk: int) -> Array:
-        """The expected coefficients of σ^risk times each monomial of degree j in the leading variables.
+        """Computes the expected coefficient of σ^risk times each monomial of degree j in leading variables.
 
         `layout` says how many those are, where the random shocks start, and where σ is.
         """
@@ -225,7 +252,7 @@ def _tuples(size: int, degree: int) -> Indices:
 
 @lru_cache(maxsize=128)
 def _columns(kept: int, first_shock: int, sigma: int, shocks: int, j: int, random: int, risk: int) -> Indices:
-    """The column of each j-tuple of kept variables times each tuple of shocks times σ^risk."""
+    """Tabulates the column of each j-tuple of kept variables times each tuple of shocks times σ^risk."""
     fixed = tuples(kept, j)
     drawn = tuples(shocks, random) + first_shock
     joined = np.full((len(fixed), len(drawn), j + random + risk), sigma)

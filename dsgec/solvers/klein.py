@@ -17,7 +17,23 @@ _WIDE_MARGIN = 1e-5  # Far above RANK_TOLERANCE, and above what the shortcut can
 
 
 def solve(system: Matrices, criterium: float) -> tuple[Roots, Array | None]:
-    """The roots and, if it is unique, the jumpers' response to the lagged states."""
+    """Solves a linearised model by Klein's method.
+
+    With z11 and z21 the states' and the jumpers' rows of the stable columns of z,
+
+        jumpers[t] = z21 z11⁻¹ states[t-1].
+
+    Args:
+        system: The model's coefficients.
+        criterium: A root of smaller modulus is stable.
+
+    Returns:
+        The roots, and the response z21 z11⁻¹, (jumpers, states). The response is None unless it is unique.
+
+    References:
+        Klein (2000), "Using the generalized Schur form to solve a multivariate linear rational
+        expectations model".
+    """
     states = len(system.states)
     schur = qz.decompose(*pencil(system), with_q=False)
     jumpers_response = _plain_response(schur, states, criterium)
@@ -43,7 +59,7 @@ def _plain_response(schur: qz.Schur, states: int, criterium: float) -> Array | N
 
 
 def pencil(system: Matrices) -> tuple[Array, Array]:
-    """a and b for x[t] = (states[t-1], jumpers[t]). A variable that is both adds an identity."""
+    """Builds a and b for x[t] = (states[t-1], jumpers[t]). A variable that is both adds an identity."""
     states = len(system.states)
     size = states + len(system.jumpers)
     state_of = {variable: place for place, variable in enumerate(system.states.tolist())}
@@ -66,6 +82,7 @@ def pencil(system: Matrices) -> tuple[Array, Array]:
 
 
 def decompose(a: Array, b: Array, predetermined: int, criterium: float) -> tuple[qz.Schur, Roots]:
+    """Computes the QZ form of a and b, each (n, n), with the stable roots first, and judges the roots."""
     return _ordered(qz.decompose(a, b, with_q=False), predetermined, criterium)
 
 
@@ -81,12 +98,12 @@ def _ordered(schur: qz.Schur, predetermined: int, criterium: float) -> tuple[qz.
 
 
 def response(schur: qz.Schur, predetermined: int) -> Array:
-    """The other entries of x as a function of the predetermined ones."""
+    """Computes the matrix that gives the other entries of x from the predetermined ones."""
     basis = schur.z[:, :predetermined]
     return factor(basis[:predetermined].T).solve(basis[predetermined:].T).T
 
 
 def advance(schur: qz.Schur, coordinates: Array) -> Array:
-    """E x[t+1], where x[t] has these coordinates in the leading columns of z."""
+    """Computes E x[t+1], where x[t] has these coordinates in the leading columns of z."""
     kept = len(coordinates)
     return schur.z[:, :kept] @ factor(schur.s[:kept, :kept]).solve(schur.t[:kept, :kept] @ coordinates)

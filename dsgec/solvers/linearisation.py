@@ -70,7 +70,15 @@ class Matrices:
 
 @dataclass(frozen=True, eq=False)
 class Linearisation:
-    """`lag`, `current` and `lead` are n by n, and `shock` is n by m."""
+    """A model's first derivatives at its steady state, in the model's own units.
+
+    Attributes:
+        structure: The names and the timing.
+        lag: The coefficients of y[t-1], (n, n).
+        current: Those of y[t], (n, n).
+        lead: Those of E y[t+1], (n, n).
+        shock: Those of u[t], (n, m).
+    """
 
     structure: Structure
     lag: Array
@@ -80,6 +88,7 @@ class Linearisation:
 
     @cached_property
     def sizes(self) -> Array:
+        """How strongly each equation holds each variable, at any date, (n, n)."""
         return np.abs(self.lag) + np.abs(self.current) + np.abs(self.lead)
 
     @cached_property
@@ -89,6 +98,7 @@ class Linearisation:
 
     @cached_property
     def balanced(self) -> Matrices:
+        """The same system in units in which all equations and variables are of like size."""
         rows, units = self.scales
         scale = rows[:, None] * units
         lag = scale * self.lag
@@ -98,6 +108,21 @@ class Linearisation:
 
 
 def linearise(equations: Equations, steady_state: Array, shock_steady_state: Array) -> Linearisation:
+    """Expands the model to first order around its steady state.
+
+    In deviations,  lag y[t-1] + current y[t] + lead E y[t+1] + shock u[t] = 0.
+
+    Args:
+        equations: The model at one calibration.
+        steady_state: That of all variables, auxiliary ones included, (n,).
+        shock_steady_state: The shocks' values there, (m,).
+
+    Returns:
+        The four matrices, with the model's structure.
+
+    Raises:
+        Error: `no-derivative`, if a slope is infinite or undefined there.
+    """
     structure = equations.structure
     n = len(steady_state)
     point = structure.point(steady_state, shock_steady_state)
@@ -109,6 +134,7 @@ def linearise(equations: Equations, steady_state: Array, shock_steady_state: Arr
 
 
 def finite_derivative(equations: Equations, order: int, point: Array) -> Derivative:
+    """Computes f's derivatives of one order at `point`, and raises `no-derivative` if one is not finite."""
     derivative = equations.derivative(order, point)
     finite = np.isfinite(derivative.values)
     if finite.all():
@@ -138,7 +164,7 @@ def _name(structure: Structure, column: int) -> str:
 
 
 def dated(name: str, shift: int) -> str:
-    """As in "x(+1)". The name of an auxiliary variable may hold a date already."""
+    """Writes a name with its date, as in "x(+1)". That of an auxiliary variable may hold a date already."""
     stem, _, date = name.partition("(")
     if stem.isidentifier() and date[1:-1].isdecimal() and date[0] in "+-":
         name = stem

@@ -49,7 +49,25 @@ class GensysForm:
 
 
 def klein(a: ArrayLike, b: ArrayLike, predetermined: int) -> KleinSolution:
-    """The stable solution of  a E x[t+1] = b x[t],  whose first `predetermined` entries are given."""
+    """Finds the stable solution of  a E x[t+1] = b x[t].
+
+    Args:
+        a: The coefficients of E x[t+1], (n, n). It may be singular.
+        b: The coefficients of x[t], (n, n).
+        predetermined: How many of the first entries of x are given at t.
+
+    Returns:
+        With x = (k, u): `policy`, (n - predetermined, predetermined), for u[t] = policy k[t];
+        `transition`, (predetermined, predetermined), for E k[t+1] = transition k[t]; and the
+        `eigenvalues`, (n,), by modulus.
+
+    Raises:
+        Error: `bad-argument`, `singular-model`, `indeterminate` or `no-stable-solution`.
+
+    References:
+        Klein (2000), "Using the generalized Schur form to solve a multivariate linear rational
+        expectations model".
+    """
     left, right, _, units = _balanced_pencil(a, b, "a", "b")
     whole = isinstance(predetermined, int | np.integer) and not isinstance(predetermined, bool)
     if not (whole and 0 <= predetermined <= len(left)):
@@ -69,9 +87,24 @@ def klein(a: ArrayLike, b: ArrayLike, predetermined: int) -> KleinSolution:
 def gensys(
     gamma0: ArrayLike, gamma1: ArrayLike, psi: ArrayLike, pi: ArrayLike, constant: ArrayLike | None = None
 ) -> GensysSolution:
-    """The stable solution of  gamma0 y[t] = gamma1 y[t-1] + constant + psi u[t] + pi eta[t].
+    """Finds the stable solution of  gamma0 y[t] = gamma1 y[t-1] + constant + psi u[t] + pi eta[t].
 
-    u is serially uncorrelated, and eta holds the forecast errors.
+    Args:
+        gamma0: The coefficients of y[t], (n, n). It may be singular.
+        gamma1: The coefficients of y[t-1], (n, n).
+        psi: The coefficients of the serially uncorrelated shocks u, (n, m).
+        pi: The coefficients of the forecast errors eta, (n, errors).
+        constant: The constant terms, (n,). They are zero by default.
+
+    Returns:
+        `transition`, (n, n), `constant`, (n,), and `impact`, (n, m), for
+        y[t] = transition y[t-1] + constant + impact u[t]; and the `eigenvalues`, (n,), by modulus.
+
+    Raises:
+        Error: `bad-argument`, `singular-model`, `indeterminate` or `no-stable-solution`.
+
+    References:
+        Sims (2002), "Solving linear rational expectations models".
     """
     left, right, rows, units = _balanced_pencil(gamma0, gamma1, "gamma0", "gamma1")
     n = len(left)
@@ -79,22 +112,30 @@ def gensys(
     shocks = rows * _matrix(psi, "psi", n)
     errors = rows * _matrix(pi, "pi", n)
     drift = rows * _matrix(np.zeros(n) if constant is None else constant, "constant", n, 1)
-    found = sims.decompose(left, right, shocks, errors, CRITERIUM)
-    _require_unique(found.roots, "forecast error")
-    schur = found.schur
-    stable = len(found.combination)
+    decomposition = sims.decompose(left, right, shocks, errors, CRITERIUM)
+    _require_unique(decomposition.roots, "forecast error")
+    schur = decomposition.schur
+    stable = len(decomposition.combination)
     at_rest = factor((schur.s - schur.t)[stable:, stable:]).solve(schur.q.T[stable:] @ drift)
     rest = schur.z[:, stable:] @ at_rest
     return GensysSolution(
-        units[:, None] * found.effect(right) / units,
-        units * (rest + found.effect(drift - left @ rest))[:, 0],
-        units[:, None] * found.effect(shocks),
-        found.roots.eigenvalues,
+        units[:, None] * decomposition.effect(right) / units,
+        units * (rest + decomposition.effect(drift - left @ rest))[:, 0],
+        units[:, None] * decomposition.effect(shocks),
+        decomposition.roots.eigenvalues,
     )
 
 
 def gensys_form(linear: Linearisation) -> GensysForm:
-    """The model's variables come first, then the expectation of each one that has a lead."""
+    """Writes a linearised model as  gamma0 y[t] = gamma1 y[t-1] + psi u[t] + pi eta[t].
+
+    Args:
+        linear: The linearised model.
+
+    Returns:
+        The matrices with their names. In y the model's variables come first, and then the expectation
+        of each one that has a lead.
+    """
     structure = linear.structure
     system = Matrices(linear.lag, linear.current, linear.lead, structure.states, structure.jumpers)
     gamma0, gamma1, pi = sims.canonical(system)
@@ -107,7 +148,7 @@ def gensys_form(linear: Linearisation) -> GensysForm:
 
 
 def _matrix(given: ArrayLike, name: str, rows: int | None = None, columns: int | None = None) -> Array:
-    """A number or a vector is taken as a column."""
+    """Checks a user's matrix, and converts it to floats. A number or a vector is taken as a column."""
     try:
         matrix = np.asarray(given).astype(float, casting="same_kind")
     except (TypeError, ValueError):
@@ -116,7 +157,8 @@ def _matrix(given: ArrayLike, name: str, rows: int | None = None, columns: int |
         matrix = np.zeros((rows, 0))
     matrix = matrix.reshape(-1, 1) if matrix.ndim < 2 else matrix
     if rows is None:
-        rows = columns = max(1, len(matrix))
+        rows = max(1, len(matrix))
+        columns = rows
     wanted = (rows, matrix.shape[1] if columns is None else columns)
     if matrix.shape != wanted:
         raise error("bad-argument", f"`{name}` must have shape {wanted}, not {matrix.shape}")
@@ -126,6 +168,7 @@ def _matrix(given: ArrayLike, name: str, rows: int | None = None, columns: int |
 
 
 def _balanced_pencil(first: ArrayLike, second: ArrayLike, *names: str) -> tuple[Array, Array, Array, Array]:
+    """Checks and balances two matrices. Returns them, and the scales of their rows and columns."""
     left = _matrix(first, names[0])
     right = _matrix(second, names[1], len(left), len(left))
     rows, units = equilibrate(np.abs(left) + np.abs(right))
@@ -143,9 +186,8 @@ def _balanced_pencil(first: ArrayLike, second: ArrayLike, *names: str) -> tuple[
 
 def _require_unique(roots: Roots, forward: str) -> None:
     if roots.verdict != "unique":
-        notes = (
-            [f"nearest the unit circle: {listing(map(show, found))}"] if (found := suspects(roots)) else []
-        )
+        nearest = suspects(roots)
+        notes = [f"nearest the unit circle: {listing(map(show, nearest))}"] if nearest else []
         hint = (
             f"a unique solution needs one explosive root for each {forward}: check the timing and the order"
         )

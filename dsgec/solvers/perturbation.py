@@ -1,4 +1,4 @@
-"""The Taylor expansion, to any order, of the policy that solves  E f(y[t-1], y[t], y[t+1], u[t]) = 0."""
+"""The Taylor expansion, to any order, of the rule that solves  E f(y[t-1], y[t], y[t+1], u[t]) = 0."""
 
 import numpy as np
 
@@ -7,8 +7,9 @@ from dsgec.arrays import Array
 from dsgec.diagnostics import Warn, error, ignore, listing, warning
 from dsgec.linalg.symmetric import width
 from dsgec.solvers.decision_rule import DecisionRule
-from dsgec.solvers.first_order import linearise, solve_first_order
+from dsgec.solvers.first_order import solve_first_order
 from dsgec.solvers.higher_order import higher_terms, memory_needed, term_shapes
+from dsgec.solvers.linearisation import linearise
 from dsgec.solvers.roots import CRITERIUM, Roots, Solver
 from dsgec.solvers.sunspots import Sunspots, solve_with_sunspots
 from dsgec.solvers.system import Equations, Structure
@@ -29,7 +30,36 @@ def solve_perturbation(
     warn: Warn = ignore,
     explains: bool = True,
 ) -> tuple[DecisionRule, Roots]:
-    """The policy, and the roots of the model as it is written."""
+    """Solves a model by perturbation around its deterministic steady state.
+
+    It expands the g for which  y[t] = g(w, sigma)  solves  E f(y[t-1], y[t], y[t+1], u[t]) = 0:
+
+        y[t] = steady_state + sum of g[j, s] w^j sigma^s / (j! s!),
+
+    where w stacks the deviations of the lagged states and the shocks, and sigma scales future shocks.
+
+    Args:
+        equations: The model at one calibration.
+        steady_state: That of all variables, auxiliary ones included, (n,).
+        shock_steady_state: The shocks' values there, (m,).
+        covariance: That of the normal shocks, (m, m).
+        order: The order of the expansion, from 1 up.
+        solver: The first-order method: "qz" for Klein's, or "gensys" for Sims's.
+        criterium: A root of smaller modulus is stable.
+        sunspots: Picks one solution of an indeterminate model, at order 1.
+        warn: Hears of kinks, unit roots and bad conditioning.
+        explains: Whether a failure names the equations at fault, which takes longer than the solve.
+
+    Returns:
+        The decision rule, and the roots of the model as it is written.
+
+    Raises:
+        Error: If the model has no derivative or no unique stable solution, or the order is past a limit.
+
+    References:
+        Schmitt-Grohé and Uribe (2004), "Solving dynamic general equilibrium models using a second-order
+        approximation to the policy function".
+    """
     structure = equations.structure
     _check_order(structure, order, sunspots)
     linear = linearise(equations, steady_state, shock_steady_state)
@@ -54,8 +84,18 @@ def solve_perturbation(
     elif order > 1:
         point = structure.point(steady_state, shock_steady_state)
         terms |= higher_terms(equations, point, linear, first, covariance, order)
-    names = (structure.variables, structure.declared, structure.shocks, structure.states)
-    return DecisionRule(*names, steady_state, shock_steady_state, covariance, order, terms), roots
+    rule = DecisionRule(
+        variables=structure.variables,
+        declared=structure.declared,
+        shocks=structure.shocks,
+        states=structure.states,
+        steady_state=steady_state,
+        shock_steady_state=shock_steady_state,
+        covariance=covariance,
+        order=order,
+        terms=terms,
+    )
+    return rule, roots
 
 
 def _check_order(structure: Structure, order: int, sunspots: Sunspots | None) -> None:

@@ -1,7 +1,7 @@
-"""The first-order policy P on the states:  lag + current P + lead P[jumpers] P[states] = 0.
+"""The first-order rule P on the states:  lag + current P + lead P[jumpers] P[states] = 0.
 
 With M = current + lead P, the model factors as (lead r + M)(r - P). So P's eigenvalues and those
-of -M⁻¹ lead give every root, and each later correction X to the policy solves
+of -M⁻¹ lead give every root, and each later correction X to the rule solves
 M X + lead X[jumpers] (P[states] ⊗ ... ⊗ P[states]) = D.
 """
 
@@ -34,7 +34,7 @@ class Solvent:
 
     @staticmethod
     def of(system: Matrices, response: Array) -> "Solvent":
-        """The policy of all variables, given that of the jumpers."""
+        """Computes all variables' P from the jumpers' rows of it, `response`, (jumpers, states)."""
         impact = system.current.copy()
         impact[:, system.states] += system.lead_of_jumpers @ response
         factors = factor(impact)
@@ -42,6 +42,7 @@ class Solvent:
 
     @cached_property
     def transition(self) -> Array:
+        """The states' rows of P."""
         return self.on_states[self.system.states]
 
     @cached_property
@@ -57,6 +58,7 @@ class Solvent:
 
     @cached_property
     def sylvester(self) -> Sylvester:
+        """The factored equation that each later correction solves."""
         left, right = self.feedback
         return Sylvester.of(right @ left, self.transition)
 
@@ -81,7 +83,7 @@ class Solvent:
         return largest(residual) / (largest_term or 1.0)
 
     def refined(self) -> "Solvent":
-        """After Newton steps, for as long as they gain digits."""
+        """Takes Newton steps for as long as they gain digits, and returns the best candidate."""
         best = self
         for step in range(_NEWTON_STEPS):
             if best.error == np.inf or (best.error < _ROUNDING and (step or best._small_entries_hold())):
@@ -96,7 +98,10 @@ class Solvent:
         return best
 
     def _small_entries_hold(self) -> bool:
-        """A response that comes through a tiny coefficient may be so for its units, and needs its digits."""
+        """Tells whether even the tiny entries of P solve their equations.
+
+        A response that comes through a tiny coefficient may be tiny for its units, and needs its digits.
+        """
         coefficients = abs(self.system.lag) + abs(self.system.current) + abs(self.system.lead)
         if not coefficients[coefficients < _TINY].any():
             return True
@@ -105,7 +110,16 @@ class Solvent:
 
 
 def by_doubling(system: Matrices, criterium: float) -> tuple[Roots, Solvent] | None:
-    """The solution, if doubling finds one and its roots prove it the only stable one."""
+    """Solves  lag + current P + lead P[jumpers] P[states] = 0  by doubling, which beats QZ in a large model.
+
+    Args:
+        system: The model's coefficients, balanced.
+        criterium: A root of smaller modulus is stable.
+
+    Returns:
+        The roots and the solution, or None unless doubling finds a solution whose roots prove it the
+        only stable one. QZ must then decide.
+    """
     states = system.states
     jumpers = system.jumpers
     current = factor(system.current)

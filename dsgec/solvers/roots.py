@@ -16,9 +16,15 @@ RANK_TOLERANCE = 1e-11  # For the singular values of a block of an orthogonal ma
 
 @dataclass(frozen=True, eq=False)
 class Roots:
-    """One eigenvalue for each state and each forward-looking variable, by modulus; some may be infinite.
+    """A linear model's roots, and the verdict on its stable solutions.
 
-    `degree` counts the forecast errors that are left free, and is 0 unless the model is indeterminate.
+    Attributes:
+        eigenvalues: One for each state and each forward-looking variable, by modulus. Some may be infinite.
+        explosive: How many have a modulus of `criterium` or more.
+        forward: The number of forward-looking variables.
+        verdict: Whether there is one stable solution, many, or none.
+        degree: How many forecast errors are left free, which is 0 unless the model is indeterminate.
+        criterium: The bound on stable roots.
     """
 
     eigenvalues: Array
@@ -37,6 +43,11 @@ class Roots:
 def judge(
     eigenvalues: Array, explosive: int, forward: int, exists: bool, free: int, criterium: float
 ) -> Roots:
-    verdict: Verdict = "no-stable-solution" if not exists else "indeterminate" if free else "unique"
+    """Sorts the roots and gives the verdict, from whether a solution `exists` and the errors left `free`."""
+    verdict: Verdict = "unique"
+    if not exists:
+        verdict = "no-stable-solution"
+    elif free:
+        verdict = "indeterminate"
     ordered = eigenvalues[np.argsort(np.abs(eigenvalues), kind="stable")]
     return Roots(ordered, explosive, forward, verdict, free if exists else 0, criterium)

@@ -61,6 +61,7 @@ class SunspotSolution:
     deviations: Array
 
     def covariance(self, fundamental: Array) -> Array:
+        """Extends the fundamental shocks' covariance, (m, m), with the independent sunspots."""
         joint = np.diag(np.concatenate([np.zeros(len(fundamental)), self.deviations**2]))
         joint[: len(fundamental), : len(fundamental)] = fundamental
         return joint
@@ -74,6 +75,27 @@ def solve_with_sunspots(
     criterium: float = CRITERIUM,
     warn: Warn = ignore,
 ) -> SunspotSolution:
+    """Solves an indeterminate model to first order, with a sunspot for each free forecast error.
+
+    For each chosen variable v it adds  v[t] = E[v(+1)][t-1] + sunspot_v[t] + loadings u[t].
+
+    Args:
+        linear: The linearised model.
+        sunspots: Which forecast errors are set, and to what.
+        solver: "qz" for Klein's method, or "gensys" for Sims's.
+        criterium: A root of smaller modulus is stable.
+        warn: Hears of unit roots and of bad conditioning.
+
+    Returns:
+        The solution of the extended model, and the roots of the original one.
+
+    Raises:
+        Error: `bad-sunspot`, if the model is determinate or the choice does not pin its solution down;
+            or `no-stable-solution`.
+
+    References:
+        Lubik and Schorfheide (2003), "Computing sunspot equilibria in linear rational expectations models".
+    """
     structure = linear.structure
     _check_arguments(structure, sunspots)
     roots = find_roots(linear, solver=solver, criterium=criterium)
@@ -118,6 +140,7 @@ def _check_arguments(structure: Structure, sunspots: Sunspots) -> None:
 
 
 def _carriers(linear: Linearisation, roots: Roots, sunspots: Sunspots) -> list[int]:
+    """Checks the variables that were chosen to carry the sunspots, or chooses them if none was."""
     structure = linear.structure
     directions = free_directions(linear, roots)
     chosen = [structure.variables.index(name) for name in sunspots.deviations]
@@ -141,6 +164,7 @@ def _carriers(linear: Linearisation, roots: Roots, sunspots: Sunspots) -> list[i
 
 
 def _extend(linear: Linearisation, carriers: list[int], loadings: Array) -> Linearisation:
+    """Adds a variable, an equation and a shock for each carrier of a sunspot."""
     structure = linear.structure
     n, m = linear.shock.shape
     extra = len(carriers)
@@ -168,7 +192,7 @@ def _extend(linear: Linearisation, carriers: list[int], loadings: Array) -> Line
 
 
 def _continuous_impact(linear: Linearisation, roots: Roots) -> Array:
-    """The response to shocks if the roots that crossed into the unit circle still counted as explosive.
+    """Computes the response to shocks as if roots that crossed into the unit circle were still explosive.
 
     Those are the largest stable roots that forecast errors can offset, which an exogenous process's is not.
     """

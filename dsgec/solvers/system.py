@@ -44,6 +44,7 @@ class Structure:
     predetermined: tuple[str, ...] = ()  # The file dates these variables one period later than they are here.
 
     def point(self, steady_state: Array, shocks: Array) -> Array:
+        """Stacks the z, (3n + m,), at which the variables stay at `steady_state`."""
         return np.concatenate([steady_state, steady_state, steady_state, shocks])
 
 
@@ -96,10 +97,10 @@ class Equations(Protocol):
     def structure(self) -> Structure: ...
 
     def residuals(self, z: Array) -> Array:
-        """Left side minus right side, with shape (n, ...)."""
+        """Computes left side minus right side, with shape (n, ...)."""
 
     def magnitudes(self, z: Array) -> Array:
-        """The sum of the absolute values of each equation's additive terms, with shape (n, ...)."""
+        """Computes the sum of the absolute values of each equation's terms, with shape (n, ...)."""
 
     def derivative(self, order: int, z: Array) -> Derivative: ...
 

@@ -21,21 +21,30 @@ class Differentiator:
         self._gradients: dict[Node, dict[Node, Node]] = {}
 
     def derivatives(self, root: Node, inputs: Sequence[Node], order: int) -> list[Entries]:
-        """For each order from 0, the derivatives that are not zero, by ascending tuple of inputs."""
+        """Differentiates an expression up to an order.
+
+        Args:
+            root: The expression.
+            inputs: The leaves that vary in it.
+            order: The highest order.
+
+        Returns:
+            For each order from 0, the nonzero derivatives, by ascending tuple of places in `inputs`.
+        """
         place = {leaf: index for index, leaf in enumerate(inputs)}
-        found: list[Entries] = [{(): root}]
+        by_order: list[Entries] = [{(): root}]
         for _ in range(order):
             entries = {
                 (*key, place[leaf]): derivative
-                for key, node in found[-1].items()
+                for key, node in by_order[-1].items()
                 for leaf, derivative in self.gradient(node).items()
                 if not key or place[leaf] >= key[-1]
             }
-            found.append(dict(sorted(entries.items())))
-        return found
+            by_order.append(dict(sorted(entries.items())))
+        return by_order
 
     def gradient(self, root: Node) -> dict[Node, Node]:
-        """The derivative with respect to each `variable` or `input` leaf, where it is not zero."""
+        """Differentiates by each `variable` or `input` leaf, and leaves out the zeros."""
         for node in ordered([root], self._gradients):
             gradient = self._chain(node) if node.varies else {}
             self._gradients[node] = {
@@ -44,6 +53,7 @@ class Differentiator:
         return self._gradients[root]
 
     def _chain(self, node: Node) -> dict[Node, Node]:
+        """Applies the chain rule to a node whose arguments' gradients are known."""
         graph = self.graph
         op = node.op
         if not node.args:
@@ -74,6 +84,7 @@ class Differentiator:
         return {leaf: graph.sum(terms) for leaf, terms in parts.items()}
 
     def _partial(self, node: Node, position: int) -> Node:
+        """Differentiates one operation by its argument at `position`."""
         if node.op == "sum":
             return self.graph.number(node.value[position])
         if node.op == "abs":

@@ -31,13 +31,14 @@ _SPECIAL: dict[str, Callable[..., Any]] = {
 
 
 def partial(graph: Graph, node: Node, position: int) -> Node:
-    """The derivative of `node` with respect to its argument at `position`."""
+    """Differentiates `node` with respect to its argument at `position`."""
     rule = _rule(node.op, len(node.args), node.value, position, node.args[-1].varies)
     return _to_graph(graph, rule, node.args)
 
 
 @functools.cache
 def _rule(op: str, arity: int, powers: tuple[int, ...] | None, position: int, last_varies: bool) -> Any:
+    """Asks SymPy for one partial derivative of an operation on the symbols a0, a1, ..."""
     args = sympy.symbols(f"a:{arity}")
     if powers:
         return sympy.diff(sympy.Mul(*map(sympy.Pow, args, powers)), args[position])
@@ -53,6 +54,7 @@ def _rule(op: str, arity: int, powers: tuple[int, ...] | None, position: int, la
 
 
 def _to_graph(graph: Graph, expression: Any, args: Sequence[Node]) -> Node:
+    """Converts a SymPy expression to nodes, with `args` in place of a0, a1, ..."""
     if expression.is_Symbol:
         return args[int(expression.name[1:])]
     if not expression.free_symbols:
@@ -71,5 +73,8 @@ def _to_graph(graph: Graph, expression: Any, args: Sequence[Node]) -> Node:
 
 
 def _is_reciprocal(expression: Any) -> bool:
-    """Not a^-2: as 1 / a^2, each further derivative would square the divisor, until it overflows."""
+    """Tells whether an expression is a power that is best written as a division.
+
+    a^-2 is not: as 1 / a^2, each further derivative would square the divisor, until it overflows.
+    """
     return bool(expression.is_Pow and expression.exp.is_Number and -1 <= expression.exp < 0)

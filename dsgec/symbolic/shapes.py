@@ -22,7 +22,18 @@ class Term(NamedTuple):
 
 
 def group_terms(graph: Graph, residuals: Sequence[Node]) -> dict[Node, list[Term]]:
-    """The terms of each shape. Every row has at least one."""
+    """Splits each residual into  sum of weight * shape(inputs, constants),  and groups the terms by shape.
+
+    Args:
+        graph: The graph that holds the residuals.
+        residuals: One expression for each equation.
+
+    Returns:
+        The terms of each shape. Every row has at least one.
+
+    Raises:
+        Error: `limit`, if the equations have too many terms once their locals are written out.
+    """
     _check_written_out(residuals)
     groups: dict[Node, list[Term]] = {}
     for row, residual in enumerate(residuals):
@@ -55,12 +66,12 @@ def _check_written_out(residuals: Sequence[Node]) -> None:
 
 
 def _is_numerator(product: Node) -> bool:
-    """Whether nothing that varies divides."""
+    """Tells whether nothing that varies is a divisor in this product."""
     return all(power == 1 for arg, power in zip(product.args, product.value) if arg.varies)
 
 
 def _total(graph: Graph, weights: list[Node]) -> Node:
-    """Weights such as 1 - 0.3 - 0.7 or 1 - beta * R make a unit root, however they round."""
+    """Adds up weights, so that 1 - 0.3 - 0.7 or 1 - beta * R is exactly 0 however it rounds."""
     total = graph.sum(weights)
     is_plain_pair = len(weights) == 2 and sum(not node.args for node in ordered(weights)) < 3
     if len(weights) == 1 or is_plain_pair:
@@ -70,7 +81,7 @@ def _total(graph: Graph, weights: list[Node]) -> Node:
 
 
 def _split(graph: Graph, residual: Node) -> Iterator[tuple[Node, Node]]:
-    """Pairs of a constant weight and a core that varies, or is 1."""
+    """Yields pairs of a constant weight and a core that varies, or is 1."""
     pending = [(graph.one, residual)]
     steps = 0
     most = limits.TERMS.value // 10
@@ -91,6 +102,7 @@ def _split(graph: Graph, residual: Node) -> Iterator[tuple[Node, Node]]:
 
 
 def _split_product(graph: Graph, weight: Node, node: Node) -> list[tuple[Node, Node]]:
+    """Moves constant factors into the weight, or multiplies out a long sum. Else gives nothing."""
     factors = list(zip(node.args, node.value))
     varying = [pair for pair in factors if pair[0].varies]
     if len(varying) < len(factors):
@@ -106,7 +118,7 @@ def _split_product(graph: Graph, weight: Node, node: Node) -> list[tuple[Node, N
 
 
 def _abstract(graph: Graph, core: Node) -> tuple[Node, tuple[Node, ...], tuple[Node, ...]]:
-    """The shape, and what its placeholders stand for."""
+    """Puts placeholders for a core's variables and constants. Returns the shape, and what they stand for."""
     if not core.varies:
         return core, (), ()
     if core.op == "variable":

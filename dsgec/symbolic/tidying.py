@@ -16,7 +16,12 @@ _ROUNDING = 1e-14
 
 
 class Tidier:
-    """`leaf` gives each leaf's value, so that a sum can be written the way round that is positive."""
+    """Rewrites expressions in a shorter form that has the same value.
+
+    Args:
+        graph: The graph that holds the expressions.
+        leaf: Gives each leaf's value, so that a sum can be written the way round that is positive.
+    """
 
     def __init__(self, graph: Graph, leaf: Callable[[Node], float]) -> None:
         self.graph = graph
@@ -28,12 +33,13 @@ class Tidier:
         self._lengths: dict[Node, int] = {}
 
     def tidy(self, root: Node) -> Node:
+        """Tidies an expression, from its leaves up."""
         for node in ordered([root], self._tidied):
             self._tidied[node] = self._rewritten(node, [self._tidied[arg] for arg in node.args])
         return self._tidied[root]
 
     def times(self, first: Node, second: Node) -> Node:
-        """The product of tidy expressions, taken term by term if that is shorter."""
+        """Multiplies two tidy expressions, term by term if that is shorter."""
         whole = self.product([(first, 1), (second, 1)])
         addends = self._addends([(first, 1)])
         if not 1 < len(addends) <= _MOST_EXPANDED:
@@ -42,7 +48,7 @@ class Tidier:
         return min(whole, self._sum(self._addends(parts)), key=self.length)
 
     def product(self, factors: Iterable[tuple[Node, float]]) -> Node:
-        """The product of tidy expressions, each to a whole power."""
+        """Multiplies tidy expressions, each to a whole power."""
         one = self.graph.one
         number = 1.0
         pending = list(factors)
@@ -71,6 +77,7 @@ class Tidier:
         return self._monomial(number, exponents)
 
     def value(self, root: Node) -> float:
+        """Evaluates an expression at the leaves' values."""
         values = self._values
         for node in ordered([root], values):
             if not node.args:
@@ -87,7 +94,7 @@ class Tidier:
         return values[root]
 
     def length(self, root: Node) -> int:
-        """How many names, numbers and functions it takes to write out. A coefficient of 1 takes none."""
+        """Counts the names, numbers and functions in the written form. A coefficient of 1 takes none."""
         lengths = self._lengths
         for node in ordered([root], lengths):
             lengths[node] = (node.op not in ("sum", "product", "power")) + sum(
@@ -107,6 +114,7 @@ class Tidier:
         return self.product([(self.graph.call(node.op, *args), 1)])
 
     def _as_power(self, node: Node) -> tuple[Node, Addends]:
+        """Splits a factor into a base and the addends of its exponent."""
         if node.op == "exp":
             return self._euler, self._addends([(node.args[0], 1)])
         if node.op == "sqrt":
@@ -136,28 +144,29 @@ class Tidier:
         return graph.product(factors, powers)
 
     def _place(self, base: Node) -> tuple[bool, bool, int]:
-        """Parameters come before steady states, and names before brackets."""
+        """Gives a factor's sort key: parameters come before steady states, and names before brackets."""
         first = base
         while first.args:
             first = first.args[-1]
         return first.op == "steady" or base is self._euler, bool(base.args), base.rank
 
     def _addends(self, parts: Iterable[tuple[Node, float]]) -> Addends:
+        """Collects like terms in a sum of multiples of expressions."""
         graph = self.graph
-        found = Addends()
+        addends = Addends()
         for node, times in parts:
             if node.op == "sum":
-                _add(found, self._addends(zip(node.args, node.value)), times)
+                _add(addends, self._addends(zip(node.args, node.value)), times)
             elif node.op == "number":
-                _add(found, {graph.one: node.value}, times)
+                _add(addends, {graph.one: node.value}, times)
             elif node.op == "product" and node.args[0].op == "number":
-                _add(found, {graph.product(node.args[1:], node.value[1:]): node.args[0].value}, times)
+                _add(addends, {graph.product(node.args[1:], node.value[1:]): node.args[0].value}, times)
             else:
-                _add(found, {node: 1.0}, times)
-        return found
+                _add(addends, {node: 1.0}, times)
+        return addends
 
     def _sum(self, addends: Addends) -> Node:
-        """Equal sums are one node, whatever the order or the overall sign of their terms."""
+        """Builds a sum, so that equal sums are one node whatever the order or overall sign of their terms."""
         if len(addends) < 2:
             return self._written(addends)
         values = [times * self.value(term) for term, times in addends.items()]
@@ -170,6 +179,7 @@ class Tidier:
         )
 
     def _written(self, addends: Addends) -> Node:
+        """Writes addends as a sum that starts with a positive term, if there is one."""
         graph = self.graph
         terms = sorted(addends, key=lambda term: not (term is graph.one and addends[term] > 0))
         if leader := next((term for term in terms if addends[term] > 0), None):
@@ -180,6 +190,7 @@ class Tidier:
 
 
 def is_negation(node: Node) -> bool:
+    """Tells whether a node is minus another."""
     return node.op == "sum" and len(node.args) == 1
 
 

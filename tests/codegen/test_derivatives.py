@@ -96,19 +96,19 @@ def test_each_function_has_the_right_value_and_derivatives(name):
 def test_fourth_derivatives_equal_sympys_of_the_whole_expression():
     lag, x, lead, e = symbols = sympy.symbols("lag x lead e")
     whole = x - (lag**0.37 * sympy.exp(e) + lead / x) ** -2
-    found = tensor(compiled("(x(-1)^p * exp(e) + x(+1) / x)^(-q)", 4), 4, POINT)
+    actual = tensor(compiled("(x(-1)^p * exp(e) + x(+1) / x)^(-q)", 4), 4, POINT)
     for entry in [(0, 0, 0, 0), (0, 1, 2, 3), (1, 1, 2, 2), (2, 3, 3, 3)]:
         exact = whole.diff(*(symbols[i] for i in entry)).subs(dict(zip(symbols, POINT)))
-        assert found[entry] == pytest.approx(float(exact), rel=1e-12)
+        assert actual[entry] == pytest.approx(float(exact), rel=1e-12)
 
 
 def test_a_whole_power_has_all_its_derivatives_at_zero():
     module = compiled("x(-1)^q + x(+1)^3", 4)
-    found = [tensor(module, order, np.zeros(4)) for order in (2, 3, 4)]
-    assert found[0][0, 0] == -2
-    assert found[1][0, 0, 0] == 0
-    assert found[1][2, 2, 2] == -6
-    assert not found[2].any()
+    actual = [tensor(module, order, np.zeros(4)) for order in (2, 3, 4)]
+    assert actual[0][0, 0] == -2
+    assert actual[1][0, 0, 0] == 0
+    assert actual[1][2, 2, 2] == -6
+    assert not actual[2].any()
 
 
 def test_a_kink_takes_the_second_argument_at_a_tie_and_ignores_the_idle_branch():

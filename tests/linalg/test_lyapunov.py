@@ -22,8 +22,8 @@ def test_factors_solve_each_columns_own_equation(size, radius, seed):
     blocks = np.array([np.pad(block, ((0, size - len(block)), (0, 0))) for block in factors(a, b)])
     for j in range(3):
         expected = np.linalg.solve(np.eye(size**2) - np.kron(a, a.conj()), np.kron(b[:, j], b[:, j].conj()))
-        found = blocks[:, :, j].T @ blocks[:, :, j].conj()
-        assert np.abs(found.ravel() - expected).max() < 1e-9 * np.abs(expected).max()
+        actual = blocks[:, :, j].T @ blocks[:, :, j].conj()
+        assert np.abs(actual.ravel() - expected).max() < 1e-9 * np.abs(expected).max()
 
 
 @pytest.mark.parametrize("axes", [1, 2, 3, 4])

@@ -24,17 +24,17 @@ def power(matrix, degree):
 
 @given(sizes, st.integers(0, 4))
 def test_tuples_are_in_order_and_position_inverts_them(size, degree):
-    found = tuples(size, degree)
-    assert list(map(tuple, found)) == list(itertools.combinations_with_replacement(range(size), degree))
-    assert position(found, size).tolist() == list(range(width(size, degree)))
+    actual = tuples(size, degree)
+    assert list(map(tuple, actual)) == list(itertools.combinations_with_replacement(range(size), degree))
+    assert position(actual, size).tolist() == list(range(width(size, degree)))
 
 
 @given(seeds, sizes, sizes, st.integers(0, 4))
 def test_transform_is_the_kronecker_product(seed, old, new, degree):
     rng = np.random.default_rng(seed)
     tensor, matrix = rng.normal(size=(2, width(old, degree))), rng.normal(size=(old, new))
-    found = unfold(transform(tensor.T, matrix, degree).T, new, degree)
-    np.testing.assert_allclose(found, unfold(tensor, old, degree) @ power(matrix, degree), atol=1e-10)
+    actual = unfold(transform(tensor.T, matrix, degree).T, new, degree)
+    np.testing.assert_allclose(actual, unfold(tensor, old, degree) @ power(matrix, degree), atol=1e-10)
 
 
 @pytest.mark.parametrize("kind", ["general", "defective", "nilpotent"])
@@ -47,8 +47,8 @@ def test_sylvester_matches_the_kronecker_formula(kind, seed, rows, size, degree)
     known = rng.normal(size=(rows, width(size, degree)))
     whole = np.eye(rows * size**degree) + np.kron(k, power(c, degree).T)
     expected = np.linalg.solve(whole, unfold(known, size, degree).ravel())
-    found = Sylvester.of(k, c).solve(known, degree)
-    np.testing.assert_allclose(unfold(found, size, degree).ravel(), expected, atol=1e-11)
+    actual = Sylvester.of(k, c).solve(known, degree)
+    np.testing.assert_allclose(unfold(actual, size, degree).ravel(), expected, atol=1e-11)
 
 
 @pytest.mark.parametrize("degree", [0, 2, 4, 6])
@@ -73,8 +73,8 @@ def test_composition_matches_multiplying_out_along_a_ray(seed, size, degree):
         outer.append(Monomials(rows, tuples(3, order)[picked], rng.normal(size=len(rows))))
         for row, columns, coefficient in zip(*outer[-1]):
             expected[row] += coefficient * functools.reduce(np.convolve, along[columns])[degree]
-    found = compose(outer, 4, inner, degree) @ monomials[degree]
-    np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-9)
+    actual = compose(outer, 4, inner, degree) @ monomials[degree]
+    np.testing.assert_allclose(actual, expected, rtol=1e-9, atol=1e-9)
 
 
 @pytest.mark.parametrize("size", [19, 23])

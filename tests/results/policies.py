@@ -37,7 +37,7 @@ def random_policy(order, *, n=4, size=2, m=2, radius=0.7, std=0.2, curvature=0.3
     states = np.sort(rng.permutation(n)[:size])
     on_states, mix = rng.normal(size=(n, size)), rng.normal(size=(m, m))
     on_states *= radius / np.abs(np.linalg.eigvals(on_states[states])).max(initial=1e-3)
-    policy = policy_from(
+    rule = policy_from(
         on_states,
         rng.normal(size=(n, m)),
         std**2 * mix @ mix.T / max(m, 1),
@@ -45,20 +45,20 @@ def random_policy(order, *, n=4, size=2, m=2, radius=0.7, std=0.2, curvature=0.3
         steady_state=rng.uniform(1, 3, n),
         order=order,
     )
-    for (j, s), term in policy.terms.items():
+    for (j, s), term in rule.terms.items():
         if (j, s) != (1, 0):
             term += curvature * std**s * rng.normal(size=term.shape)
-    return policy
+    return rule
 
 
-def every_row(policy):
-    return np.arange(len(policy.variables))
+def every_row(rule):
+    return np.arange(len(rule.variables))
 
 
-def slow_value(policy, w, sigma=1.0):
+def slow_value(rule, w, sigma=1.0):
     """The Taylor sum over unfolded tensors."""
     total = 0
-    for (j, s), term in policy.terms.items():
+    for (j, s), term in rule.terms.items():
         tensor = symmetric.block(term, len(w), *[np.arange(len(w))] * j)
         for _ in range(j):
             tensor = tensor @ w
@@ -66,11 +66,11 @@ def slow_value(policy, w, sigma=1.0):
     return total
 
 
-def slow_path(policy, shocks, start, scale=1.0):
+def slow_path(rule, shocks, start, scale=1.0):
     """Unpruned deviations, with the start, the shocks and sigma all times `scale`."""
-    values, path = scale * (start - policy.steady_state), []
+    values, path = scale * (start - rule.steady_state), []
     for shock in shocks:
-        values = slow_value(policy, np.concatenate([values[policy.states], scale * shock]), scale)
+        values = slow_value(rule, np.concatenate([values[rule.states], scale * shock]), scale)
         path.append(values)
     return np.array(path)
 

@@ -12,8 +12,8 @@ from dsgec.solvers.system import Bound
 from tests.solvers.paths.models import Model, growth_policy, lognormal, policy_of
 
 
-def accuracy(model, policy, simulator, periods=40, **options):
-    return measure(model, simulator, policy, periods=periods, drop=5, seed=1, **options)
+def accuracy(model, rule, simulator, periods=40, **options):
+    return measure(model, simulator, rule, periods=periods, drop=5, seed=1, **options)
 
 
 @pytest.mark.parametrize(("rule", "degree"), [("gauss-hermite", 9), ("monomial-3", 3), ("monomial-5", 5)])
@@ -33,53 +33,53 @@ def test_nodes_have_the_shocks_covariance_even_if_it_is_singular(rank):
 
 
 def test_the_extended_path_misses_just_the_risk():
-    model, policy = lognormal(0.1)
-    found = accuracy(model, policy, ExtendedPath(model, policy))
+    model, rule = lognormal(0.1)
+    actual = accuracy(model, rule, ExtendedPath(model, rule))
     ratio = np.exp(0.1**2 / 2)
-    np.testing.assert_allclose(found.errors[:, 0], (ratio - 1) / ((ratio + 1) / 2), rtol=1e-6)
-    assert found.largest[1] < -10
-    assert found.overall_largest == found.largest[0]
+    np.testing.assert_allclose(actual.errors[:, 0], (ratio - 1) / ((ratio + 1) / 2), rtol=1e-6)
+    assert actual.largest[1] < -10
+    assert actual.overall_largest == actual.largest[0]
 
 
 @pytest.mark.parametrize("pruning", [False, True])
 def test_errors_fall_with_the_order(pruning):
     means = []
     for order in (1, 2, 3):
-        model, policy = growth_policy(order, deviation=0.01)
-        means.append(accuracy(model, policy, simulator_for(policy, pruning=pruning)).overall_mean)
-    assert means[0] - 1 > means[1] > means[2] + 1
+        model, rule = growth_policy(order, deviation=0.01)
+        means.append(accuracy(model, rule, simulator_for(rule, pruning=pruning)).overall_mean)
+    assert means[0] - 1 > means[1]
+    assert means[1] > means[2] + 1
 
 
 def test_an_exact_method_has_no_error():
-    model, policy = growth_policy()
-    assert accuracy(model, policy, ExtendedPath(model, policy), periods=5).overall_largest < -8
+    model, rule = growth_policy()
+    assert accuracy(model, rule, ExtendedPath(model, rule), periods=5).overall_largest < -8
 
 
 def test_an_equation_in_deviations_has_its_absolute_error():
     model = Model("x", "e", lambda lag, now, lead, e: [(7 * now[0], 7 * e[0])])
-    policy = policy_of(model, np.zeros(1), {(1, 0): [[1.1]]}, 0.01)
-    found = accuracy(model, policy, simulator_for(policy, pruning=False))
-    np.testing.assert_allclose(found.errors, np.abs(found.path) / 11)
+    rule = policy_of(model, np.zeros(1), {(1, 0): [[1.1]]}, 0.01)
+    actual = accuracy(model, rule, simulator_for(rule, pruning=False))
+    np.testing.assert_allclose(actual.errors, np.abs(actual.path) / 11)
 
 
 def test_a_bound_excuses_its_equation_and_counts_when_broken():
     model = Model("x", "e", lambda lag, now, lead, e: [(now[0], e[0])])
-    policy, bounds = policy_of(model, np.zeros(1), {(1, 0): [[1]]}, 0.01), [Bound(0, 0, -0.005, np.inf)]
+    rule, bounds = policy_of(model, np.zeros(1), {(1, 0): [[1]]}, 0.01), [Bound(0, 0, -0.005, np.inf)]
     assert (
-        accuracy(model, policy, ExtendedPath(model, policy, bounds=bounds), bounds=bounds).overall_largest
-        < -12
+        accuracy(model, rule, ExtendedPath(model, rule, bounds=bounds), bounds=bounds).overall_largest < -12
     )
-    linear = accuracy(model, policy, simulator_for(policy, pruning=False), bounds=bounds)
+    linear = accuracy(model, rule, simulator_for(rule, pruning=False), bounds=bounds)
     np.testing.assert_allclose(linear.errors, np.maximum(-0.005 - linear.path, 0), atol=1e-15)
 
 
 def test_an_explosion_is_a_result():
     model = Model("x", "e", lambda lag, now, lead, e: [(now[0], lag[0] ** 2 + e[0])])
-    policy = policy_of(model, np.zeros(1), {(1, 0): [[0, 1]], (2, 0): [[2, 0, 0]]}, 3)
-    found = accuracy(model, policy, simulator_for(policy, pruning=False))
-    assert found.exploded
-    assert found.undefined
-    assert found.overall_mean == np.inf
+    rule = policy_of(model, np.zeros(1), {(1, 0): [[0, 1]], (2, 0): [[2, 0, 0]]}, 3)
+    actual = accuracy(model, rule, simulator_for(rule, pruning=False))
+    assert actual.exploded
+    assert actual.undefined
+    assert actual.overall_mean == np.inf
 
 
 def test_an_unknown_rule_is_refused():

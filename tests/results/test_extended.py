@@ -29,17 +29,17 @@ def run(simulator, surprises, start=None):
 
 @pytest.mark.parametrize("order", [1, 2, 4])
 def test_growth_follows_its_closed_form_under_large_shocks(order):
-    model, policy = growth_policy(order)
-    start = policy.steady_state * [1, 0.3, 1]
-    path = run(ExtendedPath(model, policy), 0.4 * SURPRISES, start)
+    model, rule = growth_policy(order)
+    start = rule.steady_state * [1, 0.3, 1]
+    path = run(ExtendedPath(model, rule), 0.4 * SURPRISES, start)
     np.testing.assert_allclose(path, growth_path(start, 0.4 * SURPRISES), rtol=1e-8)
 
 
 def test_replications_are_solved_together_and_each_is_right():
-    model, policy = growth_policy()
+    model, rule = growth_policy()
     surprises = np.random.default_rng(1).normal(size=(6, 4)) * np.geomspace(0.001, 1, 6)[:, None]
-    paths = run(ExtendedPath(model, policy, rows=[1]), surprises)
-    exact = [growth_path(policy.steady_state, row)[:, [1]] for row in surprises]
+    paths = run(ExtendedPath(model, rule, rows=[1]), surprises)
+    exact = [growth_path(rule.steady_state, row)[:, [1]] for row in surprises]
     np.testing.assert_allclose(paths, exact, rtol=1e-8)
 
 
@@ -64,11 +64,9 @@ def test_surprises_at_a_floor(kinked):
 
 @pytest.mark.parametrize("horizon", [1, 2, 6])
 def test_a_given_horizon_is_fixed_and_ends_at_the_steady_state(horizon):
-    model, policy = growth_policy()
-    guess = np.tile(policy.steady_state, (horizon + 2, 1))
-    for row, surprise in zip(
-        run(ExtendedPath(model, policy, horizon=horizon), SURPRISES / 10), SURPRISES / 10
-    ):
+    model, rule = growth_policy()
+    guess = np.tile(rule.steady_state, (horizon + 2, 1))
+    for row, surprise in zip(run(ExtendedPath(model, rule, horizon=horizon), SURPRISES / 10), SURPRISES / 10):
         guess[0] = solve_path(model, guess, surprise * np.eye(horizon, 1), warn=lambda found: None).path[1]
         np.testing.assert_allclose(row, guess[0], rtol=1e-9)
 
@@ -77,7 +75,7 @@ def test_a_given_horizon_is_fixed_and_ends_at_the_steady_state(horizon):
 def test_a_short_fixed_horizon_is_warned_of(horizon, codes):
     warnings = []
     ExtendedPath(*growth_policy(), horizon=horizon, warn=warnings.append)
-    assert [found.code for found in warnings] == codes
+    assert [actual.code for actual in warnings] == codes
 
 
 def test_extended_perturbation_adds_the_terms_that_hold_risk():
@@ -87,14 +85,14 @@ def test_extended_perturbation_adds_the_terms_that_hold_risk():
 
 def test_corrected_values_are_the_next_states():
     model = Model("x", "e", lambda lag, now, lead, e: [(now[0], lag[0] / 2 + e[0])])
-    policy = policy_of(model, np.zeros(1), {(1, 0): [[0.5, 1]], (0, 2): [[2]]}, 1)
-    np.testing.assert_allclose(run(ExtendedPath(model, policy, risk=True), np.zeros(3))[:, 0], [1, 1.5, 1.75])
+    rule = policy_of(model, np.zeros(1), {(1, 0): [[0.5, 1]], (0, 2): [[2]]}, 1)
+    np.testing.assert_allclose(run(ExtendedPath(model, rule, risk=True), np.zeros(3))[:, 0], [1, 1.5, 1.75])
 
 
 def test_risk_at_a_kink_is_explained():
     warnings = []
     ExtendedPath(*lognormal(), bounds=[Bound(0, 0, 0.5, np.inf)], risk=True, warn=warnings.append)
-    assert [found.code for found in warnings] == ["risk-at-kink"]
+    assert [actual.code for actual in warnings] == ["risk-at-kink"]
     assert "the risk terms come from the branch that holds at the steady state" in warnings[0].cause
 
 
@@ -113,10 +111,8 @@ def test_a_first_period_that_never_settles_is_an_error():
 
 
 def test_it_can_be_sent_to_another_process():
-    model, policy = growth_policy()
-    simulator = ExtendedPath(
-        Linearised(model, policy.steady_state, np.zeros(1)), policy, warn=lambda found: None
-    )
+    model, rule = growth_policy()
+    simulator = ExtendedPath(Linearised(model, rule.steady_state, np.zeros(1)), rule, warn=lambda found: None)
     np.testing.assert_array_equal(
         run(pickle.loads(pickle.dumps(simulator)), SURPRISES), run(simulator, SURPRISES)
     )
@@ -130,11 +126,11 @@ def test_the_horizon_outlasts_a_long_spell_in_which_the_future_matters_more():
         ]
 
     model = Model("p d", "e", sides, kinked=(0,))
-    policy = policy_of(model, np.zeros(2), {(1, 0): np.outer([1 / (1 - 0.0098), 1], [0.98, 1])}, 1)
+    rule = policy_of(model, np.zeros(2), {(1, 0): np.outer([1 / (1 - 0.0098), 1], [0.98, 1])}, 1)
     price = 0
     for dividend in 5 * 0.98 ** np.arange(200)[::-1]:
         price = (1 if dividend > 1 else 0.01) * price + dividend
-    assert run(ExtendedPath(model, policy), [5.0])[0, 0] == pytest.approx(price, rel=1e-9)
+    assert run(ExtendedPath(model, rule), [5.0])[0, 0] == pytest.approx(price, rel=1e-9)
 
 
 @pytest.mark.parametrize(("forward", "backward"), [(1.5, 0.9), (3, 0.5), (1.112, 0.9)])

@@ -29,7 +29,8 @@ def test_the_lower_bound_binds_and_is_never_broken():
     with pytest.warns(Warning, match="kink"):
         solution = dsgec.load(MODELS / "calvo_zlb.mod").solve(order=1)
     path = solution.simulate(shocks={"e_d": [3, 2, 1, 0, 0, -2, 0, 0]}, method="extended-path")
-    assert path["notional"].min() < 1 < path["notional"].max()
+    assert path["notional"].min() < 1
+    assert path["notional"].max() > 1
     np.testing.assert_allclose(path["R"], np.maximum(1, path["notional"]), rtol=1e-15)
     assert path["R"].min() == 1
 

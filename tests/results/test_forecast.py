@@ -11,10 +11,10 @@ RISKY = policy_from([[0.5]], [[1]], steady_state=[10], order=2, terms={(0, 2): [
 
 
 def test_an_ar1_is_forecast_at_first_order_with_its_exact_bands():
-    found = forecast(RISKY, np.array([18.0]), 3, **OPTIONS)
-    assert_allclose(found.mean[:, 0], [14, 12, 11])
-    assert_allclose((found.upper - found.mean)[:, 0], 1.959964 * np.sqrt([1, 1.25, 1.3125]), rtol=1e-6)
-    assert_allclose(found.lower + found.upper, 2 * found.mean)
+    actual = forecast(RISKY, np.array([18.0]), 3, **OPTIONS)
+    assert_allclose(actual.mean[:, 0], [14, 12, 11])
+    assert_allclose((actual.upper - actual.mean)[:, 0], 1.959964 * np.sqrt([1, 1.25, 1.3125]), rtol=1e-6)
+    assert_allclose(actual.lower + actual.upper, 2 * actual.mean)
 
 
 def test_a_model_with_deterministic_shocks_keeps_its_order():
@@ -27,12 +27,12 @@ def test_a_model_with_deterministic_shocks_keeps_its_order():
 @pytest.mark.parametrize("periods", [3, 12])
 def test_known_shocks_give_the_perfect_foresight_path(periods):
     # y = 0.4 y[t+1] + 0.4 y[t-1] + e has the stable root 0.5.
-    policy, path = policy_from([[0.5]], [[1.25]], [[0]]), np.array([[0], [1], [0], [0], [-2.0]])
-    effects = anticipated_effects(policy, np.eye(1), np.array([[-0.4]]), path)
+    rule, path = policy_from([[0.5]], [[1.25]], [[0]]), np.array([[0], [1], [0], [0], [-2.0]])
+    effects = anticipated_effects(rule, np.eye(1), np.array([[-0.4]]), path)
     stacked = np.eye(80) - 0.4 * (np.eye(80, k=1) + np.eye(80, k=-1))
     expected = np.linalg.solve(stacked, np.pad(path[:, 0], (0, 75)) + 0.4 * 3 * np.eye(80)[0])
-    found = forecast(policy, np.array([3.0]), periods, anticipated=effects, **OPTIONS)
-    assert_allclose(found.mean[:, 0], expected[:periods])
+    actual = forecast(rule, np.array([3.0]), periods, anticipated=effects, **OPTIONS)
+    assert_allclose(actual.mean[:, 0], expected[:periods])
 
 
 def test_news_has_no_unique_effect_under_indeterminacy():

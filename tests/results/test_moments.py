@@ -7,42 +7,43 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from dsgec.diagnostics import Error
-from dsgec.results.moments import CycleFilter, conditional_decomposition, theoretical_moments
+from dsgec.results.filters import CycleFilter
+from dsgec.results.moments import conditional_decomposition, theoretical_moments
 from tests.results.policies import every_row, policy_from, random_policy
 
 
-def moments(policy, **options):
-    defaults = {"rows": every_row(policy), "lags": 2, "pruning": False, "filter": CycleFilter()}
-    return theoretical_moments(policy, **defaults | options)
+def moments(rule, **options):
+    defaults = {"rows": every_row(rule), "lags": 2, "pruning": False, "filter": CycleFilter()}
+    return theoretical_moments(rule, **defaults | options)
 
 
-def moving_average(policy, length=200):
+def moving_average(rule, length=200):
     """Responses to the orthogonalised shocks, (period, variable, shock)."""
-    found = [policy.on_shocks @ np.linalg.cholesky(policy.covariance)]
-    while len(found) < length:
-        found.append(policy.on_states @ found[-1][policy.states])
-    return np.array(found)
+    actual = [rule.on_shocks @ np.linalg.cholesky(rule.covariance)]
+    while len(actual) < length:
+        actual.append(rule.on_states @ actual[-1][rule.states])
+    return np.array(actual)
 
 
 @given(st.integers(0, 5), st.integers(1, 3), st.integers(0, 99))
 def test_first_order_moments_are_sums_of_responses(size, m, seed):
-    policy = random_policy(1, n=6, size=size, m=m, seed=seed)
-    found, ma = moments(policy), moving_average(policy)
+    rule = random_policy(1, n=6, size=size, m=m, seed=seed)
+    actual, ma = moments(rule), moving_average(rule)
     expected = np.array([np.einsum("tik,tjk->ij", ma[lag:], ma[: 200 - lag]) for lag in range(3)])
     variance = np.diag(expected[0])
-    assert_allclose(found.mean, policy.steady_state)
-    assert_allclose([found.covariance, *found.autocovariance], expected, atol=1e-11 * variance.max())
-    assert_allclose(found.correlation, expected[0] / np.sqrt(np.outer(variance, variance)), atol=1e-10)
-    assert_allclose(found.autocorrelation[:, 1], np.diag(expected[2]) / variance, atol=1e-10)
-    assert_allclose(found.decomposition, 100 * (ma**2).sum(axis=0) / variance[:, None], atol=1e-8)
+    assert_allclose(actual.mean, rule.steady_state)
+    assert_allclose([actual.covariance, *actual.autocovariance], expected, atol=1e-11 * variance.max())
+    assert_allclose(actual.correlation, expected[0] / np.sqrt(np.outer(variance, variance)), atol=1e-10)
+    assert_allclose(actual.autocorrelation[:, 1], np.diag(expected[2]) / variance, atol=1e-10)
+    assert_allclose(actual.decomposition, 100 * (ma**2).sum(axis=0) / variance[:, None], atol=1e-8)
 
 
 @given(st.integers(0, 99), st.sampled_from([0.5, 0.9999]))
 def test_units_do_not_matter(seed, radius):
-    policy = random_policy(1, n=7, size=5, radius=radius, seed=seed)
+    rule = random_policy(1, n=7, size=5, radius=radius, seed=seed)
     units = 10.0 ** np.random.default_rng(seed).integers(-9, 10, 7)
-    term = policy.terms[1, 0] * units[:, None] / np.append(units[policy.states], [1, 1])
-    plain, scaled = moments(policy), moments(replace(policy, terms={(1, 0): term}))
+    term = rule.terms[1, 0] * units[:, None] / np.append(units[rule.states], [1, 1])
+    plain, scaled = moments(rule), moments(replace(rule, terms={(1, 0): term}))
     assert_allclose(scaled.variance / units**2, plain.variance, rtol=1e-8)
     assert_allclose(scaled.autocorrelation, plain.autocorrelation, atol=1e-8)
 
@@ -53,15 +54,15 @@ def test_a_root_near_one():
 
 def test_only_variables_that_load_on_a_unit_root_lack_moments():
     # y0 is a random walk, y1 = y0 + an AR(1), y2 = y1 - y0, and y3 is y0's change.
-    policy, seen = (
+    rule, seen = (
         policy_from([[1, 0], [0.5, 0.5], [-0.5, 0.5], [0, 0]], [[1, 0], [1, 1], [0, 1], [1, 0]]),
         [],
     )
-    found = moments(policy, warn=seen.append)
-    assert_allclose(found.mean, [np.nan, np.nan, 0, 0])
-    assert_allclose(found.variance, [np.nan, np.nan, 4 / 3, 1])
-    assert_allclose(found.decomposition, [[np.nan] * 2, [np.nan] * 2, [0, 100], [100, 0]], atol=1e-12)
-    assert np.isnan(found.correlation[:2]).all()
+    actual = moments(rule, warn=seen.append)
+    assert_allclose(actual.mean, [np.nan, np.nan, 0, 0])
+    assert_allclose(actual.variance, [np.nan, np.nan, 4 / 3, 1])
+    assert_allclose(actual.decomposition, [[np.nan] * 2, [np.nan] * 2, [0, 100], [100, 0]], atol=1e-12)
+    assert np.isnan(actual.correlation[:2]).all()
     assert [item.code for item in seen] == ["nonstationary-moments"]
     assert "a unit root leaves some moments of `y0` and `y1` undefined" in str(seen[0])
 
@@ -76,29 +77,29 @@ def test_only_variables_that_load_on_a_unit_root_lack_moments():
     ],
 )
 def test_the_mean_of_a_random_walk_follows_dynare(root, filter, order, mean):
-    policy = policy_from(np.diag([1, root]), np.eye(2), steady_state=[3, 4], order=order)
-    assert_allclose(moments(policy, filter=filter).mean, [mean, 4])
+    rule = policy_from(np.diag([1, root]), np.eye(2), steady_state=[3, 4], order=order)
+    assert_allclose(moments(rule, filter=filter).mean, [mean, 4])
 
 
 def test_a_variable_whose_terms_cancel_has_no_correlations():
     # y0 and y1 are the same, y2 is their lagged difference, and y3 and y4 are lags of that.
     a = np.zeros((5, 5))
     a[0, 0], a[1, 1], a[2, 0], a[2, 1], a[3, 2], a[4, 3], a[0, 4] = 0.9, 0.9, 3, -1, 1, 1, 0.01
-    found = moments(policy_from(a, [[0.1], [0.3], [0], [0], [0]]))
-    assert_allclose(found.variance, np.array([0.01, 0.09, 0, 0, 0]) / 0.19, atol=1e-24)
-    assert_allclose(found.autocorrelation[:, 0], [0.9, 0.9, np.nan, np.nan, np.nan])
-    assert np.isnan(found.decomposition[2:]).all()
+    actual = moments(policy_from(a, [[0.1], [0.3], [0], [0], [0]]))
+    assert_allclose(actual.variance, np.array([0.01, 0.09, 0, 0, 0]) / 0.19, atol=1e-24)
+    assert_allclose(actual.autocorrelation[:, 0], [0.9, 0.9, np.nan, np.nan, np.nan])
+    assert np.isnan(actual.decomposition[2:]).all()
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])
 @pytest.mark.parametrize("filter", [CycleFilter(), CycleFilter(hp=1600)])
 @pytest.mark.parametrize(("size", "m", "std"), [(2, 2, 0), (2, 0, 0), (0, 0, 0)])
 def test_a_model_without_risk_stays_put(order, filter, size, m, std):
-    policy = random_policy(order, size=size, m=m, std=std)
-    found = moments(policy, pruning=True, filter=filter)
-    assert_allclose(found.mean, policy.steady_state)
-    assert not found.covariance.any()
-    assert np.isnan(found.autocorrelation).all()
+    rule = random_policy(order, size=size, m=m, std=std)
+    actual = moments(rule, pruning=True, filter=filter)
+    assert_allclose(actual.mean, rule.steady_state)
+    assert not actual.covariance.any()
+    assert np.isnan(actual.autocorrelation).all()
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])
@@ -106,27 +107,25 @@ def test_a_model_without_risk_stays_put(order, filter, size, m, std):
 def test_without_pruning_only_the_mean_is_of_second_order(order, rounding):
     # y1 = 0.8 y1[t-1] + y0[t-1]² + 0.1 moves only at second order, and y2 = y0[t-1] + y1[t-1].
     terms = {(2, 0): np.outer([0, 2, 0], np.eye(6)[0]), (0, 2): [[0], [0.2], [0]]}
-    policy = policy_from([[0.5, 0], [rounding, 0.8], [1, 1]], [[1], [0], [0]], order=order, terms=terms)
-    found, shift = moments(policy), (4 / 3 + 0.1) / 0.2
-    assert_allclose(found.mean, [0, shift, shift], atol=1e-13)
-    assert_allclose(found.variance, [4 / 3, 0, 4 / 3], atol=1e-24)
+    rule = policy_from([[0.5, 0], [rounding, 0.8], [1, 1]], [[1], [0], [0]], order=order, terms=terms)
+    actual, shift = moments(rule), (4 / 3 + 0.1) / 0.2
+    assert_allclose(actual.mean, [0, shift, shift], atol=1e-13)
+    assert_allclose(actual.variance, [4 / 3, 0, 4 / 3], atol=1e-24)
 
 
 def test_the_square_of_a_random_walk_has_no_mean():
     terms = {(2, 0): np.outer([0, 2, 0], np.eye(6)[0]) + np.outer([0, 0, 2], np.eye(6)[5])}
-    policy = policy_from([[1, 0], [0, 0.5], [0, 0]], [[1], [1], [0]], order=2, terms=terms)
-    assert_allclose(moments(policy).mean, [np.nan, np.nan, 1])
-    assert_allclose(moments(policy).variance, [np.nan, 4 / 3, 0])
-    assert_allclose(moments(policy, pruning=True).variance, [np.nan, np.nan, 2])
+    rule = policy_from([[1, 0], [0, 0.5], [0, 0]], [[1], [1], [0]], order=2, terms=terms)
+    assert_allclose(moments(rule).mean, [np.nan, np.nan, 1])
+    assert_allclose(moments(rule).variance, [np.nan, 4 / 3, 0])
+    assert_allclose(moments(rule, pruning=True).variance, [np.nan, np.nan, 2])
 
 
 def test_the_conditional_decomposition_sums_the_first_responses():
-    policy, rows = random_policy(2), np.array([2, 0])
-    parts = (moving_average(policy) ** 2).cumsum(axis=0)[[7, 0]][:, rows]
-    assert_allclose(
-        conditional_decomposition(policy, [8, 1], rows), 100 * parts / parts.sum(2, keepdims=True)
-    )
+    rule, rows = random_policy(2), np.array([2, 0])
+    parts = (moving_average(rule) ** 2).cumsum(axis=0)[[7, 0]][:, rows]
+    assert_allclose(conditional_decomposition(rule, [8, 1], rows), 100 * parts / parts.sum(2, keepdims=True))
     delayed = conditional_decomposition(policy_from([[0], [1]], [[1], [0]]), [1, 2], np.array([1]))
     assert_allclose(delayed.ravel(), [np.nan, 100])
     with pytest.raises(Error, match="start at 1"):
-        conditional_decomposition(policy, [0], rows)
+        conditional_decomposition(rule, [0], rows)

@@ -14,8 +14,8 @@ from dsgec.results.simulators import simulator_for
 from tests.results.policies import policy_from, random_policy
 
 
-def run(policy, replications, *, pruning=False, **options):
-    simulator = pickle.loads(pickle.dumps(simulator_for(policy, pruning=pruning)))
+def run(rule, replications, *, pruning=False, **options):
+    simulator = pickle.loads(pickle.dumps(simulator_for(rule, pruning=pruning)))
     defaults = {
         "periods": 50,
         "drop": 10,
@@ -24,28 +24,26 @@ def run(policy, replications, *, pruning=False, **options):
         "lags": 1,
         "filter": CycleFilter(),
     }
-    return replicate(simulator, policy.covariance, replications, **defaults | options)
+    return replicate(simulator, rule.covariance, replications, **defaults | options)
 
 
 @pytest.mark.parametrize("pruning", [False, True])
 def test_results_do_not_depend_on_the_split(pruning):
-    policy, rows, hp = random_policy(3, std=0.02), np.array([2, 0]), CycleFilter(hp=1600)
-    whole = run(policy, range(100), pruning=pruning, rows=rows, filter=hp)
+    rule, rows, hp = random_policy(3, std=0.02), np.array([2, 0]), CycleFilter(hp=1600)
+    whole = run(rule, range(100), pruning=pruning, rows=rows, filter=hp)
     ranges = itertools.starmap(range, itertools.pairwise([0, 1, 37, 70, 100]))
-    joined = concatenate([run(policy, some, pruning=pruning, rows=rows, filter=hp) for some in ranges])
+    joined = concatenate([run(rule, some, pruning=pruning, rows=rows, filter=hp) for some in ranges])
     for name, values in vars(whole).items():
         assert np.array_equal(getattr(joined, name), values)
-    path = simulate(
-        policy, draw_shocks(policy.covariance, 50, 5, range(80, 81))[0], pruning=pruning, rows=rows
-    )
+    path = simulate(rule, draw_shocks(rule.covariance, 50, 5, range(80, 81))[0], pruning=pruning, rows=rows)
     assert_allclose(whole.kurtosis[80], sample_moments(path[10:], lags=1, filter=hp).kurtosis)
 
 
 def test_the_sample_mean_of_white_noise_has_its_known_distribution():
-    found = summarise(run(policy_from([[0]], [[40**0.5]]), range(3000)), [0.025, 0.5])
-    assert_allclose([found.mean.mean[0], found.std.mean[0]], [0, 1], atol=0.06)
-    assert_allclose(found.quantiles.mean[:, 0], [-1.96, 0], atol=0.15)
-    assert_allclose(found.mean.variance, 39, rtol=0.015)
+    actual = summarise(run(policy_from([[0]], [[40**0.5]]), range(3000)), [0.025, 0.5])
+    assert_allclose([actual.mean.mean[0], actual.std.mean[0]], [0, 1], atol=0.06)
+    assert_allclose(actual.quantiles.mean[:, 0], [-1.96, 0], atol=0.15)
+    assert_allclose(actual.mean.variance, 39, rtol=0.015)
 
 
 def test_one_replication_has_no_spread():
@@ -53,6 +51,6 @@ def test_one_replication_has_no_spread():
 
 
 def test_an_explosion_names_a_replication_of_the_range():
-    policy = policy_from([[0]], [[100]], order=2, terms={(2, 0): [[2, 0, 0]]})
+    rule = policy_from([[0]], [[100]], order=2, terms={(2, 0): [[2, 0, 0]]})
     with pytest.raises(Error, match="replication 71 exploded"):
-        run(policy, range(70, 71))
+        run(rule, range(70, 71))

@@ -27,9 +27,9 @@ def test_impulses_follow_the_cholesky_order():
 
 
 def test_first_order_responses_are_exact():
-    policy = policy_from([[1], [0.5]], [[0, 3], [1, 0]], states=[1])
-    found = responses(policy, np.diag([2.0, 1]), 3, rows=np.array([1, 0]), pruning=False)
-    assert_allclose(found, [[[2, 0], [1, 2], [0.5, 1]], [[0, 3], [0, 0], [0, 0]]])
+    rule = policy_from([[1], [0.5]], [[0, 3], [1, 0]], states=[1])
+    actual = responses(rule, np.diag([2.0, 1]), 3, rows=np.array([1, 0]), pruning=False)
+    assert_allclose(actual, [[[2, 0], [1, 2], [0.5, 1]], [[0, 3], [0, 0], [0, 0]]])
 
 
 @pytest.mark.parametrize(
@@ -43,56 +43,56 @@ def test_first_order_responses_are_exact():
 )
 @pytest.mark.parametrize(("order", "pruning"), [(2, False), (3, True)])
 def test_generalised_responses_of_a_square(origin, mean, order, pruning):
-    policy, push = powers_of_an_ar1(order), -3 * DECAY
-    found = responses(policy, np.array([[-3.0, 0]]), 5, rows=np.array([0, 1]), pruning=pruning, origin=origin)
-    assert_allclose(found[0, :4, 0], push)
-    assert_allclose(found[0, 1:, 1], push**2 + 2 * push * mean)
-    assert not found[1].any()
+    rule, push = powers_of_an_ar1(order), -3 * DECAY
+    actual = responses(rule, np.array([[-3.0, 0]]), 5, rows=np.array([0, 1]), pruning=pruning, origin=origin)
+    assert_allclose(actual[0, :4, 0], push)
+    assert_allclose(actual[0, 1:, 1], push**2 + 2 * push * mean)
+    assert not actual[1].any()
 
 
 def test_pruned_second_order_responses_do_not_depend_on_the_draws():
-    policy = random_policy(2)
+    rule = random_policy(2)
     one, other = (
-        responses(policy, np.eye(2), 9, rows=every_row(policy), pruning=True, seed=seed) for seed in (1, 2)
+        responses(rule, np.eye(2), 9, rows=every_row(rule), pruning=True, seed=seed) for seed in (1, 2)
     )
     assert_allclose(one, other, atol=1e-13)
 
 
 def test_the_response_of_a_cube_holds_the_ergodic_variance():
-    found = responses(
+    actual = responses(
         powers_of_an_ar1(3), np.eye(1), 5, rows=np.array([2]), pruning=True, replications=8000, drop=15
     )
-    assert_allclose(found[0, 1:, 0], DECAY**3 + 3 * DECAY * 4 / 3, rtol=0.05)
+    assert_allclose(actual[0, 1:, 0], DECAY**3 + 3 * DECAY * 4 / 3, rtol=0.05)
 
 
 @pytest.mark.parametrize("order", [2, 3])
 def test_summing_monomials_first_changes_nothing(order):
-    policy, rows = random_policy(order, n=30, size=18, std=0.005, curvature=0.05), np.array([29, 3, 4, 0])
+    rule, rows = random_policy(order, n=30, size=18, std=0.005, curvature=0.05), np.array([29, 3, 4, 0])
 
     class Opaque:
-        state, run = Unpruned(policy, rows).state, Unpruned(policy, rows).run
+        state, run = Unpruned(rule, rows).state, Unpruned(rule, rows).run
 
     quick, plain = (
-        generalised_responses(simulator, policy.covariance, 0.01 * np.eye(2), 5, replications=6, drop=4)
-        for simulator in (Unpruned(policy, rows), Opaque())
+        generalised_responses(simulator, rule.covariance, 0.01 * np.eye(2), 5, replications=6, drop=4)
+        for simulator in (Unpruned(rule, rows), Opaque())
     )
     assert_allclose(quick, plain, atol=1e-13)
 
 
 def test_only_the_responses_that_explode_are_lost():
-    policy, seen = policy_from([[0]], [[1]], [[1e-4]], order=2, terms={(2, 0): [[2, 0, 0]]}), []
-    found = responses(policy, np.array([[10, 0.01]]), 20, rows=np.array([0]), pruning=False, warn=seen.append)
-    assert np.isnan(found[0]).all()
-    assert found[1, 0, 0] == pytest.approx(0.01)
+    rule, seen = policy_from([[0]], [[1]], [[1e-4]], order=2, terms={(2, 0): [[2, 0, 0]]}), []
+    actual = responses(rule, np.array([[10, 0.01]]), 20, rows=np.array([0]), pruning=False, warn=seen.append)
+    assert np.isnan(actual[0]).all()
+    assert actual[1, 0, 0] == pytest.approx(0.01)
     assert [item.code for item in seen] == ["responses-exploded"]
     assert "the responses to 1 shock are null" in str(seen[0])
 
 
 def test_a_missing_origin_gives_nulls():
-    policy, seen = policy_from([[1]], [[1]], order=2, terms={(0, 2): [[1]]}), []
+    rule, seen = policy_from([[1]], [[1]], order=2, terms={(0, 2): [[1]]}), []
     origin, rows = "stochastic-steady-state", np.array([0])
     assert np.isnan(
-        responses(policy, np.eye(1), 3, rows=rows, pruning=True, origin=origin, warn=seen.append)
+        responses(rule, np.eye(1), 3, rows=rows, pruning=True, origin=origin, warn=seen.append)
     ).all()
     assert "no stochastic steady state" in str(seen[0])
 

@@ -11,11 +11,11 @@ from tests.results.policies import policy_from
 
 def test_statistics_of_a_small_sample():
     path = np.array([[0, 0.1, 3], [0, 0.1, 3], [0, 0.1, 3], [4, 0.1, -5]])
-    found = sample_moments(path, lags=1, filter=CycleFilter())
-    assert_allclose([found.mean, found.variance], [[1, 0.1, 1], [3, 0, 12]])
-    assert_allclose(found.skewness, np.array([2, np.nan, -2]) / 3**0.5)
-    assert_allclose(found.kurtosis, [-2 / 3, np.nan, -2 / 3])
-    assert_allclose(found.correlation[0], [1, np.nan, -1])
+    actual = sample_moments(path, lags=1, filter=CycleFilter())
+    assert_allclose([actual.mean, actual.variance], [[1, 0.1, 1], [3, 0, 12]])
+    assert_allclose(actual.skewness, np.array([2, np.nan, -2]) / 3**0.5)
+    assert_allclose(actual.kurtosis, [-2 / 3, np.nan, -2 / 3])
+    assert_allclose(actual.correlation[0], [1, np.nan, -1])
 
 
 def test_autocorrelations_share_one_window():
@@ -45,11 +45,11 @@ def test_a_short_sample_is_refused():
 
 
 def test_the_decomposition_simulates_one_orthogonal_shock_at_a_time():
-    policy = policy_from(np.zeros((3, 0)), np.eye(3), [[1, 0, 1], [0, 0, 0], [1, 0, 4]])
-    shocks = draw_shocks(policy.covariance, 20_001, 0)[0]
-    whole = simulate(policy, shocks, pruning=False)[1:]
-    found = simulated_decomposition(
-        policy, shocks, whole, pruning=False, rows=np.arange(3), drop=1, filter=CycleFilter()
+    rule = policy_from(np.zeros((3, 0)), np.eye(3), [[1, 0, 1], [0, 0, 0], [1, 0, 4]])
+    shocks = draw_shocks(rule.covariance, 20_001, 0)[0]
+    whole = simulate(rule, shocks, pruning=False)[1:]
+    actual = simulated_decomposition(
+        rule, shocks, whole, pruning=False, rows=np.arange(3), drop=1, filter=CycleFilter()
     )
-    assert_allclose(found[0], [100 * 20_000 / 19_999, 0, 0])
-    assert_allclose(found[1:], [[np.nan] * 3, [25, 0, 75]], atol=1.5)
+    assert_allclose(actual[0], [100 * 20_000 / 19_999, 0, 0])
+    assert_allclose(actual[1:], [[np.nan] * 3, [25, 0, 75]], atol=1.5)

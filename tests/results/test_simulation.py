@@ -37,52 +37,52 @@ def test_draws_depend_only_on_the_seed_and_the_replication():
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 @pytest.mark.parametrize("points", [3, 3000])
 def test_evaluate_is_the_taylor_sum(order, points):
-    policy, w = random_policy(order), np.random.default_rng(1).normal(size=(points, 1, 4))
-    assert_allclose(evaluate(policy, w)[-3:, 0], [slow_value(policy, point) for point in w[-3:, 0]])
+    rule, w = random_policy(order), np.random.default_rng(1).normal(size=(points, 1, 4))
+    assert_allclose(evaluate(rule, w)[-3:, 0], [slow_value(rule, point) for point in w[-3:, 0]])
 
 
 @pytest.mark.parametrize("keys", [[], [(0, 2)], [(0, 2), (1, 2), (2, 2), (0, 4)], [(4, 0)]])
 def test_evaluate_takes_any_subset_of_terms(keys):
-    policy, w = random_policy(4), np.array([0.1, -0.2, 0.3, 0.4])
-    policy = replace(policy, terms={key: policy.terms[key] for key in keys})
-    assert_allclose(evaluate(policy, w), slow_value(policy, w) + np.zeros(4))
+    rule, w = random_policy(4), np.array([0.1, -0.2, 0.3, 0.4])
+    rule = replace(rule, terms={key: rule.terms[key] for key in keys})
+    assert_allclose(evaluate(rule, w), slow_value(rule, w) + np.zeros(4))
 
 
 @given(st.integers(0, 99), st.sampled_from([1, 2500]))
 def test_sparse_terms_lose_nothing(seed, points):
-    policy, rng = random_policy(3, seed=seed), np.random.default_rng(seed)
-    for term in policy.terms.values():
+    rule, rng = random_policy(3, seed=seed), np.random.default_rng(seed)
+    for term in rule.terms.values():
         term *= (rng.random(term.shape[1]) < 0.4) * (rng.random((4, 1)) < 0.7)
     w = rng.normal(size=(points, 4))
-    assert_allclose(evaluate(policy, w)[-1], slow_value(policy, w[-1]), atol=1e-13)
+    assert_allclose(evaluate(rule, w)[-1], slow_value(rule, w[-1]), atol=1e-13)
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 5])
 @pytest.mark.parametrize("paths", [1, 3])
 def test_an_unpruned_path_iterates_the_policy(order, paths):
-    policy, rows = random_policy(order, std=0.03), np.array([3, 0, 3])
-    shocks, start = draw_shocks(policy.covariance, 9, 0, range(paths)), policy.steady_state + 0.05
-    expected = [policy.steady_state + slow_path(policy, path, start) for path in shocks]
+    rule, rows = random_policy(order, std=0.03), np.array([3, 0, 3])
+    shocks, start = draw_shocks(rule.covariance, 9, 0, range(paths)), rule.steady_state + 0.05
+    expected = [rule.steady_state + slow_path(rule, path, start) for path in shocks]
     assert_allclose(
-        simulate(policy, shocks, pruning=False, start=start, rows=rows), np.array(expected)[..., rows]
+        simulate(rule, shocks, pruning=False, start=start, rows=rows), np.array(expected)[..., rows]
     )
 
 
 @pytest.mark.parametrize("order", [2, 3, 4, 5])
 def test_a_pruned_path_is_the_unpruned_ones_taylor_series_in_the_scale_of_shocks(order):
-    policy = random_policy(order, std=0.03)
-    shocks, start = draw_shocks(policy.covariance, 6, 0)[0], policy.steady_state + 0.05
+    rule = random_policy(order, std=0.03)
+    shocks, start = draw_shocks(rule.covariance, 6, 0)[0], rule.steady_state + 0.05
     circle = np.exp(2j * np.pi * np.arange(32) / 32)
-    series = np.fft.fft([slow_path(policy, shocks, start, scale) for scale in circle], axis=0).real / 32
-    expected = policy.steady_state + series[: order + 1].sum(axis=0)
-    assert_allclose(simulate(policy, shocks, pruning=True, start=start), expected, rtol=1e-12)
+    series = np.fft.fft([slow_path(rule, shocks, start, scale) for scale in circle], axis=0).real / 32
+    expected = rule.steady_state + series[: order + 1].sum(axis=0)
+    assert_allclose(simulate(rule, shocks, pruning=True, start=start), expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize("pruning", [False, True])
 def test_long_paths_join_up_across_chunks(pruning):
-    policy = random_policy(3, std=0.01, radius=0.5)
-    shocks = draw_shocks(policy.covariance, 16_400, 0)[0]
-    whole, end = (simulate(policy, shocks[first:], pruning=pruning) for first in (0, 16_300))
+    rule = random_policy(3, std=0.01, radius=0.5)
+    shocks = draw_shocks(rule.covariance, 16_400, 0)[0]
+    whole, end = (simulate(rule, shocks[first:], pruning=pruning) for first in (0, 16_300))
     assert_allclose(whole[-30:], end[-30:], rtol=1e-12)
 
 
@@ -99,10 +99,10 @@ def test_the_blocked_recursion_is_the_plain_one(periods, paths):
 @pytest.mark.parametrize(("size", "m", "periods"), [(0, 2, 70), (2, 0, 70), (0, 0, 70), (2, 2, 0)])
 @pytest.mark.parametrize("pruning", [False, True])
 def test_models_without_states_or_shocks(size, m, periods, pruning):
-    policy = random_policy(2, size=size, m=m, std=1e-4)
-    shocks = draw_shocks(policy.covariance, periods, 0)[0]
-    expected = policy.steady_state + slow_path(policy, shocks, policy.steady_state).reshape(periods, 4)
-    assert_allclose(simulate(policy, shocks, pruning=pruning), expected)
+    rule = random_policy(2, size=size, m=m, std=1e-4)
+    shocks = draw_shocks(rule.covariance, periods, 0)[0]
+    expected = rule.steady_state + slow_path(rule, shocks, rule.steady_state).reshape(periods, 4)
+    assert_allclose(simulate(rule, shocks, pruning=pruning), expected)
 
 
 def test_an_explosion_names_its_period():
@@ -132,16 +132,16 @@ def test_limits_come_first(periods, replications, text):
 def test_the_stochastic_steady_state_is_the_fixed_point(root):
     gap = 1 - root
     terms = {(2, 0): [[2 * gap, 0, 0]], (0, 2): [[0.2 * gap]]}  # x = x² + 0.1 at rest.
-    policy = policy_from([[root]], [[1]], steady_state=[5], order=2, terms=terms)
-    assert_allclose(stochastic_steady_state(policy, pruning=True), 5.1, rtol=1e-10)
-    assert_allclose(stochastic_steady_state(policy, pruning=False), 5 + (1 - 0.6**0.5) / 2, rtol=1e-10)
+    rule = policy_from([[root]], [[1]], steady_state=[5], order=2, terms=terms)
+    assert_allclose(stochastic_steady_state(rule, pruning=True), 5.1, rtol=1e-10)
+    assert_allclose(stochastic_steady_state(rule, pruning=False), 5 + (1 - 0.6**0.5) / 2, rtol=1e-10)
 
 
 def test_a_drifting_variable_has_no_stochastic_steady_state():
-    policy = policy_from(np.diag([1, 0.5]), [[1], [1]], order=2, terms={(0, 2): [[0.2], [0.2]]})
-    assert_allclose(stochastic_steady_state(policy, pruning=True), [np.nan, 0.2])
+    rule = policy_from(np.diag([1, 0.5]), [[1], [1]], order=2, terms={(0, 2): [[0.2], [0.2]]})
+    assert_allclose(stochastic_steady_state(rule, pruning=True), [np.nan, 0.2])
 
 
 def test_an_exploding_policy_has_no_stochastic_steady_state():
-    policy = policy_from([[0.5]], [[1]], order=2, terms={(2, 0): [[2, 0, 0]], (0, 2): [[2]]})
-    assert np.isnan(stochastic_steady_state(policy, pruning=False)).all()
+    rule = policy_from([[0.5]], [[1]], order=2, terms={(2, 0): [[2, 0, 0]], (0, 2): [[2]]})
+    assert np.isnan(stochastic_steady_state(rule, pruning=False)).all()

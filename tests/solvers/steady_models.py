@@ -115,7 +115,7 @@ def steady_state(equations, given, random, block=False):
         values[f"unit_{name}"] = units[name]
         values[f"given_{name}"] = given[name]
     try:
-        found = rescalable(equations, names, block).with_parameters(values).steady_state()
+        actual = rescalable(equations, names, block).with_parameters(values).steady_state()
     except dsgec.SteadyStateError:
         return None
-    return {name: found[name] / units[name] for name in names}
+    return {name: actual[name] / units[name] for name in names}

@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from dsgec.diagnostics import Location
-from dsgec.solvers.first_order import linearise
+from dsgec.solvers.linearisation import linearise
 from dsgec.solvers.system import Derivative, EquationLabel, Structure
 
 

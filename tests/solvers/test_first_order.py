@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from dsgec.diagnostics import Error
 from dsgec.solvers import klein
-from dsgec.solvers.first_order import Linearisation, find_roots, linearise, solve_first_order
+from dsgec.solvers.first_order import find_roots, solve_first_order
+from dsgec.solvers.linearisation import Linearisation, linearise
 from dsgec.solvers.quadratic import Solvent, by_doubling
 from dsgec.solvers.roots import CRITERIUM
 from dsgec.solvers.system import EquationLabel, Structure
@@ -83,8 +84,8 @@ def test_newton_steps_restore_lost_digits():
 @pytest.mark.parametrize("rho", [0, 0.9, 1, -1])
 def test_forward_solution_is_the_discounted_sum(solver, rho):
     model = SymbolicEquations("y x", "e", "y = 0.8 * y(+1) + 2 * x", "x = rho * x(-1) + e", rho=rho)
-    found = solve_first_order(model.at_zero(), solver=solver).on_shocks[0, 0]
-    assert found == pytest.approx(2 * ((0.8 * rho) ** np.arange(300)).sum(), rel=1e-13)
+    actual = solve_first_order(model.at_zero(), solver=solver).on_shocks[0, 0]
+    assert actual == pytest.approx(2 * ((0.8 * rho) ** np.arange(300)).sum(), rel=1e-13)
 
 
 @both

@@ -28,12 +28,12 @@ def test_the_exported_form_has_the_models_responses_and_steady_state(seed, n):
     linear = random_model(seed, n, 0.2)
     form, first = gensys_form(linear), solve_first_order(linear)
     constant = np.arange(len(form.gamma0))
-    found = gensys(form.gamma0, form.gamma1, form.psi, form.pi, constant)
+    actual = gensys(form.gamma0, form.gamma1, form.psi, form.pi, constant)
     second = first.on_states @ first.on_shocks[linear.structure.states]
-    np.testing.assert_allclose(found.impact[:n], first.on_shocks, atol=1e-11)
-    np.testing.assert_allclose((found.transition @ found.impact)[:n], second, atol=1e-11)
+    np.testing.assert_allclose(actual.impact[:n], first.on_shocks, atol=1e-11)
+    np.testing.assert_allclose((actual.transition @ actual.impact)[:n], second, atol=1e-11)
     rest = np.linalg.solve(form.gamma0 - form.gamma1, constant)
-    np.testing.assert_allclose(found.transition @ rest + found.constant, rest, atol=1e-10)
+    np.testing.assert_allclose(actual.transition @ rest + actual.constant, rest, atol=1e-10)
 
 
 def test_the_exported_form_has_names():
@@ -46,7 +46,8 @@ def test_the_exported_form_has_names():
 def test_gensys_judges_by_spans_and_not_by_counts():
     repeated = gensys(np.eye(2), np.diag([0.5, 2]), [1, 1], [[0, 0], [1, 1]])
     undisturbed = gensys(np.eye(2), np.diag([0.5, 2]), [1, 0], [])
-    assert repeated.impact.tolist() == undisturbed.impact.tolist() == [[1], [0]]
+    assert repeated.impact.tolist() == [[1], [0]]
+    assert undisturbed.impact.tolist() == [[1], [0]]
 
 
 @pytest.mark.parametrize(

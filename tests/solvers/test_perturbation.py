@@ -17,9 +17,9 @@ def solve(equations, steady_state, covariance, order, **options):
     return solve_perturbation(equations, steady_state, shocks, covariance, order=order, **options)[0]
 
 
-def evaluate(policy, w, sigma):
-    total = policy.steady_state.copy()
-    for (j, s), term in policy.terms.items():
+def evaluate(rule, w, sigma):
+    total = rule.steady_state.copy()
+    for (j, s), term in rule.terms.items():
         indices = tuples(len(w), j)
         total += term @ (w[indices].prod(axis=1) / repeats(indices)) * sigma**s / math.factorial(s)
     return total
@@ -35,13 +35,13 @@ def test_growth_model_matches_the_published_table(solver):
         "a = e",
     )
     k = math.log(0.95 * 0.3) / 0.7
-    policy = solve(equations, [math.log(math.exp(0.3 * k) - math.exp(k)), k, 0], 1, 2, solver=solver)
+    rule = solve(equations, [math.log(math.exp(0.3 * k) - math.exp(k)), k, 0], 1, 2, solver=solver)
     table = [
         [0.25252290, 0.84174300, -0.00511796, -0.01705985, -0.05686618, -0.19214354],
         [0.41910922, 1.39703072, -0.00700218, -0.02334060, -0.07780201, 0.48204431],
     ]
-    found = np.hstack([policy.terms[shape] for shape in [(1, 0), (2, 0), (0, 2)]])
-    np.testing.assert_allclose(found[:2], table, atol=1e-8)
+    actual = np.hstack([rule.terms[shape] for shape in [(1, 0), (2, 0), (0, 2)]])
+    np.testing.assert_allclose(actual[:2], table, atol=1e-8)
 
 
 @pytest.mark.parametrize(("theta", "rho"), [(-1.5, -0.139), (-10, -0.139), (-1.5, 0.9)])
@@ -61,9 +61,9 @@ def test_burnside_coefficients_equal_the_closed_form(theta, rho):
     i = np.arange(1, 5000)
     weight, slope = (beta * math.exp(theta * mean)) ** i, theta * rho * (1 - rho**i) / (1 - rho)
     risk = np.cumsum((theta * sd * (1 - rho**i) / (1 - rho)) ** 2) / 2
-    policy = solve(equations, [weight.sum(), mean], sd**2, 6)
-    assert set(policy.terms) == {(j, s) for j in range(7) for s in (0, 2, 4, 6) if 1 <= j + s <= 6}
-    for (j, s), term in policy.terms.items():
+    rule = solve(equations, [weight.sum(), mean], sd**2, 6)
+    assert set(rule.terms) == {(j, s) for j in range(7) for s in (0, 2, 4, 6) if 1 <= j + s <= 6}
+    for (j, s), term in rule.terms.items():
         in_x = (weight * slope**j * risk ** (s // 2)).sum() * math.factorial(s) / math.factorial(s // 2)
         np.testing.assert_allclose(term[0], in_x * rho ** np.arange(j, -1, -1), rtol=1e-9)
 
@@ -83,14 +83,14 @@ TANGLED = SymbolicEquations(
 @pytest.mark.parametrize("root", [[[1, 0], [0.5, 0.7]], [[1, 0], [-0.5, 0]]], ids=["correlated", "singular"])
 def test_expected_residual_shrinks_faster_than_the_order(order, root):
     root = np.array(root)
-    policy = solve(TANGLED, np.zeros(5), root @ root.T, order)
+    rule = solve(TANGLED, np.zeros(5), root @ root.T, order)
     nodes, weights = np.polynomial.hermite_e.hermegauss(4)
 
     def residual(size):
         w, lagged = size * np.array([0.3, -0.8, 0.5, 0.9, -0.6]), np.zeros(5)
-        lagged[policy.states], now = w[:3], evaluate(policy, w, size)
+        lagged[rule.states], now = w[:3], evaluate(rule, w, size)
         shocks = [size * root @ [e, f] for e in nodes for f in nodes]
-        following = [evaluate(policy, np.r_[now[policy.states], u], size) for u in shocks]
+        following = [evaluate(rule, np.r_[now[rule.states], u], size) for u in shocks]
         z = np.array([np.r_[lagged, now, ahead, w[3:]] for ahead in following]).T
         return np.abs(TANGLED.residuals(z) @ np.outer(weights, weights).ravel()).max()
 
@@ -117,9 +117,9 @@ def test_small_batches_give_the_same_terms(monkeypatch):
     ],
 )
 def test_models_without_lags_leads_shocks_or_curvature(shocks, equation, expected):
-    policy = solve(SymbolicEquations("y", shocks, equation), [0], [4] * len(shocks), 3)
+    rule = solve(SymbolicEquations("y", shocks, equation), [0], [4] * len(shocks), 3)
     for shape, values in expected.items():
-        np.testing.assert_allclose(policy.terms[shape][0], values, atol=1e-13)
+        np.testing.assert_allclose(rule.terms[shape][0], values, atol=1e-13)
 
 
 @pytest.mark.parametrize("level", [1, 1e6])
@@ -132,17 +132,17 @@ def test_full_depreciation_in_any_units(level):
         A=level,
     )
     k = (0.27 * level) ** (1 / 0.7)
-    policy = solve(equations, [k / 0.27 - k, k], 0.01, 3)
-    np.testing.assert_allclose(policy.terms[3, 0][1], [0.357 / k**2, -0.21 / k, 0.3, k], rtol=1e-11)
-    assert abs(policy.terms[0, 2][1, 0]) < 1e-13 * k
+    rule = solve(equations, [k / 0.27 - k, k], 0.01, 3)
+    np.testing.assert_allclose(rule.terms[3, 0][1], [0.357 / k**2, -0.21 / k, 0.3, k], rtol=1e-11)
+    assert abs(rule.terms[0, 2][1, 0]) < 1e-13 * k
 
 
 def test_a_linear_model_is_not_differentiated_again():
     equations = SymbolicEquations("y", "e", "y = 0.5 * y(-1) + e", linear=True)
-    policy = solve(equations, [0], 1, 3)
+    rule = solve(equations, [0], 1, 3)
     assert len(equations.derived) == 2
-    assert policy.terms[3, 0].tolist() == [[0] * 4]
-    assert policy.terms[0, 2].tolist() == [[0]]
+    assert rule.terms[3, 0].tolist() == [[0] * 4]
+    assert rule.terms[0, 2].tolist() == [[0]]
 
 
 @pytest.mark.parametrize(

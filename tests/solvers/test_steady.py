@@ -97,8 +97,8 @@ def test_a_growth_model_does_not_collapse_to_zero():
 
 @pytest.mark.parametrize("equation", ["y = 0.5 * y(-1) + 1e-14", "y^0.25 = 2e-14^0.25", "1 / y = 5e13"])
 def test_a_tiny_variable_has_all_its_digits(equation):
-    found = steady(f"var y z; model; {equation}; z = log(y); end; initval; y = 1; end;")
-    assert found == approx({"y": 2e-14, "z": math.log(2e-14)}, rel=1e-12, abs=0)
+    actual = steady(f"var y z; model; {equation}; z = log(y); end; initval; y = 1; end;")
+    assert actual == approx({"y": 2e-14, "z": math.log(2e-14)}, rel=1e-12, abs=0)
 
 
 def test_a_root_beside_a_pole_is_told_from_the_pole():
@@ -143,4 +143,5 @@ def test_homotopy_setup_follows_a_branch():
     text = """var x; parameters p; model; sin(x - p) = 0; end;
     homotopy_setup; p, 0, 10; end; steady(homotopy_mode = 1, homotopy_steps = 20);"""
     model = dsgec.loads(text)
-    assert (model.steady_state()["x"], model.parameters["p"]) == approx((10, 10))
+    assert model.steady_state()["x"] == approx(10)
+    assert model.parameters["p"] == approx(10)

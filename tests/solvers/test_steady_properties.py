@@ -34,13 +34,15 @@ def test_a_poor_guess_gives_a_true_root_or_status_4(known):
     outcomes = Counter()
     for seed in samples(3):
         random = np.random.default_rng(seed)
-        found = steady_state(known.equations, poor_guess(known.root, random), random)
-        if found is None:
+        actual = steady_state(known.equations, poor_guess(known.root, random), random)
+        if actual is None:
             outcomes["refused"] += 1
-        elif found == approx(known.root, rel=1e-9, abs=0) or found == approx(NAMED["zeros"].root, abs=1e-12):
+        elif actual == approx(known.root, rel=1e-9, abs=0) or actual == approx(
+            NAMED["zeros"].root, abs=1e-12
+        ):
             outcomes["the known root"] += 1
         else:
-            assert is_root(known.equations, found), (seed, found)
+            assert is_root(known.equations, actual), (seed, actual)
             outcomes["another root"] += 1
     print(dict(outcomes))
 
@@ -50,10 +52,10 @@ def test_a_good_guess_gives_the_root_beside_it(known):
     for seed in samples(8):
         random = np.random.default_rng(seed)
         guess = {name: (value or 0.01) * random.uniform(0.97, 1.03) for name, value in known.root.items()}
-        found = steady_state(known.equations, guess, random)
-        assert found is not None, seed
+        actual = steady_state(known.equations, guess, random)
+        assert actual is not None, seed
         for name, value in known.root.items():
-            assert found[name] == approx(value, rel=1e-9, abs=0 if value else 1e-12), (seed, name)
+            assert actual[name] == approx(value, rel=1e-9, abs=0 if value else 1e-12), (seed, name)
 
 
 @pytest.mark.parametrize("equations", WITHOUT_ROOT.values(), ids=WITHOUT_ROOT)

@@ -18,25 +18,25 @@ def solve(model, sunspots, order=1, **options):
     return solve_perturbation(model, rest, np.zeros(1), np.eye(1), order=order, sunspots=sunspots, **options)
 
 
-def responses(policy, periods=8):
+def responses(rule, periods=8):
     """With shape (variables, shocks, periods)."""
-    path = [policy.on_shocks]
+    path = [rule.on_shocks]
     while len(path) < periods:
-        path.append(policy.on_states @ path[-1][policy.states])
-    return np.stack(path, axis=-1)[: policy.declared]
+        path.append(rule.on_states @ path[-1][rule.states])
+    return np.stack(path, axis=-1)[: rule.declared]
 
 
 @both
 def test_the_backward_solution(solver):
-    policy, roots = solve(SCALAR, Sunspots({"y": 0.1}), solver=solver)
-    assert policy.variables == ("y", "x", "E[y(+1)]")
-    assert policy.shocks == ("e", "sunspot_y")
+    rule, roots = solve(SCALAR, Sunspots({"y": 0.1}), solver=solver)
+    assert rule.variables == ("y", "x", "E[y(+1)]")
+    assert rule.shocks == ("e", "sunspot_y")
     assert roots.verdict == "indeterminate"
     assert roots.degree == 1
-    np.testing.assert_allclose(policy.covariance, np.diag([1, 0.01]))
+    np.testing.assert_allclose(rule.covariance, np.diag([1, 0.01]))
     t = np.arange(8)
     expected = [-(0.95**t - 1.8**-t) / (1.8 * 0.95 - 1), 1.8**-t]
-    np.testing.assert_allclose(responses(policy)[0], expected, atol=1e-13)
+    np.testing.assert_allclose(responses(rule)[0], expected, atol=1e-13)
 
 
 @both
@@ -44,27 +44,27 @@ def test_the_backward_solution(solver):
     ("model", "names"), [(new_keynesian(), "p"), (new_keynesian(), "i"), (TWICE, "ba"), (TWICE, "bc")]
 )
 def test_paths_solve_the_model_with_the_chosen_forecast_errors(solver, model, names):
-    policy, _ = solve(model, Sunspots(dict.fromkeys(names, 1.0), {(names[0], "e"): 0.7}), solver=solver)
-    path = np.pad(responses(policy, 200), ((0, 0), (0, 0), (1, 0)))
+    rule, _ = solve(model, Sunspots(dict.fromkeys(names, 1.0), {(names[0], "e"): 0.7}), solver=solver)
+    path = np.pad(responses(rule, 200), ((0, 0), (0, 0), (1, 0)))
     shock = np.zeros((1, *path[0, :, 2:].shape))
     shock[0, 0, 0] = 1
     z = np.concatenate([path[..., :-2], path[..., 1:-1], path[..., 2:], shock])
     np.testing.assert_allclose(model.residuals(z), 0, atol=1e-12)
     np.testing.assert_allclose(path[..., -1], 0, atol=1e-7)
-    errors = policy.on_shocks[[policy.variables.index(name) for name in names]]
+    errors = rule.on_shocks[[rule.variables.index(name) for name in names]]
     np.testing.assert_allclose(errors, np.c_[0.7 * np.eye(len(names), 1), np.eye(len(names))], atol=1e-13)
 
 
 def test_continuity_keeps_the_forward_formula():
-    policy, _ = solve(SCALAR, Sunspots(continuity=True))
-    np.testing.assert_allclose(responses(policy)[0, 0], 0.95 ** np.arange(8) / (1 - 1.8 * 0.95))
-    assert policy.covariance[1, 1] == 0
+    rule, _ = solve(SCALAR, Sunspots(continuity=True))
+    np.testing.assert_allclose(responses(rule)[0, 0], 0.95 ** np.arange(8) / (1 - 1.8 * 0.95))
+    assert rule.covariance[1, 1] == 0
 
 
 def test_continuity_passes_over_complex_exogenous_roots():
     model = SymbolicEquations("y a b", "e", "y = 2 * y(+1) + a", "a = -0.9 * b(-1) + e", "b = 0.9 * a(-1)")
-    policy, _ = solve(model, Sunspots(continuity=True))
-    assert policy.on_shocks[0, 0] == pytest.approx(1 / (1 + 1.8**2))
+    rule, _ = solve(model, Sunspots(continuity=True))
+    assert rule.on_shocks[0, 0] == pytest.approx(1 / (1 + 1.8**2))
 
 
 def test_continuity_joins_the_determinate_solution_at_the_boundary():

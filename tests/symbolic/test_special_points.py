@@ -17,5 +17,5 @@ def test_high_derivatives_of_a_quotient_do_not_depend_on_units(level):
     text = f"""var x y; varexo e; model; x = {level} * (1 + e); y = {level} / x; end;
     steady_state_model; x = {level}; y = 1; end;"""
     rule = dsgec.loads(text).solve(8).decision_rule()
-    found = [rule["gh" + "u" * order][1, 0] / math.factorial(order) for order in range(1, 9)]
-    assert found == pytest.approx([-1, 1] * 4, rel=1e-12)
+    actual = [rule["gh" + "u" * order][1, 0] / math.factorial(order) for order in range(1, 9)]
+    assert actual == pytest.approx([-1, 1] * 4, rel=1e-12)

@@ -1,7 +1,7 @@
 """Many paths around one steady state, from good guesses.
 
 The chord method,  y -= J̄⁻¹ F(y),  keeps the Jacobian at the steady state, so one factorisation
-serves every path and every step. Paths on which it is slow go to Newton, and then to the ladder.
+serves every path and every step. Paths on which it is slow go to Newton, and then to every other method.
 """
 
 import numpy as np
@@ -21,33 +21,52 @@ _NEWTON_STEPS = 15
 
 
 class BatchSolver:
-    """Paths have shape (count, T + 2, n). Shocks, (count, m) in levels, strike in period 1 only."""
+    """Solves many perfect-foresight paths that lie around one steady state.
 
-    def __init__(self, stack: Stack, steady_state: Array, calm: Array) -> None:
+    Args:
+        stack: The equations of all periods, with their bounds.
+        steady_state: That of the variables, (n,).
+        shock_steady_state: The shocks' values there, (m,), which hold from period 2 on.
+    """
+
+    def __init__(self, stack: Stack, steady_state: Array, shock_steady_state: Array) -> None:
         self.stack = stack
         self.steady_state = steady_state
-        self.calm = calm
-        self._slopes = stack.linearise(np.tile(steady_state, (3, 1)), calm[None], stack.whole).slopes[0]
+        self.shock_steady_state = shock_steady_state
+        self._slopes = stack.linearise(
+            np.tile(steady_state, (3, 1)), shock_steady_state[None], stack.whole
+        ).slopes[0]
         self.blocks = stack.whole.blocks(self._slopes)
         self._steepness = np.abs(self.blocks).sum(axis=0).T
         self._factors: dict[int, Toeplitz | None] = {}
 
     def solve(self, paths: Array, impacts: Array) -> tuple[Array, Array]:
-        """The solved paths, and which of them have a Jacobian far from the steady state's.
+        """Solves each path between its first and last rows.
 
-        Raises the ladder's error for a path that has no solution.
+        Args:
+            paths: The guesses, (count, T + 2, n).
+            impacts: The shocks' levels in period 1, (count, m).
+
+        Returns:
+            The solved paths, and a mask, (count,), of those with a Jacobian far from the steady state's.
+
+        Raises:
+            PathError: If a path has no solution that can be found.
         """
-        paths, shocks = paths.copy(), self.shocks(impacts, paths.shape[1] - 2)
+        paths = paths.copy()
+        shocks = self.shocks(impacts, paths.shape[1] - 2)
         unsolved, distant = self._chord(paths, shocks)
         for which in self._newton(paths, shocks, np.flatnonzero(unsolved)):
             ladder = Ladder(self.stack, shocks[which])
-            paths[which] = ladder.climb(paths[which], (self.steady_state, self.calm), homotopy=True).path
+            paths[which] = ladder.climb(
+                paths[which], (self.steady_state, self.shock_steady_state), homotopy=True
+            ).path
         if self.stack.kinked:
             self._finish_first_period(paths[:, :3], shocks[:, :1])
         return paths, distant | unsolved
 
     def effect_of_tail(self, paths: Array, impacts: Array, join: int, distant: Array) -> Array:
-        """How far the residuals from period `join` on move period 1, to first order.
+        """Computes how far the residuals from period `join` on move period 1, to first order.
 
         The steady state's Jacobian tells, unless that of a `distant` path differs from it for long.
         """
@@ -67,12 +86,14 @@ class BatchSolver:
         return effects
 
     def shocks(self, impacts: Array, periods: int) -> Array:
-        shocks = np.empty((len(impacts), periods, len(self.calm)))
+        """Lays out the shocks' levels, (count, periods, m), with `impacts` in period 1."""
+        shocks = np.empty((len(impacts), periods, len(self.shock_steady_state)))
         shocks[:, 0] = impacts
-        shocks[:, 1:] = self.calm
+        shocks[:, 1:] = self.shock_steady_state
         return shocks
 
     def factors(self, periods: int) -> Toeplitz | None:
+        """Factors the steady state's Jacobian for this horizon, once. Gives None if it cannot."""
         if periods not in self._factors:
             check_size(self.stack, periods)
             small = self.stack.whole.size <= DENSE_SIZE
@@ -80,12 +101,12 @@ class BatchSolver:
         return self._factors[periods]
 
     def sizes(self, paths: Array) -> Array:
-        """How large each variable is along each path, (count, n)."""
+        """Measures how large each variable is along each path, (count, n)."""
         reach = np.abs(paths[:, :32] - self.steady_state).max(axis=1)
         return np.abs(self.steady_state) + np.clip(reach, 1e-8, 1)
 
     def _lingers(self, paths: Array, shocks: Array) -> Array:
-        """Whether each Jacobian still differs from the steady state's a quarter of the way along."""
+        """Tells whether each Jacobian still differs from the steady state's a quarter of the way along."""
         whole = self.stack.whole
         period = paths.shape[1] // 4
         at = self.stack.linearise(paths[:, period - 1 : period + 2], shocks, whole)
@@ -146,7 +167,7 @@ class BatchSolver:
         return left
 
     def _finish_first_period(self, window: Array, shocks: Array) -> None:
-        """One Newton step in the period that is kept, so that a floor holds to the last digit."""
+        """Takes one Newton step in the period that is kept, so that a floor holds to the last digit."""
         at = self.stack.linearise(window, shocks, self.stack.whole)
         step = solve_each(self.stack.whole, at, at.residuals)
         slight = (np.abs(step) <= 1e-8 * at.units).all(axis=(1, 2))

@@ -12,7 +12,7 @@ _UNSETTLED = 0.05
 
 
 def undetermined(problem: Problem, path: Array) -> list[str] | None:
-    """None if the Jacobian is regular; else the variables that it leaves free, as far as they show."""
+    """Names the variables that a singular Jacobian leaves free, or gives None if it is regular."""
     at = problem.linearise(path)
     probe = np.random.default_rng(0).uniform(0.5, 1.5, at.residuals.shape) / at.weights
     response = np.abs(problem.solver.solve(at, probe) / at.units).max(axis=0)
@@ -29,6 +29,7 @@ def undetermined(problem: Problem, path: Array) -> list[str] | None:
 
 
 def warn_not_unique(free: list[str], warn: Warn) -> None:
+    """Warns that other paths may solve the model too."""
     what = listing(f"`{name}`" for name in free) or "every variable"
     warn(
         warning(

@@ -80,6 +80,7 @@ def block_by_block(problem: Problem, guesses: list[Array]) -> Attempt:
 
 
 def _best_attempt(problem: Problem, guesses: list[Array]) -> Attempt:
+    """Tries each method from each guess, and returns the first success or the nearest miss."""
     attempts = []
     for guess in guesses:
         for method in (newton, line_search, levenberg_marquardt):
@@ -90,13 +91,20 @@ def _best_attempt(problem: Problem, guesses: list[Array]) -> Attempt:
 
 
 def homotopy(problem: Problem, guess: Array, anchor: tuple[Array, Array]) -> tuple[Attempt, float]:
-    """Moves the shocks and boundary values from the anchor's to the real ones; also gives the share reached.
+    """Moves the shocks and boundary values from the anchor's to the real ones, solving at each stride.
 
-    If the anchor is no steady state, its residuals are taken off the equations and fade in step.
+    Args:
+        problem: The path problem.
+        guess: A path, (T + 2, n), of which the first and last rows are the boundary values.
+        anchor: The variables' levels, (n,), and the shocks', (m,), of the constant path to start from.
+            If it is no steady state, its residuals are taken off the equations and fade in step.
+
+    Returns:
+        The attempt, and the share of the way that was solved.
     """
-    levels, calm = anchor
+    levels, shock_steady_state = anchor
     path = np.tile(levels, (len(guess), 1))
-    offset = problem.stack.residuals(path, np.broadcast_to(calm, problem.shocks.shape))
+    offset = problem.stack.residuals(path, np.broadcast_to(shock_steady_state, problem.shocks.shape))
     reached = 0.0
     stride = 0.5
     iterations = 0
@@ -109,7 +117,9 @@ def homotopy(problem: Problem, guess: Array, anchor: tuple[Array, Array]) -> tup
             start[[0, -1]] = guess[[0, -1]]
         else:
             easier = replace(
-                problem, shocks=calm + share * (problem.shocks - calm), offset=(1 - share) * offset
+                problem,
+                shocks=shock_steady_state + share * (problem.shocks - shock_steady_state),
+                offset=(1 - share) * offset,
             )
             start[[0, -1]] = levels + share * (guess[[0, -1]] - levels)
         attempt = newton(easier, start, most=15)

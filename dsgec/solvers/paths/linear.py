@@ -31,7 +31,7 @@ class StepSolver:
         self._preconditioner: Toeplitz | None = None
 
     def solve(self, at: StackedLinearisation, right: Array) -> Array:
-        """x with shape (T, size); not finite if J is singular."""
+        """Solves J x = `right`, (T, size). x is not finite if J is singular."""
         if self.part.size <= BANDED_SIZE:
             return solve_banded(self.part, at, right)
         matrix = sparse_jacobian(self.part, at)
@@ -41,6 +41,7 @@ class StepSolver:
         return (solve_sparse(matrix, weighted) if x is None else x).reshape(right.shape)
 
     def _iterate(self, matrix: Any, at: StackedLinearisation, right: Array) -> Array | None:
+        """Solves by preconditioned GMRES, or gives None if that fails."""
         from scipy.sparse.linalg import LinearOperator, gmres
 
         periods = len(at.slopes)
@@ -54,12 +55,12 @@ class StepSolver:
             return toeplitz.solve(vector.reshape(sizes.shape) * sizes).ravel()
 
         operator = LinearOperator(matrix.shape, lambda vector: matrix @ approximate(vector), dtype=float)
-        found, failed = gmres(operator, right, rtol=self._tolerance, restart=_KRYLOV_STEPS, maxiter=1)
-        return None if failed else approximate(found)
+        solution, failed = gmres(operator, right, rtol=self._tolerance, restart=_KRYLOV_STEPS, maxiter=1)
+        return None if failed else approximate(solution)
 
 
 def solve_each(part: Pattern, at: StackedLinearisation, right: Array) -> Array:
-    """x for each problem along the first axis."""
+    """Solves J x = `right` for each problem along the first axis."""
     if part.size <= BANDED_SIZE:
         return solve_banded(part, at, right)
     solver = StepSolver(part, 1e-12)
@@ -67,7 +68,7 @@ def solve_each(part: Pattern, at: StackedLinearisation, right: Array) -> Array:
 
 
 def solve_banded(part: Pattern, at: StackedLinearisation, right: Array) -> Array:
-    """x for each problem along the leading axes, by LU with partial pivoting."""
+    """Solves J x = `right` for each problem along the leading axes, by banded LU."""
     size = part.size
     periods = right.shape[-2]
     offsets = part.rows - part.columns - size * part.shifts
@@ -84,20 +85,21 @@ def solve_banded(part: Pattern, at: StackedLinearisation, right: Array) -> Array
         # The columns of the two boundary periods are filled like the others, and then cut off.
         band = np.zeros(((periods + 2) * size, height))
         band.ravel()[places] = slopes[problem]
-        *_, found, singular = lapack.dgbsv(
+        *_, solution, singular = lapack.dgbsv(
             below, above, band[size:-size].T, weighted[problem].ravel(), overwrite_ab=True
         )
-        x[problem] = np.nan if singular else found.reshape(periods, size)
+        x[problem] = np.nan if singular else solution.reshape(periods, size)
     return x
 
 
 def sparse_jacobian(part: Pattern, at: StackedLinearisation) -> Any:
-    """J with its rows weighted, in compressed rows."""
+    """Builds J with its rows weighted, in compressed rows."""
     from scipy.sparse import csr_array
 
     periods, size = at.residuals.shape
     slopes = np.multiply(at.slopes, at.weights[:, part.rows], order="C")
-    slopes[0, part.shifts < 0] = slopes[-1, part.shifts > 0] = 0
+    slopes[0, part.shifts < 0] = 0
+    slopes[-1, part.shifts > 0] = 0
     index: Any = np.int32 if slopes.size < 2**31 else np.int64
     first = np.arange(periods, dtype=index)[:, None]
     columns = first * size + (part.shifts * size + part.columns).astype(index)
@@ -107,6 +109,7 @@ def sparse_jacobian(part: Pattern, at: StackedLinearisation) -> Any:
 
 
 def solve_sparse(matrix: Any, right: Array) -> Array:
+    """Solves by sparse LU. The result is NaN if the matrix is singular."""
     from scipy.sparse.csgraph import structural_rank
     from scipy.sparse.linalg import splu
 

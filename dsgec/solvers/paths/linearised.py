@@ -9,6 +9,8 @@ from dsgec.solvers.system import Derivative, Equations
 
 
 class Linearised:
+    """`Equations` that stand for the first-order expansion of others, at a steady state."""
+
     def __init__(self, equations: Equations, steady_state: Array, shocks: Array) -> None:
         self.structure = replace(equations.structure, kinked=(), linear=True)
         self._centre = equations.structure.point(steady_state, shocks)

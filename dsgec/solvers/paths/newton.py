@@ -31,6 +31,7 @@ class Problem:
     offset: Array | None = None  # Solves F = offset, for homotopy.
 
     def linearise(self, path: Array) -> StackedLinearisation:
+        """Computes the part's residuals and Jacobian along a path, (T + 2, n)."""
         at = self.stack.linearise(path, self.shocks, self.solver.part, smooth=self.smooth)
         if self.offset is None:
             return at
@@ -39,12 +40,14 @@ class Problem:
         return at._replace(residuals=residuals, errors=errors)
 
     def norm(self, path: Array, weights: Array) -> float:
+        """Computes the Euclidean norm of the weighted residuals."""
         residuals = self.stack.residuals(path, self.shocks, smooth=self.smooth)[:, self.solver.part.equations]
         return float(
             np.linalg.norm(weights * (residuals if self.offset is None else residuals - self.offset))
         )
 
     def moved(self, path: Array, step: Array) -> Array:
+        """Makes the path with `step` taken off the part's variables."""
         path = path.copy()
         path[1:-1, self.solver.part.variables] -= step
         return path
@@ -64,7 +67,18 @@ class Attempt(NamedTuple):
 
 
 def newton(problem: Problem, path: Array, most: int = 50) -> Attempt:
-    """Full steps, even uphill: at a kink the residual often grows before the right branch is found."""
+    """Takes full Newton steps,  y -= J⁻¹ F.
+
+    It takes them even uphill: at a kink the residual often grows before the right branch is found.
+
+    Args:
+        problem: The stacked equations F.
+        path: The guess, (T + 2, n). Its first and last rows stay.
+        most: The largest number of steps.
+
+    Returns:
+        The best path that was reached, solved or not.
+    """
 
     def advance(path: Array, at: StackedLinearisation) -> Array | None:
         return problem.moved(path, problem.solver.solve(at, at.residuals))
@@ -73,6 +87,8 @@ def newton(problem: Problem, path: Array, most: int = 50) -> Attempt:
 
 
 def line_search(problem: Problem, path: Array, most: int = 100) -> Attempt:
+    """Takes Newton steps from `path`, (T + 2, n), each halved until the residuals' norm falls."""
+
     def advance(path: Array, at: StackedLinearisation) -> Array | None:
         step = problem.solver.solve(at, at.residuals)
         norm = np.linalg.norm(at.weights * at.residuals)
@@ -86,6 +102,7 @@ def line_search(problem: Problem, path: Array, most: int = 100) -> Attempt:
 
 
 def levenberg_marquardt(problem: Problem, path: Array, most: int = 100) -> Attempt:
+    """Takes steps from `path`, (T + 2, n), each damped until the residuals' norm falls."""
     from scipy.sparse import diags_array, eye_array
 
     part = problem.solver.part

@@ -30,7 +30,7 @@ class Pattern:
         return len(self.variables)
 
     def part(self, equations: Indices, variables: Indices) -> "Pattern":
-        """The entries of these equations in these variables, both ascending."""
+        """Picks the entries of these equations in these variables, both ascending."""
         kept = np.flatnonzero(np.isin(self.rows, equations) & np.isin(self.columns, variables))
         rows = np.searchsorted(equations, self.rows[kept])
         columns = np.searchsorted(variables, self.columns[kept])
@@ -46,14 +46,19 @@ class Pattern:
         return np.add.reduceat(values, self.starts, axis=0)
 
     def blocks(self, values: Array) -> Array:
-        """The dense lag, current and lead matrices of one period."""
+        """Lays out one period's entries as dense lag, current and lead matrices, (3, size, size)."""
         dense = np.zeros((3, self.size, self.size))
         dense[self.shifts + 1, self.rows, self.columns] = values
         return dense
 
 
 def model_pattern(equations: Equations, bounds: Sequence[Bound]) -> tuple[Pattern, Indices, Indices, Indices]:
-    """The pattern, the first derivatives that it holds, their places in it, and the bounds' places."""
+    """Finds the entries of one period's Jacobian that may be nonzero.
+
+    Returns:
+        The pattern; which of the first derivatives it holds; their places in it; and the places of each
+        bound's variable and two limits, (bounds, 3).
+    """
     n = len(equations.structure.variables)
     first = equations.derivative(1, np.ones(3 * n + len(equations.structure.shocks)))
     taken = np.flatnonzero(first.columns[:, 0] < 3 * n)
@@ -73,7 +78,7 @@ def model_pattern(equations: Equations, bounds: Sequence[Bound]) -> tuple[Patter
 
 
 def stages(whole: Pattern) -> list[Pattern]:
-    """The exogenous processes, which can be solved first, and then the rest; or else the whole."""
+    """Splits off the exogenous processes, which can be solved before the rest. Else gives the whole."""
     defined_by = _recursive_definitions(whole)
     while True:
         variables = np.flatnonzero(defined_by >= 0)
@@ -102,7 +107,7 @@ def blocks_in_order(whole: Pattern) -> list[Pattern]:
 
 
 def _recursive_definitions(whole: Pattern) -> Indices:
-    """For each variable, an equation without leads that gives it from earlier ones, or -1."""
+    """Finds for each variable an equation without leads that gives it from earlier ones, or -1."""
     defined_by = np.full(whole.size, -1)
     usable = (whole.shifts == 0) & ~np.isin(whole.rows, whole.rows[whole.shifts == 1])
     while True:

@@ -42,11 +42,31 @@ def solve_path(
     last_shocks: Array | None = None,
     warn: Warn,
 ) -> SolvedPath:
-    """The path between the first and last rows of `guess`, (T + 2, n), under `shocks`, (T, m), in levels.
+    """Solves  f(y[t-1], y[t], y[t+1], u[t]) = 0  for t = 1..T, given y[0] and y[T+1].
 
-    `anchor` is a steady state with its shocks' values, from which homotopy starts. `linear_around` is
-    one at which to linearise the model first. `first_period` is the number of row 1 in messages.
-    `last_shocks` are the shocks' values after period T.
+    It starts with Newton's method on all periods at once, and goes on to slower and safer methods.
+
+    Args:
+        equations: The model at one calibration.
+        guess: A path in levels, (T + 2, n). Its first and last rows are y[0] and y[T+1].
+        shocks: Their levels, (T, m), all known from the start.
+        bounds: Bounds on variables, each complementary to an equation.
+        anchor: A steady state, (n,), with its shocks' values, (m,), from which homotopy starts.
+        homotopy: Whether homotopy may be tried.
+        linear_around: A steady state with its shocks' values, at which to linearise the model first.
+        first_period: The number of row 1 in messages.
+        last_shocks: The shocks' values after period T, (m,). By default they are those of period T.
+        warn: Hears of a path that is not unique, and of a horizon that is too short.
+
+    Returns:
+        The path, (T + 2, n), with the method that found it and its largest residual.
+
+    Raises:
+        PathError: `path-not-converged`, with the period and the equation at fault.
+
+    References:
+        Juillard (1996), "Dynare: a program for the resolution and simulation of dynamic models with
+        forward variables through the use of a relaxation algorithm".
     """
     with np.errstate(all="ignore"):
         guess = np.array(guess, dtype=float)
@@ -65,6 +85,7 @@ def solve_path(
 
 
 def check_size(stack: Stack, periods: int) -> None:
+    """Refuses a horizon that is past the limit on periods or on memory."""
     what = f"a path of {periods:,} periods"
     limits.HORIZON.check(periods, what)
     numbers = 8 * len(stack.whole.rows) + 40 * stack.whole.size
@@ -115,6 +136,7 @@ class Ladder:
         raise self._error(Failure(attempt.path, attempt.unsolved, None, share % 1, notes), guess)
 
     def check_unique(self, guess: Array, solved: SolvedPath, warn: Warn) -> None:
+        """Warns if the Jacobian at the solved path is singular, or raises if that made it look solved."""
         for problem in self._stages:
             if (free := checks.undetermined(problem, solved.path)) is None:
                 continue
@@ -132,6 +154,7 @@ class Ladder:
         return Problem(self._stack, self._shocks, StepSolver(part, 1e-10 if self._stack.kinked else 1e-5))
 
     def _by_stages(self, name: str, method: Callable[[Problem, Array], Attempt], path: Array) -> bool:
+        """Applies a method to each stage in turn, and tells whether that solves the path."""
         iterations = 0
         for problem in self._stages:
             attempt = method(problem, path)
@@ -155,10 +178,11 @@ class Ladder:
         return SolvedPath(path, sum(attempt.iterations for _, attempt in self._attempts), name, residual)
 
     def _origins(self, guess: Array, anchor: Anchor | None) -> list[Anchor]:
+        """Lists the constant paths from which homotopy can start, the best first."""
         return [*([anchor] if anchor else []), (guess[-1], self._shocks[-1]), (guess[0], self._shocks[0])]
 
     def _usable(self, guess: Array, anchor: Anchor | None) -> Array:
-        """The guess, or if the equations have no value there, a constant path at which they do."""
+        """Returns the guess, or if the equations have no value there, a constant path at which they do."""
         path = guess.copy()
         fills = [levels for levels, _ in self._origins(guess, anchor)]
         for fill in (guess[1:-1], *fills, np.where(guess[1:-1] == 0, 1, guess[1:-1])):
@@ -169,7 +193,7 @@ class Ladder:
 
 
 def _smoothed(method: Callable[[Problem, Array], Attempt]) -> Callable[[Problem, Array], Attempt]:
-    """The method on the smooth form of the bounds, finished by Newton on the exact one."""
+    """Wraps a method so that it works on the smooth form of the bounds, and Newton then on the exact one."""
 
     def solve(problem: Problem, path: Array) -> Attempt:
         rough = method(replace(problem, smooth=True), path)

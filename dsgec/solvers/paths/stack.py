@@ -29,8 +29,15 @@ class StackedLinearisation(NamedTuple):
 
 
 class Stack:
+    """The equations of all periods, with their bounds.
+
+    Args:
+        equations: The model at one calibration.
+        bounds: Bounds on variables, each complementary to an equation.
+        ends: Values around which the path lies, (k, n). They tell tiny variables from zeros.
+    """
+
     def __init__(self, equations: Equations, bounds: Sequence[Bound] = (), ends: Array | None = None) -> None:
-        """`ends`, (k, n), are values around which the path lies. They tell tiny variables from zeros."""
         self.equations = equations
         self.bounds = tuple(bounds)
         self.whole, self._taken, self._places, self._bound_places = model_pattern(equations, bounds)
@@ -49,6 +56,7 @@ class Stack:
         return other
 
     def point(self, path: Array, shocks: Array) -> Array:
+        """Stacks each period's argument z of f, with shape (3n + m, ..., T)."""
         n = path.shape[-1]
         levels = _variables_first(path)
         z = np.empty((3 * n + shocks.shape[-1], *path.shape[:-2], path.shape[-2] - 2))
@@ -59,6 +67,7 @@ class Stack:
         return z
 
     def residuals(self, path: Array, shocks: Array, *, smooth: bool = False) -> Array:
+        """Computes each period's residuals, (..., T, n), with the bounds in their exact or smooth form."""
         n = self.whole.size
         z = self.point(path, shocks)
         values = self.equations.residuals(z)
@@ -70,6 +79,7 @@ class Stack:
     def linearise(
         self, path: Array, shocks: Array, part: Pattern, *, smooth: bool = False
     ) -> StackedLinearisation:
+        """Computes a part's residuals and slopes along a path, with the scales to judge them by."""
         whole = self.whole
         n = self.whole.size
         z = self.point(path, shocks)
@@ -116,7 +126,7 @@ class Stack:
         )
 
     def tidy(self, path: Array) -> Array:
-        """The solved path without the rounding errors that would take it past a bound or a floor at zero."""
+        """Removes, in place, the rounding errors that would take a path past a bound or a floor at zero."""
         if self.kinked:
             inner = path[..., 1:-1, :]
             nearby = np.maximum(np.abs(inner).max(axis=-2, keepdims=True), 1e-3)
@@ -132,11 +142,23 @@ class Stack:
 
 
 def complementarity(value: Array, levels: Array, bound: Bound, smooth: bool) -> tuple[Array, ...]:
-    """Computes a residual that is zero when the condition holds, given the equation's residual `value`.
+    """Computes a residual that is zero just when a bound and its equation hold together.
 
-    `levels` has the current variables along its first axis. Also returns the slopes in the equation,
-    in the distance from the lower limit, and in that from the upper one. The smooth form is Fischer
-    and Burmeister's, whose square a line search can descend.
+    The exact form is  clip(value, y - upper, y - lower).  The smooth one puts Fischer and Burmeister's
+    a + b - sqrt(a² + b²)  for each min(a, b), so that a line search can descend its square.
+
+    Args:
+        value: The equation's residual, of any shape (...).
+        levels: The current variables, (n or more, ...).
+        bound: The variable and its limits.
+        smooth: Whether to use the smooth form.
+
+    Returns:
+        The residual, and its slopes in the equation, in the distance from the lower limit, and in that
+        from the upper one. Each has the shape of `value`.
+
+    References:
+        Fischer (1992), "A special Newton-type optimization method".
     """
     level = levels[bound.variable]
     lower, upper = bound.limits(levels)
@@ -156,7 +178,7 @@ def complementarity(value: Array, levels: Array, bound: Bound, smooth: bool) -> 
 def _least(a: Array, b: Array, smooth: bool) -> tuple[Array, Array, Array]:
     """Computes min(a, b), or a smooth function with the same zeros, and its slopes in a and b."""
     if not smooth:
-        return np.minimum(a, b), 1.0 * (a <= b), 1.0 * (a > b)
+        return np.minimum(a, b), (a <= b).astype(float), (a > b).astype(float)
     radius = np.hypot(a, b) + np.finfo(float).tiny
     return a + b - radius, 1 - a / radius, 1 - b / radius
 

@@ -28,13 +28,15 @@ class _Level:
 
 @dataclass(frozen=True, eq=False)
 class Toeplitz:
+    """The factors of the system for one horizon."""
+
     levels: tuple[_Level, ...]
     core: Array
     lagged: Indices | slice
     led: Indices | slice
 
     def solve(self, right: Array) -> Array:
-        """x for right sides of shape (..., T, n)."""
+        """Solves for x, given right sides of shape (..., T, n)."""
         return self._solve(right, 0)
 
     def _solve(self, right: Array, depth: int) -> Array:
@@ -61,7 +63,15 @@ class Toeplitz:
 
 
 def factor_toeplitz(blocks: Array, periods: int) -> Toeplitz | None:
-    """None if a pivot block is singular, which can happen although the system is not."""
+    """Factors  lag x[t-1] + current x[t] + lead x[t+1] = r[t]  by cyclic reduction.
+
+    Args:
+        blocks: lag, current and lead, (3, n, n).
+        periods: T.
+
+    Returns:
+        The factors, or None if a pivot block is singular, which can happen although the system is not.
+    """
     try:
         return _factor(blocks, periods)
     except np.linalg.LinAlgError:
@@ -103,5 +113,5 @@ def _factor(blocks: Array, periods: int) -> Toeplitz:
 
 
 def _flushed(block: Array) -> Array:
-    """The outer blocks shrink fast, and arithmetic on subnormal numbers is slow."""
+    """Sets tiny entries to 0. The outer blocks shrink fast, and arithmetic on subnormal numbers is slow."""
     return np.where(np.abs(block) < 1e-100, 0, block)

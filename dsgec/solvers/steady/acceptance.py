@@ -36,7 +36,16 @@ def rough_tolerance(tolf: float) -> Tolerance:
 
 
 def unsolved_rows(problem: Problem, x: Array, tolerance: Tolerance = PRECISE) -> Iterator[int]:
-    """Yields the equations that x does not solve, numbered as in the whole model, the worst first."""
+    """Yields the equations that x does not solve, the worst first.
+
+    Args:
+        problem: The equations, and the variables that x stands for.
+        x: The point, (variables of the problem,).
+        tolerance: What a residual may be.
+
+    Yields:
+        Rows, numbered as in the whole model.
+    """
     residuals = np.abs(problem.residuals(x))
     if not np.count_nonzero(residuals):
         return
@@ -62,17 +71,37 @@ def unsolved_rows(problem: Problem, x: Array, tolerance: Tolerance = PRECISE) ->
 
 
 def solves(problem: Problem, x: Array, tolerance: Tolerance = PRECISE) -> bool:
-    """Tells whether x is a steady state of the problem's equations."""
+    """Tells whether x is a steady state: whether  |residual| <= radius  in each equation.
+
+    The radius is how far the residual can move if each number in it moves by the tolerance.
+
+    Args:
+        problem: The equations, and the variables that x stands for.
+        x: The point, (variables of the problem,).
+        tolerance: What a residual may be.
+
+    Returns:
+        True if x is finite and every equation passes.
+    """
     return bool(np.isfinite(x).all()) and next(unsolved_rows(problem, x, tolerance), None) is None
 
 
 def accepted(
     problem: Problem, x: Array, negligible: Array | float, tolerance: Tolerance = PRECISE
 ) -> Array | None:
-    """Returns x if it passes the test, or x with some negligible values set to 0 if that passes.
+    """Tests x, and if it fails, x with some negligible values set to 0.
 
     A variable whose steady state is 0 is often computed as 1e-17. In x = 0.9 x that is as wrong as 1,
     for all that the equation can tell, so the exact zero is what gets tested and returned.
+
+    Args:
+        problem: The equations, and the variables that x stands for.
+        x: The point, (variables of the problem,).
+        negligible: The size up to which a value may become 0: one number, or one for each variable.
+        tolerance: What a residual may be.
+
+    Returns:
+        The point that passes, or None if neither does or if the zeros make it another root.
     """
     root = with_exact_zeros(problem, x, negligible, tolerance)
     return root if root is None or root is x or _is_same_root(problem, x, root) else None

@@ -36,7 +36,14 @@ class Finding(NamedTuple):
 
 @np.errstate(all="ignore")
 def diagnose(failure: NotFound) -> Finding:
-    """Looks for a cause that no guess can mend."""
+    """Looks for a cause of a failed search that no guess can mend.
+
+    Args:
+        failure: The block that failed, with the best point that was reached.
+
+    Returns:
+        The kind of failure, with the equations and variables at fault.
+    """
     problem = failure.problem
     best = failure.best
     rows = np.array(list(unsolved_rows(problem, best)) or problem.rows, dtype=np.intp)
@@ -90,7 +97,14 @@ def _running_off(problem: Problem, rows: Indices) -> Finding | None:
 def guesses_that_look_right(equations: StaticEquations, guess: Array, root: Array, tolf: float) -> Indices:
     """Finds the variables that visibly left guesses at which all residuals are below `tolf`.
 
-    The other variables are at their guesses too, or else at the root.
+    Args:
+        equations: The static equations.
+        guess: Where the search began, (n,).
+        root: Where it ended, (n,).
+        tolf: The absolute tolerance at which Dynare would have kept the guess.
+
+    Returns:
+        The variables' indices. In the test the other variables are at their guesses too, or else at the root.
     """
     moves = np.abs(root - guess)
     has_moved = moves > _VISIBLE * np.maximum(np.abs(root), np.abs(guess))

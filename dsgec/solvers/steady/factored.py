@@ -14,7 +14,7 @@ class Factored:
     """A Jacobian with its rows and columns scaled to 1. A singular one gives least-squares steps."""
 
     def __init__(self, jacobian: Array, units: Array | None = None) -> None:
-        """`units` are the variables' sizes. They help where the slopes span many orders of magnitude."""
+        """Factors `jacobian`, (n, n). The variables' sizes `units` help if slopes differ hugely."""
         jacobian = np.where(np.isfinite(jacobian), jacobian, 0.0)
         self._factor(jacobian, None)
         if self.singular and units is not None:
@@ -70,4 +70,5 @@ def _least_squares(matrix: Array, target: Array) -> Array:
 
 
 def reciprocal(sizes: Array) -> Array:
+    """Computes 1 / sizes, with 1 for a size of zero."""
     return 1 / np.where(sizes > 1e-300, sizes, 1.0)

@@ -119,4 +119,5 @@ def runaways(problem: Problem, start: Array, root: Array, factored: Factored, do
 
 
 def factored_at(problem: Problem, x: Array) -> Factored:
+    """Factors the problem's Jacobian at x."""
     return Factored(problem.jacobian(x), units_of(x))

@@ -45,9 +45,23 @@ def settle(problem: Problem, x: Array) -> Array | None:
 def newton(
     problem: Problem, x: Array, *, shortest: float, target: Array | float = 0.0, most: int = 50
 ) -> Array:
-    """Takes steps that are halved, down to `shortest`, until the next would be shorter (Deuflhard's test).
+    """Takes damped Newton steps,  x -= length J⁻¹ (r(x) - target).
 
-    That test does not depend on how the equations are scaled.
+    A step is halved until the next would be shorter. That test does not depend on how the equations
+    are scaled.
+
+    Args:
+        problem: The equations r.
+        x: The start, (variables of the problem,).
+        shortest: The least share of a full step that is tried.
+        target: The residuals to aim for.
+        most: The largest number of steps.
+
+    Returns:
+        The last point, solved or not.
+
+    References:
+        Deuflhard (2004), "Newton Methods for Nonlinear Problems".
     """
     residuals = problem.residuals(x) - target
     typical = units_of(x)
@@ -165,6 +179,7 @@ def homotopy(problem: Problem, x: Array) -> Array:
 
 
 def _dogleg(jacobian: Array, residuals: Array, full: Array, radius: float) -> Array:
+    """Finds the step within `radius` on the way from steepest descent to Newton's `full` step."""
     if np.linalg.norm(full) <= radius:
         return full
     gradient = jacobian.T @ residuals

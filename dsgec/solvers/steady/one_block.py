@@ -41,7 +41,18 @@ class NotFound(Exception):
 
 
 def solve_block(problem: Problem, hint: Array | None = None) -> Root:
-    """Finds the root that the problem's start leads to. `hint` may be one. Raises NotFound."""
+    """Finds the root that the problem's start leads to, by each method in turn.
+
+    Args:
+        problem: One block of the static equations, with its guess as the start.
+        hint: A point that may be a root, (variables of the problem,). It is tried last.
+
+    Returns:
+        The root.
+
+    Raises:
+        NotFound: If no method reaches one.
+    """
     best = problem.start
     runaways = np.zeros(0, dtype=np.intp)
     corner = None

@@ -53,6 +53,7 @@ class Problem:
         self._is_whole = rows is None and columns is None
 
     def whole(self, x: Array) -> Array:
+        """Puts x among the variables that are held, which gives the whole model's y."""
         if self._is_whole:
             return x.copy()
         y = self.base.copy()

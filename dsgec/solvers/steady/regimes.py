@@ -99,13 +99,13 @@ def regime_at(bounds: Sequence[StaticBound], y: Array, residuals: Array, slack: 
     """Finds the bounds that y is on, to the share `slack`, and against which its equation pushes it."""
     regime = []
     for bound in bounds:
-        found = SLACK
+        binding = SLACK
         for side, limit in bound.limits.items():
             value = limit.value(y)
             is_on = abs(y[bound.variable] - value) <= slack * abs(value)
             if is_on and side * residuals[bound.equation] < 0:
-                found = side
-        regime.append(found)
+                binding = side
+        regime.append(binding)
     return tuple(regime)
 
 
@@ -129,9 +129,22 @@ def find_within_bounds(
     guess: Array,
     search: Callable[[StaticEquations], Steady],
 ) -> Steady:
-    """Finds a steady state that keeps to the bounds. Raises NotFound or NoRegime.
+    """Finds a steady state that keeps to the bounds.
 
     It starts with the regime of the guess, and goes on to the one that each solution points to.
+
+    Args:
+        equations: The static equations.
+        bounds: The bounds, each tied to an equation.
+        guess: The variables' starting values, (n,).
+        search: Finds the steady state of one regime's equations.
+
+    Returns:
+        The steady state.
+
+    Raises:
+        NotFound: If no regime that was tried has a steady state.
+        NoRegime: If some have, but none keeps to the bounds.
     """
     fallbacks = _all_regimes(bounds)
     regime: Regime | None = regime_at(bounds, guess, equations.residuals(guess), 1e-9)

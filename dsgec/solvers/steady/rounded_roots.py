@@ -20,7 +20,7 @@ def fallen_walks(whole: Problem, root: Array) -> dict[int, int]:
     if not has_fallen.any():
         return {}
     slopes = whole.jacobian(root)
-    found = {}
+    row_of_walk = {}
     for rows, columns in blocks_of(whole):
         if not has_fallen[columns].any():
             continue
@@ -35,9 +35,9 @@ def fallen_walks(whole: Problem, root: Array) -> dict[int, int]:
             # How far the variable moves if its own terms in each equation are off by _NEAR_ONE.
             moves = np.abs(inverse[place, is_used]) * _own_radii(whole, root, rows[is_used], column)
             if moves.sum() >= abs(whole.start[column]):
-                found[column] = int(rows[is_used][moves.argmax()])
+                row_of_walk[column] = int(rows[is_used][moves.argmax()])
                 break
-    return found
+    return row_of_walk
 
 
 def _own_radii(whole: Problem, root: Array, rows: Indices, column: int) -> Array:

@@ -43,10 +43,23 @@ class Steady:
 
 @np.errstate(all="ignore")
 def find_steady_state(equations: StaticEquations, guess: Array, rough: Tolerance, *, linear: bool) -> Steady:
-    """Finds the steady state beside the guess, (n,). Raises NotFound.
+    """Finds the y beside the guess for which  f(y, y, y, u) = 0.
 
-    `rough` is the tolerance for equations that contradict each other slightly, as when a unit root
-    needs beta * R = 1 and R has been rounded. `linear` says that the equations are.
+    A guess that passes the test is kept, and linear equations take one step. Otherwise the equations
+    are solved block by block, by Newton's method and then by more patient ones.
+
+    Args:
+        equations: The static equations at one calibration.
+        guess: The variables' starting values, (n,). A random walk keeps its own.
+        rough: The tolerance for equations that contradict each other slightly, as when a unit root
+            needs beta * R = 1 and R has been rounded.
+        linear: Whether the equations are known to be linear.
+
+    Returns:
+        The values, (n,), and which variables were left free, restarted or fell to zero.
+
+    Raises:
+        NotFound: With the block that fails and the best point that was reached.
     """
     whole = Problem(equations, guess)
     if solves(whole, guess):
@@ -179,7 +192,7 @@ def _settled(whole: Problem, root: Array, blocks: list[Block]) -> Array:
 
 
 def _with_levels_held(whole: Problem, steady: Steady, *, is_doubtful: bool = False) -> Steady:
-    """Where steady states form a continuum, picks the one at which the random walks keep their guesses."""
+    """Picks, from a continuum of steady states, the one at which the random walks keep their guesses."""
     root = steady.values
     continuum = loose_ends.continuum_at(whole, root, loose_ends.factored_at(whole, root))
     if continuum is None or len(steady.collapsed):

@@ -49,5 +49,5 @@ def test_every_step_solver_agrees_with_a_dense_solve(size, periods, seed):
     at = StackedLinearisation(right, right, slopes, weights, weights)
     expected = np.linalg.solve(dense(np.array([part.blocks(row) for row in slopes])), right.ravel())
     by_lu = solve_sparse(sparse_jacobian(part, at), (right * weights).ravel())
-    for found in (solve_banded(part, at, right), by_lu, StepSolver(part, 1e-12).solve(at, right)):
-        np.testing.assert_allclose(found.ravel(), expected, atol=1e-9)
+    for actual in (solve_banded(part, at, right), by_lu, StepSolver(part, 1e-12).solve(at, right)):
+        np.testing.assert_allclose(actual.ravel(), expected, atol=1e-9)

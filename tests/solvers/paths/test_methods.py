@@ -34,8 +34,8 @@ def test_safe_methods_converge_where_newton_overshoots(method):
 def test_the_smooth_form_of_a_bound_has_the_same_solution(method):
     model, steady = floor_model(kinked=False)
     problem = problem_of(model, 60, -0.03, [Bound(2, 2, 0, 1)], smooth=True)
-    found = method(problem, np.tile(steady, (62, 1)))
-    np.testing.assert_allclose(found.path[1:-1], floor_path(-0.03, 60), atol=1e-9)
+    actual = method(problem, np.tile(steady, (62, 1)))
+    np.testing.assert_allclose(actual.path[1:-1], floor_path(-0.03, 60), atol=1e-9)
 
 
 @pytest.mark.parametrize("slip", [1, 1.3])
@@ -43,9 +43,9 @@ def test_homotopy_reaches_a_far_start_from_an_anchor_that_need_not_be_a_steady_s
     model, steady = growth()
     guess = np.tile(steady, (122, 1))
     guess[0, 1] *= 1e-3
-    found, share = homotopy(problem_of(model, 120, -3), guess, (slip * steady, np.zeros(1)))
+    actual, share = homotopy(problem_of(model, 120, -3), guess, (slip * steady, np.zeros(1)))
     assert share == 1
-    np.testing.assert_allclose(found.path[1:3], growth_path(guess[0], [-3, 0]), rtol=1e-10)
+    np.testing.assert_allclose(actual.path[1:3], growth_path(guess[0], [-3, 0]), rtol=1e-10)
 
 
 def test_exogenous_processes_leave_the_system_also_when_they_feed_each_other():

@@ -15,7 +15,7 @@ def solve(model, steady, periods, first=(), start=None, warnings=None, **options
         guess[0] = start
     shocks = np.zeros((periods, len(model.structure.shocks)))
     shocks[: len(first)] = np.reshape(first, (-1, 1))
-    warn = (lambda found: pytest.fail(str(found))) if warnings is None else warnings.append
+    warn = (lambda actual: pytest.fail(str(actual))) if warnings is None else warnings.append
     return solve_path(model, guess, shocks, warn=warn, **options)
 
 
@@ -123,7 +123,7 @@ def twice(gap):
 def test_a_singular_system_is_not_passed_off_as_solved(shock):
     warnings = []
     solve(twice(0), [0, 0, 0], 30, [shock], warnings=warnings)
-    assert [found.code for found in warnings] == ["path-not-unique"]
+    assert [actual.code for actual in warnings] == ["path-not-unique"]
     assert "do not pin down `x` and `y`" in warnings[0].cause
 
 
@@ -135,7 +135,7 @@ def test_contradictory_equations_fail():
 def test_a_short_horizon_is_warned_of():
     warnings = []
     solve(*growth(), 8, [0.2], warnings=warnings)
-    assert [found.code for found in warnings] == ["horizon-too-short"]
+    assert [actual.code for actual in warnings] == ["horizon-too-short"]
     assert "in the last period, and must then jump to" in warnings[0].cause
 
 
