@@ -12,7 +12,7 @@ from dsgec.syntax.functions import COMPARISONS, FUNCTIONS
 _KINKS = {*COMPARISONS, *(name for name, function in FUNCTIONS.items() if function.kinked)}
 
 
-def check_structure(model: Specification, report: ErrorCollector) -> None:
+def check_structure(model: Specification, collector: ErrorCollector) -> None:
     roots = (root for equation in model.equations for root in equation.expressions)
     used = {name for name, _ in leaves(roots, "variable")}
     if len(model.static_equations) != len(model.dynamic_equations):
@@ -30,23 +30,23 @@ def check_structure(model: Specification, report: ErrorCollector) -> None:
         raise error("equation-count", cause, model.location, hint=hint, notes=mismatches(model))
     for name in model.variables:
         if name not in used:
-            at, hint = (
-                report.locate(model.symbols[name].at, len(name)),
-                "add its equation, or remove it from `var`",
-            )
+            at = collector.locate(model.symbols[name].at, len(name))
+            hint = "add its equation, or remove it from `var`"
             cause = f"`{name}` appears in no equation"
-            report.add(error("unmatched-variable", cause, at, hint=hint, notes=mismatches(model)).diagnostics)
+            collector.add(
+                error("unmatched-variable", cause, at, hint=hint, notes=mismatches(model)).diagnostics
+            )
     if unused := [name for name in model.shocks if name not in used]:
-        at = report.locate(model.symbols[unused[0]].at, len(unused[0]))
+        at = collector.locate(model.symbols[unused[0]].at, len(unused[0]))
         cause = f"no equation uses the shock{'s' * (len(unused) > 1)} {listing(unused)}"
-        report.warn(
+        collector.warn(
             warning("unused-shock", cause, at, hint="add it to an equation, or remove it from `varexo`")
         )
     if "linear" in model.options:
-        _check_linear(model, report)
+        _check_linear(model, collector)
 
 
-def check_bounds(model: Specification, report: ErrorCollector, *, are_enforced: bool) -> None:
+def check_bounds(model: Specification, collector: ErrorCollector, *, are_enforced: bool) -> None:
     """Refuse a variable that two equations bound.
 
     Dynare runs such a file while no solver enforces its `mcp` tags, so then this is only a warning.
@@ -60,13 +60,13 @@ def check_bounds(model: Specification, report: ErrorCollector, *, are_enforced: 
         earlier.setdefault(name, []).append(equation)
         if first is None:
             continue
-        at = report.locate(equation.complement.at)
+        at = collector.locate(equation.complement.at)
         cause = f"`{name}` is bounded by two equations: first on {line_of(first.location, at)}"
         hint = f"give both bounds to the equation that determines it, as in `-0.1 < {name} < 0.1`"
         if are_enforced or equation.syntax.complement or first.syntax.complement:
-            report.add(error("given-twice", cause, at, hint=hint).diagnostics)
+            collector.add(error("given-twice", cause, at, hint=hint).diagnostics)
         else:
-            report.warn(warning("bounded-twice", cause, at, hint=hint))
+            collector.warn(warning("bounded-twice", cause, at, hint=hint))
 
 
 def _are_twins(one: ModelEquation, other: ModelEquation) -> bool:
@@ -153,17 +153,17 @@ def _alternating(
     pending = list(unmatched)
     reached = set(pending)
     while pending:
-        found = {partner[neighbour] for neighbour in neighbours[pending.pop()]} - reached
-        reached |= found
-        pending += found
+        newly_reached = {partner[neighbour] for neighbour in neighbours[pending.pop()]} - reached
+        reached |= newly_reached
+        pending += newly_reached
     return sorted(reached)
 
 
-def _check_linear(model: Specification, report: ErrorCollector) -> None:
+def _check_linear(model: Specification, collector: ErrorCollector) -> None:
     for equation in model.dynamic_equations:
         for node in filter(is_nonlinear, ordered([equation.residual])):
             if any(model.kind(name) == "var" for name, _ in leaves([node], "variable")):
                 cause = f"the model is declared `linear`, but `{Printer().show(node, 60)}` is not linear"
                 hint = "write `model;` and let dsgec linearise it, or linearise this equation"
-                report.add(error("not-linear", cause, equation.location, hint=hint).diagnostics)
+                collector.add(error("not-linear", cause, equation.location, hint=hint).diagnostics)
                 break

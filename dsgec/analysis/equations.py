@@ -25,7 +25,7 @@ class Complement(NamedTuple):
 
 
 def gather(
-    statements: Iterable[tree.Statement | tree.Native], symbols: Symbols, report: ErrorCollector
+    statements: Iterable[tree.Statement | tree.Native], symbols: Symbols, collector: ErrorCollector
 ) -> list[ModelItem]:
     """Equations and locals in order. Names that removals leave unused are changed in `symbols`."""
     items: list[ModelItem] = []
@@ -33,17 +33,17 @@ def gather(
     for statement in statements:
         if not isinstance(statement, tree.Block | tree.Command):
             continue
-        with report.collecting():
+        with collector.collecting():
             if statement.keyword in ("model_remove", "model_replace"):
-                dropped = _tagged(items, statement.options, report)
+                dropped = _tagged(items, statement.options, collector)
                 items = [item for item in items if not any(item is other for other in dropped)]
                 if statement.keyword == "model_remove":
-                    _release(dropped, items, symbols, report)
+                    _release(dropped, items, symbols, collector)
                     has_removed = True
             elif isinstance(statement, tree.Command) and statement.keyword == "change_type" and has_removed:
-                change_type(symbols, statement, report)
+                change_type(symbols, statement, collector)
             elif isinstance(statement, tree.Command) and statement.keyword == "var_remove":
-                _remove_names(statement.names, items, symbols, report)
+                _remove_names(statement.names, items, symbols, collector)
         if isinstance(statement, tree.Block) and statement.keyword in ("model", "model_replace"):
             items += [item for item in statement.items if isinstance(item, ModelItem)]
     return items
@@ -53,7 +53,7 @@ def tags_of(equation: tree.Equation) -> dict[str, str]:
     return {tag.name.lower(): tag.value for tag in equation.tags}
 
 
-def complement(equation: tree.Equation, symbols: Symbols, report: ErrorCollector) -> Complement | None:
+def complement(equation: tree.Equation, symbols: Symbols, collector: ErrorCollector) -> Complement | None:
     condition = equation.complement
     for tag in equation.tags:
         if tag.name.lower() == "mcp":
@@ -75,13 +75,15 @@ def complement(equation: tree.Equation, symbols: Symbols, report: ErrorCollector
             if is_variable and fits and isinstance(middle, tree.Name):
                 return Complement(condition.at, middle.name, padded[index], padded[index + 2])
     cause = "a complementarity condition must bound one endogenous variable"
-    raise error("complementarity", cause, report.locate(condition.at), hint="write `r > 0` or `0 < r < rmax`")
+    raise error(
+        "complementarity", cause, collector.locate(condition.at), hint="write `r > 0` or `0 < r < rmax`"
+    )
 
 
-def _tagged(items: list[ModelItem], wanted: tree.Options, report: ErrorCollector) -> list[tree.Equation]:
+def _tagged(items: list[ModelItem], wanted: tree.Options, collector: ErrorCollector) -> list[tree.Equation]:
     """The equations that have all the tags of any one selector."""
     equations = [item for item in items if isinstance(item, tree.Equation)]
-    found = []
+    tagged = []
     for at, _, tags in wanted.values():
         matches = [equation for equation in equations if tags.items() <= tags_of(equation).items()]
         if not matches:
@@ -89,9 +91,9 @@ def _tagged(items: list[ModelItem], wanted: tree.Options, report: ErrorCollector
                 equation for equation in equations if tags.items() <= _tags_with_name(equation).items()
             ]
         if not matches:
-            raise _no_such_equation(tags, equations, report.locate(at))
-        found += matches
-    return found
+            raise _no_such_equation(tags, equations, collector.locate(at))
+        tagged += matches
+    return tagged
 
 
 def _no_such_equation(wanted: dict[str, str], equations: list[tree.Equation], at: Location) -> Error:
@@ -115,9 +117,10 @@ def _used_names(items: list[ModelItem]) -> set[str]:
 
 
 def _release(
-    dropped: list[tree.Equation], items: list[ModelItem], symbols: Symbols, report: ErrorCollector
+    dropped: list[tree.Equation], items: list[ModelItem], symbols: Symbols, collector: ErrorCollector
 ) -> None:
-    used, released = _used_names(items), set()
+    used = _used_names(items)
+    released = set()
     for equation in dropped:
         on_left = {
             n.name for n in tree.names_in(equation.left) if getattr(symbols.get(n.name), "kind", "") == "var"
@@ -125,20 +128,20 @@ def _release(
         name = tags_of(equation).get("endogenous") or (on_left.pop() if len(on_left) == 1 else "")
         if not name:
             cause = "`model_remove` cannot tell which variable this equation determines"
-            raise error("unknown-tag", cause, report.locate(equation.at), hint="tag it `[endogenous='x']`")
+            raise error("unknown-tag", cause, collector.locate(equation.at), hint="tag it `[endogenous='x']`")
         if name not in symbols or symbols[name].kind not in ("var", "varexo", "removed"):
-            raise misuse(symbols, name, report.locate(equation.at), ("var",), "the tag `endogenous`")
+            raise misuse(symbols, name, collector.locate(equation.at), ("var",), "the tag `endogenous`")
         released.add(name)
     for name in released:
         symbols[name] = symbols[name]._replace(kind="varexo" if name in used else "removed", is_removed=True)
 
 
 def _remove_names(
-    names: Iterable[tree.Name], items: list[ModelItem], symbols: Symbols, report: ErrorCollector
+    names: Iterable[tree.Name], items: list[ModelItem], symbols: Symbols, collector: ErrorCollector
 ) -> None:
     used = _used_names(items)
     for at, name in names:
-        place = report.locate(at, len(name))
+        place = collector.locate(at, len(name))
         if name not in symbols:
             raise misuse(symbols, name, place, ("var", "varexo", "parameters"), "`var_remove`")
         if name in used:

@@ -28,10 +28,10 @@ class ErrorCollector:
                 self.stop_on_errors()
 
     def add(self, errors: Iterable[Diagnostic]) -> None:
-        for found in errors:
-            repeats = any(_is_same_mistake(found, seen) for seen in self.errors)
+        for diagnostic in errors:
+            repeats = any(_is_same_mistake(diagnostic, seen) for seen in self.errors)
             if not repeats and len(self.errors) < _MOST_ERRORS:
-                self.errors.append(found)
+                self.errors.append(diagnostic)
 
     def stop_on_errors(self) -> None:
         if self.errors:

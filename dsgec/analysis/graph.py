@@ -32,7 +32,9 @@ class Node:
     __slots__ = ("args", "op", "rank", "value", "varies")
 
     def __init__(self, op: str, args: tuple["Node", ...], value: Any, rank: int) -> None:
-        self.op, self.args, self.value = op, args, value
+        self.op = op
+        self.args = args
+        self.value = value
         self.rank = rank  # Above the ranks of its arguments.
         self.varies: bool = op in _VARYING_LEAVES or any(arg.varies for arg in args)
 
@@ -52,11 +54,11 @@ class Graph:
 
     def node(self, op: str, args: tuple[Node, ...] = (), value: Any = None) -> Node:
         key = op, args, value
-        if (found := self._nodes.get(key)) is None:
-            found = self._nodes.setdefault(key, Node(op, args, value, next(self._ranks)))
-            if found.rank > self._most:
-                limits.TERMS.check(found.rank, "the model")
-        return found
+        if (node := self._nodes.get(key)) is None:
+            node = self._nodes.setdefault(key, Node(op, args, value, next(self._ranks)))
+            if node.rank > self._most:
+                limits.TERMS.check(node.rank, "the model")
+        return node
 
     def number(self, value: float) -> Node:
         return self.node("number", (), value + 0.0 if value == value else math.nan)
@@ -77,7 +79,8 @@ class Graph:
                 raise limits.TERMS.refusal(_WRITTEN_OUT)
 
     def sum(self, args: Iterable[Node], signs: Iterable[int] | None = None) -> Node:
-        kept, total = [], 0.0
+        kept = []
+        total = 0.0
         for arg, sign in _paired(args, signs):
             if arg.op == "number":
                 total += sign * arg.value
@@ -102,7 +105,8 @@ class Graph:
         factor = 1.0
         for arg, power in _paired(args, powers):
             if arg.op == "sum" and len(arg.args) == 1:
-                arg, factor = arg.args[0], -factor
+                arg = arg.args[0]
+                factor = -factor
             if arg is self.zero and power == 1:
                 return arg
             if arg.op == "number":

@@ -19,8 +19,10 @@ _ROOT_TWO_PI = 2.5066282746310002
 class Lowering:
     """Arithmetic and functions. Subclasses say what a name means."""
 
-    def __init__(self, graph: Graph, symbols: Symbols, report: ErrorCollector) -> None:
-        self.graph, self.symbols, self.report = graph, symbols, report
+    def __init__(self, graph: Graph, symbols: Symbols, collector: ErrorCollector) -> None:
+        self.graph = graph
+        self.symbols = symbols
+        self.collector = collector
         self.locals: dict[str, Node] = {}
 
     def lower(self, node: tree.Expression) -> Node:
@@ -46,7 +48,10 @@ class Lowering:
             f"write `{last}` alone" if last in FUNCTIONS else "assign its value to a parameter, and use that"
         )
         raise error(
-            "unsupported", f"`{name}` cannot be used here", self.report.locate(node.at, len(name)), hint=hint
+            "unsupported",
+            f"`{name}` cannot be used here",
+            self.collector.locate(node.at, len(name)),
+            hint=hint,
         )
 
     def name(self, node: tree.Name | tree.Call, lead: int) -> Node:
@@ -65,7 +70,7 @@ class Lowering:
         return body
 
     def place(self, node: tree.Name | tree.Call) -> Location:
-        return self.report.locate(node.at, len(node.name))
+        return self.collector.locate(node.at, len(node.name))
 
     def _chain(self, operators: tuple[str, ...], operands: list[Node]) -> Node:
         if operators[0] in _SIGNS:
@@ -82,11 +87,13 @@ class Lowering:
         logs = [index for index, term in enumerate(terms) if term.op == "log"]
         for above, below in zip(*([index for index in logs if signs[index] == sign] for sign in (1, -1))):
             ratio = graph.product([*terms[above].args, *terms[below].args], [1, -1])
-            terms[above], terms[below] = graph.call("log", ratio), graph.zero
+            terms[above] = graph.call("log", ratio)
+            terms[below] = graph.zero
         return graph.sum(terms, signs)
 
     def _call(self, node: tree.Call) -> Node:
-        name, is_declared = node.name.lower(), node.name in self.symbols or node.name in self.locals
+        name = node.name.lower()
+        is_declared = node.name in self.symbols or node.name in self.locals
         is_built_in = name in FUNCTIONS or name in OPERATORS
         if (
             is_declared
@@ -109,7 +116,8 @@ class Lowering:
     def _normal(self, name: str, x: Node, mean: Node | None = None, deviation: Node | None = None) -> Node:
         """The normal family, in terms of the standard `normcdf` and `norminv`."""
         graph = self.graph
-        mean, deviation = mean or graph.zero, deviation or graph.one
+        mean = mean or graph.zero
+        deviation = deviation or graph.one
         if name == "norminv":
             return graph.sum([mean, graph.product([deviation, graph.call(name, x)])])
         is_log = name.startswith("log")
@@ -130,11 +138,11 @@ class Lowering:
         if lead is not None:
             if abs(lead) > 1:
                 limits.LAG.check(
-                    abs(lead), f"a lead or lag of {abs(lead):,}", self.report.locate(argument.at)
+                    abs(lead), f"a lead or lag of {abs(lead):,}", self.collector.locate(argument.at)
                 )
             return lead
         name = owner.name if isinstance(owner, tree.Call) else "EXPECTATION"
-        at = self.report.locate(owner.at, len(name))
+        at = self.collector.locate(owner.at, len(name))
         match argument:
             case tree.Name(_, "t"):
                 raise error(
@@ -144,7 +152,7 @@ class Lowering:
                 hint = f"write `{name}({sign}{size:g})`"
                 raise error("time-index", "leads and lags are written without `t`", at, hint=hint)
         cause = f"`{name}(...)` means a lead or lag, which must be a whole number"
-        fix = Fix(self.report.locate(owner.at + len(name), 0), "*")
+        fix = Fix(self.collector.locate(owner.at + len(name), 0), "*")
         raise error("missing-operator", cause, at, hint=f"to multiply, write `{name}*(...)`", fix=fix)
 
     def _unknown_function(self, node: tree.Call) -> Error:
@@ -171,16 +179,16 @@ class ModelLowering(Lowering):
     """Names as the `model` block means them. Trends stay in, as `trend` leaves."""
 
     def __init__(
-        self, graph: Graph, symbols: Symbols, report: ErrorCollector, predetermined: Container[str]
+        self, graph: Graph, symbols: Symbols, collector: ErrorCollector, predetermined: Container[str]
     ) -> None:
-        super().__init__(graph, symbols, report)
+        super().__init__(graph, symbols, collector)
         self.predetermined = predetermined
         self._expanding: list[str] = []
         self._retimed: dict[Node, Node] = {}  # Both keep nested `STEADY_STATE`s from repeating work.
         self._at_rest: dict[Node, Node] = {}
 
     def define(self, local: tree.Assignment) -> None:
-        at = self.report.locate(local.at, len(local.name))
+        at = self.collector.locate(local.at, len(local.name))
         symbol = self.symbols.get(local.name)
         if local.name in self.locals or (symbol and symbol.kind != "model_local_variable"):
             cause = f"`{local.name}` is declared twice: a `#` local needs a name of its own"
@@ -238,7 +246,8 @@ class ModelLowering(Lowering):
         return self.graph.rewrite(root, change, done)
 
     def _variable(self, symbol: Symbol, lead: int) -> Node:
-        graph, options = self.graph, symbol.options
+        graph = self.graph
+        options = symbol.options
         if "log" in options and symbol.kind == "var":
             value = graph.call("exp", graph.variable("LOG_" + symbol.name, lead))
         else:
@@ -263,7 +272,7 @@ class ModelLowering(Lowering):
         if symbol.name in self._expanding:
             cause = f"the `{option}` of `{symbol.name}` depends on `{symbol.name}` itself"
             raise error(
-                "wrong-kind", cause, self.report.locate(symbol.at), hint="use trends declared earlier"
+                "wrong-kind", cause, self.collector.locate(symbol.at), hint="use trends declared earlier"
             )
         self._expanding.append(symbol.name)
         try:

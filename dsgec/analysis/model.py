@@ -112,8 +112,8 @@ class Specification:
         for assignment in reversed(self.steady_block or ()):
             if assignment.syntax.name in live:
                 live.remove(assignment.syntax.name)
-                for found in (live, ever):
-                    found.update(leaves([assignment.local], "parameter"))
+                for names in (live, ever):
+                    names.update(leaves([assignment.local], "parameter"))
         return ever, live
 
     def kind(self, name: str) -> str:

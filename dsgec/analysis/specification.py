@@ -35,20 +35,20 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
     Raises:
         InputError: With all the mistakes found.
     """
-    report = ErrorCollector(source, warn)
+    collector = ErrorCollector(source, warn)
     graph = Graph()
-    symbols = declare(statements, report)
-    items = gather(statements, symbols, report)
+    symbols = declare(statements, collector)
+    items = gather(statements, symbols, collector)
     blocks = [s for s in statements if isinstance(s, tree.Block | tree.Command)]
     models = [block for block in blocks if block.keyword == "model"]
     if not models:
-        report.stop_on_errors()
+        collector.stop_on_errors()
         hint = "write the equations between `model;` and `end;`"
         raise error("no-model", "this file has no `model` block", source.locate(0), hint=hint)
     for diagnostic in dict.fromkeys(_slips(statements, items, symbols, source)):
         warn(diagnostic)
-    logged = _declare_logs(symbols, report)
-    lowering = ModelLowering(graph, symbols, report, _predetermined(blocks, symbols, report))
+    logged = _declare_logs(symbols, collector)
+    lowering = ModelLowering(graph, symbols, collector, _predetermined(blocks, symbols, collector))
     equations = list(_lower(items, lowering))
     equations += [
         _log_equation(symbol, number, lowering) for number, symbol in enumerate(logged, len(equations) + 1)
@@ -58,8 +58,8 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
     assignments = [
         item for block in closed_forms for item in block.items if isinstance(item, tree.Assignment)
     ]
-    steady_block = lower_block(assignments, graph, symbols, report) if closed_forms else None
-    report.stop_on_errors()
+    steady_block = lower_block(assignments, graph, symbols, collector) if closed_forms else None
+    collector.stop_on_errors()
 
     options = {k: v for b in blocks if b.keyword in ("model", "model_options") for k, v in b.options.items()}
     location = source.locate(models[0].at, len("model"))
@@ -74,9 +74,9 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
         location,
         observed.observed_names(statements),
     )
-    checks.check_structure(model, report)
-    checks.check_bounds(model, report, are_enforced=any("lmmcp" in block.options for block in blocks))
-    report.stop_on_errors()
+    checks.check_structure(model, collector)
+    checks.check_bounds(model, collector, are_enforced=any("lmmcp" in block.options for block in blocks))
+    collector.stop_on_errors()
     return model
 
 
@@ -96,42 +96,49 @@ def _slips(
 
 
 def _predetermined(
-    blocks: Sequence[tree.Block | tree.Command], symbols: Symbols, report: ErrorCollector
+    blocks: Sequence[tree.Block | tree.Command], symbols: Symbols, collector: ErrorCollector
 ) -> set[str]:
     commands = (b for b in blocks if isinstance(b, tree.Command) and b.keyword == "predetermined_variables")
     names = [name for command in commands for name in command.names]
     for at, name in names:
         if name not in symbols or symbols[name].kind not in ("var", "removed"):
             failure = misuse(
-                symbols, name, report.locate(at, len(name)), ("var",), "`predetermined_variables`"
+                symbols, name, collector.locate(at, len(name)), ("var",), "`predetermined_variables`"
             )
-            report.add(failure.diagnostics)
+            collector.add(failure.diagnostics)
     return {name for _, name in names}
 
 
-def _declare_logs(symbols: Symbols, report: ErrorCollector) -> list[Symbol]:
+def _declare_logs(symbols: Symbols, collector: ErrorCollector) -> list[Symbol]:
     logged = [symbol for symbol in symbols.values() if symbol.kind == "var" and "log" in symbol.options]
     for symbol in logged:
         name = "LOG_" + symbol.name
         if name in symbols:
             cause = f"`{name}` is declared twice: `var(log) {symbol.name}` already declares it"
-            raise error("declared-twice", cause, report.locate(symbols[name].at, len(name)), hint="rename it")
+            raise error(
+                "declared-twice", cause, collector.locate(symbols[name].at, len(name)), hint="rename it"
+            )
         symbols[name] = Symbol(symbol.at, name, "var", "", "", {})
     return logged
 
 
 def _log_equation(symbol: Symbol, number: int, lowering: ModelLowering) -> ModelEquation:
-    graph, at = lowering.graph, symbol.at
-    left, right = graph.variable(symbol.name), graph.call("exp", graph.variable("LOG_" + symbol.name))
+    graph = lowering.graph
+    at = symbol.at
+    left = graph.variable(symbol.name)
+    right = graph.call("exp", graph.variable("LOG_" + symbol.name))
     typed = tree.Equation(
         at, (), tree.Name(at, symbol.name), tree.Call(at, "exp", (tree.Name(at, "LOG_" + symbol.name),))
     )
-    residual, place = graph.difference(left, right), lowering.report.locate(at)
+    residual = graph.difference(left, right)
+    place = lowering.collector.locate(at)
     return ModelEquation(number, "", place, typed, left, right, residual, residual, True, True, None)
 
 
 def _lower(items: list[ModelItem], lowering: ModelLowering) -> Iterator[ModelEquation]:
-    graph, symbols, report = lowering.graph, lowering.symbols, lowering.report
+    graph = lowering.graph
+    symbols = lowering.symbols
+    collector = lowering.collector
     has_trends = bool(of_kind(symbols, *TREND_KINDS))
     is_retimed = (
         has_trends or bool(lowering.predetermined) or any(symbol.options for symbol in symbols.values())
@@ -143,11 +150,13 @@ def _lower(items: list[ModelItem], lowering: ModelLowering) -> Iterator[ModelEqu
 
     number = 0
     for item in items:
-        with report.collecting():
+        with collector.collecting():
             if isinstance(item, tree.Assignment):
                 lowering.define(item)
                 continue
-            number, tags, place = number + 1, tags_of(item), report.locate(item.at)
+            number = number + 1
+            tags = tags_of(item)
+            place = collector.locate(item.at)
             if (
                 item.right is None
                 and isinstance(item.left, tree.Chain)
@@ -163,7 +172,8 @@ def _lower(items: list[ModelItem], lowering: ModelLowering) -> Iterator[ModelEqu
             trending = graph.difference(*sides)
             left, right = (graph.rewrite(side, without_trend) for side in sides) if has_trends else sides
             roles = "dynamic" not in tags, "static" not in tags
-            residual, bounds = graph.difference(left, right), complement(item, symbols, report)
+            residual = graph.difference(left, right)
+            bounds = complement(item, symbols, collector)
             name = tags.get("name", "")
             lower, upper = (
                 limit and graph.rewrite(limit, without_trend) for limit in _moving_limits(bounds, lowering)
@@ -185,6 +195,6 @@ def _moving_limits(bounds: Complement | None, lowering: ModelLowering) -> Iterat
         elif bounds.variable in lowering.predetermined:
             cause = f"the date of the predetermined `{bounds.variable}` is unclear in a bound that moves"
             hint = "drop it from `predetermined_variables`, and date it at the end of the period"
-            raise error("complementarity", cause, lowering.report.locate(bounds.at), hint=hint)
+            raise error("complementarity", cause, lowering.collector.locate(bounds.at), hint=hint)
         else:
             yield lowering.retimed(lowering.lower(side))

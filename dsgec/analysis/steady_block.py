@@ -22,9 +22,9 @@ class SteadyAssignment(NamedTuple):
 
 class _BlockLowering(Lowering):
     def __init__(
-        self, graph: Graph, symbols: Symbols, report: ErrorCollector, slips: dict[str, Diagnostic]
+        self, graph: Graph, symbols: Symbols, collector: ErrorCollector, slips: dict[str, Diagnostic]
     ) -> None:
-        super().__init__(graph, symbols, report)
+        super().__init__(graph, symbols, collector)
         self.slips = slips
 
     def lower(self, node: tree.Expression) -> Node:
@@ -57,10 +57,10 @@ class _BlockLowering(Lowering):
 
 
 def lower_block(
-    items: list[tree.Assignment], graph: Graph, symbols: Symbols, report: ErrorCollector
+    items: list[tree.Assignment], graph: Graph, symbols: Symbols, collector: ErrorCollector
 ) -> tuple[SteadyAssignment, ...]:
-    slips = _misspelt_variables(items, symbols, report)
-    lowering = _BlockLowering(graph, symbols, report, slips)
+    slips = _misspelt_variables(items, symbols, collector)
+    lowering = _BlockLowering(graph, symbols, collector, slips)
     lowered = []
 
     def substitute(node: Node) -> Node:
@@ -70,9 +70,10 @@ def lower_block(
         return graph.node("steady", (), node.value) if is_shock else lowering.locals.get(node.value, node)
 
     for item in items:
-        value, symbol = graph.one, symbols.get(item.name)
-        with report.collecting():
-            at = report.locate(item.at, len(item.name))
+        value = graph.one
+        symbol = symbols.get(item.name)
+        with collector.collecting():
+            at = collector.locate(item.at, len(item.name))
             if symbol and symbol.kind not in ("var", "parameters", "model_local_variable", "removed"):
                 raise misuse(symbols, item.name, at, ("var", "parameters"), "`steady_state_model`")
             if item.period or item.operator != "=":
@@ -87,15 +88,15 @@ def lower_block(
                 logs = (graph.call("log", node) for node in (value, local))
                 lowered.append(SteadyAssignment(item._replace(name="LOG_" + item.name), *logs))
         lowering.locals[item.name] = value
-    if not report.errors:
+    if not collector.errors:
         for slip in slips.values():
-            report.warn(slip)
-        _warn_of_misspelt_parameters(items, symbols, report, slips)
+            collector.warn(slip)
+        _warn_of_misspelt_parameters(items, symbols, collector, slips)
     return tuple(lowered)
 
 
 def _warn_of_misspelt_parameters(
-    items: list[tree.Assignment], symbols: Symbols, report: ErrorCollector, slips: dict[str, Diagnostic]
+    items: list[tree.Assignment], symbols: Symbols, collector: ErrorCollector, slips: dict[str, Diagnostic]
 ) -> None:
     """Warn of each unused helper with nearly a parameter's name, unless it is among the `slips` already."""
     parameters = of_kind(symbols, "parameters")
@@ -103,13 +104,13 @@ def _warn_of_misspelt_parameters(
     explained = {slip.location for slip in slips.values()}
     helpers = [tree.Name(item.at, item.name) for item in items if item.name not in symbols]
     unused = [helper for helper in helpers if helper.name not in used]
-    for diagnostic in near_parameters(unused, parameters, report.locate):
+    for diagnostic in near_parameters(unused, parameters, collector.locate):
         if diagnostic.location not in explained:
-            report.warn(diagnostic)
+            collector.warn(diagnostic)
 
 
 def _misspelt_variables(
-    items: list[tree.Assignment], symbols: Symbols, report: ErrorCollector
+    items: list[tree.Assignment], symbols: Symbols, collector: ErrorCollector
 ) -> dict[str, Diagnostic]:
     """For each variable that the block never sets, a warning at an unused helper with nearly its name."""
     assigned = {item.name for item in items}
@@ -121,7 +122,7 @@ def _misspelt_variables(
     for item in items:
         meant = None if item.name in symbols or item.name in used else closest(item.name, unset)
         if meant:
-            at = report.locate(item.at, len(item.name))
+            at = collector.locate(item.at, len(item.name))
             cause = (
                 f"`steady_state_model` gives `{meant}` no value, and sets `{item.name}`, which is never used"
             )

@@ -36,7 +36,7 @@ class Symbol(NamedTuple):
 Symbols = dict[str, Symbol]
 
 
-def declare(statements: Iterable[tree.Statement | tree.Native], report: ErrorCollector) -> Symbols:
+def declare(statements: Iterable[tree.Statement | tree.Native], collector: ErrorCollector) -> Symbols:
     """The names with their kinds. A `change_type` after a `model_remove` is left for `gather`."""
     symbols: Symbols = {}
     predetermined: list[str] = []
@@ -44,17 +44,17 @@ def declare(statements: Iterable[tree.Statement | tree.Native], report: ErrorCol
     for statement in statements:
         if isinstance(statement, tree.Declaration):
             for at, name, tex, long_name in statement.names:
-                with report.collecting():
+                with collector.collecting():
                     _add(
                         symbols,
                         Symbol(at, name, statement.keyword, tex, long_name, statement.options),
-                        report,
+                        collector,
                     )
         elif isinstance(statement, tree.Command) and statement.keyword == "model_remove":
             has_removed = True
         elif isinstance(statement, tree.Command) and statement.keyword == "change_type" and not has_removed:
-            with report.collecting():
-                change_type(symbols, statement, report)
+            with collector.collecting():
+                change_type(symbols, statement, collector)
         elif isinstance(statement, tree.Command) and statement.keyword == "predetermined_variables":
             predetermined += [name for _, name in statement.names]
     for name in symbols.keys() & predetermined:
@@ -78,26 +78,27 @@ def misuse(symbols: Symbols, name: str, at: Location, kinds: tuple[str, ...], pl
     return error("wrong-kind", cause, at, hint=hint)
 
 
-def _add(symbols: Symbols, symbol: Symbol, report: ErrorCollector) -> None:
+def _add(symbols: Symbols, symbol: Symbol, collector: ErrorCollector) -> None:
     earlier = symbols.setdefault(symbol.name, symbol)
     if earlier is not symbol:
-        at, line = report.locate(symbol.at, len(symbol.name)), report.locate(earlier.at).line
+        at = collector.locate(symbol.at, len(symbol.name))
+        line = collector.locate(earlier.at).line
         cause = f"`{symbol.name}` is declared twice: it is already {KINDS[earlier.kind]} (line {line})"
         if earlier.kind != symbol.kind:
             raise error("declared-twice", cause, at, hint="remove one, or rename it")
-        report.warn(warning("repeated-declaration", cause, at, hint="remove one"))
+        collector.warn(warning("repeated-declaration", cause, at, hint="remove one"))
         symbols[symbol.name] = earlier._replace(options={**earlier.options, **symbol.options})
     elif symbol.kind in TREND_KINDS and not symbol.options:
         factor = "log_growth_factor" if symbol.kind == "log_trend_var" else "growth_factor"
         hint = f"write `{symbol.kind}({factor} = g) {symbol.name};`"
-        raise error("syntax", "a trend needs its growth factor", report.locate(symbol.at), hint=hint)
+        raise error("syntax", "a trend needs its growth factor", collector.locate(symbol.at), hint=hint)
 
 
-def change_type(symbols: Symbols, command: tree.Command, report: ErrorCollector) -> None:
+def change_type(symbols: Symbols, command: tree.Command, collector: ErrorCollector) -> None:
     if len(command.options) != 1:
         hint = "write, say, `change_type(parameters) y;`"
-        raise error("syntax", "`change_type` needs one new kind", report.locate(command.at), hint=hint)
+        raise error("syntax", "`change_type` needs one new kind", collector.locate(command.at), hint=hint)
     for at, name in command.names:
         if name not in symbols:
-            raise unknown_name(name, report.locate(at, len(name)), symbols, "declare it first")
+            raise unknown_name(name, collector.locate(at, len(name)), symbols, "declare it first")
         symbols[name] = symbols[name]._replace(kind=next(iter(command.options)))

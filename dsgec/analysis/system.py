@@ -40,7 +40,8 @@ class System:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that the generated module depends on. Values and line numbers are not in it."""
-        model, block = self.model, self.model.steady_block or ()
+        model = self.model
+        block = self.model.steady_block or ()
         groups = (
             self.residuals,
             [equation.residual for equation in model.static_equations],
@@ -94,7 +95,9 @@ def transform(model: Specification, *, certain: bool = False) -> System:
 
 class _Transformation:
     def __init__(self, model: Specification, certain: bool) -> None:
-        self.model, self.graph, self.certain = model, model.graph, certain
+        self.model = model
+        self.graph = model.graph
+        self.certain = certain
         self.shocks = set(model.shocks)
         self.auxiliaries: dict[str, Auxiliary] = {}
         self.names: dict[Node, str] = {}  # By the right side of the auxiliary's equation.
@@ -167,11 +170,14 @@ class _Transformation:
         """Uses E[t] X = E[t] E[t+1] X, which holds only where the equation is linear in X."""
         if self.certain:
             return root
-        graph, furthest, reduced = self.graph, self.furthest, self.reduced
+        graph = self.graph
+        furthest = self.furthest
+        reduced = self.reduced
         for node in ordered([root], furthest):
             own = node.value[1] if node.op == "variable" else 0
             furthest[node] = max([own, *(furthest[arg] for arg in node.args)])
-        nodes, linear = ordered([root], reduced), {root}
+        nodes = ordered([root], reduced)
+        linear = {root}
         for node in reversed(nodes):
             if node in linear and (node.op == "sum" or self._far_powers(node) == [1]):
                 linear.update(arg for arg in node.args if furthest[arg] > 1)
@@ -198,12 +204,14 @@ class _Transformation:
         return self.graph.variable(name, step)
 
     def _difference_leads(self, residuals: list[Node]) -> None:
-        graph, chosen = self.graph, self.model.options["differentiate_forward_vars"].value
+        graph = self.graph
+        chosen = self.model.options["differentiate_forward_vars"].value
 
         def change(node: Node) -> Node:
             if node.op != "variable" or node.value[1] != 1 or (chosen and node.value[0] not in chosen):
                 return node
-            now, before = graph.variable(node.value[0]), graph.variable(node.value[0], -1)
+            now = graph.variable(node.value[0])
+            before = graph.variable(node.value[0], -1)
             return graph.sum([now, graph.variable(self._auxiliary(graph.difference(now, before)), 1)])
 
         for index, (_, origin) in enumerate(self.pending[: len(residuals)]):

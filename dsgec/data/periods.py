@@ -165,7 +165,8 @@ def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int
     one_period = min(filter(None, steps.values()), default=1) if len(years) == 1 else 1
     for place, step in steps.items():
         if step > max(one_period, 1):
-            label, before = labels[place][:40], labels[place - 1][:40]
+            label = labels[place][:40]
+            before = labels[place - 1][:40]
             cause = f"the period `{label}` does not follow `{before}`: there is a gap"
             raise error("table-periods", cause, rows[place].locate(column), hint=_NO_GAPS)
 

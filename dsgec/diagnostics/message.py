@@ -88,11 +88,14 @@ def well_formed(text: str) -> str:
 
 
 def _excerpt(at: Location) -> list[str]:
-    text, start = at.text.rstrip(), at.column - 1
+    text = at.text.rstrip()
+    start = at.column - 1
     if len(text) > _EXCERPT_WIDTH:
         left = max(0, start - _EXCERPT_WIDTH // 2)
-        head, tail = "..." * (left > 0), "..." * (left + _EXCERPT_WIDTH < len(text))
-        text, start = head + text[left : left + _EXCERPT_WIDTH] + tail, start - left + len(head)
+        head = "..." * (left > 0)
+        tail = "..." * (left + _EXCERPT_WIDTH < len(text))
+        text = head + text[left : left + _EXCERPT_WIDTH] + tail
+        start = start - left + len(head)
     carets = "^" * max(1, min(at.length, len(text) - start))
     margin = " " * len(str(at.line))
     return [f"  {at.line} | {text}", f"  {margin} | {' ' * start}{carets}"]

@@ -47,7 +47,8 @@ def did_you_mean(word: str, candidates: Iterable[str], otherwise: str = "") -> s
 
 def _edits(a: str, b: str) -> int:
     """Edit distance, where swapping two neighbours is one edit; difflib misses those in short names."""
-    a, b = a[:64], b[:64]
+    a = a[:64]
+    b = b[:64]
     before: list[int] = []
     above = list(range(len(b) + 1))
     for i, x in enumerate(a, 1):
@@ -57,5 +58,6 @@ def _edits(a: str, b: str) -> int:
             if i > 1 and j > 1 and x == b[j - 2] and y == a[i - 2]:
                 best = min(best, before[j - 2] + 1)
             row.append(best)
-        before, above = above, row
+        before = above
+        above = row
     return above[-1]

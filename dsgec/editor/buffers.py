@@ -14,7 +14,8 @@ from dsgec.editor.reading import Inputs, Reading
 from dsgec.syntax.files import Files
 
 _MODEL_ENDINGS = (".mod", ".dyn")
-_MOST_FOLDERS, _MOST_MODELS = 500, 200  # The search for a file's model must stay quick in any workspace.
+_MOST_FOLDERS = 500  # The search for a file's model must stay quick in any workspace.
+_MOST_MODELS = 200
 _INCLUDE = re.compile(rb"@#[ \t]*include", re.IGNORECASE)
 _WHOLE = [
     re.compile(rf"(?im)^[ \t]*({words})\b")
@@ -22,7 +23,7 @@ _WHOLE = [
 ]
 
 
-class Desk:
+class OpenBuffers:
     def __init__(self) -> None:
         self.encoding = "utf-16"
         self.folders: list[Path] = []
@@ -37,11 +38,14 @@ class Desk:
         texts = {**self.texts, path: text}
         self.texts = {name: content for name, content in texts.items() if content is not None}
         self.inputs = replace(self.inputs, buffers={n: for_compiler(t) for n, t in self.texts.items()})
-        self._readings, self._lines = {}, {}
+        self._readings = {}
+        self._lines = {}
 
     def look_again(self) -> None:
         """Forgets what was found on disk."""
-        self._readings, self._roots, self._lines = {}, {}, {}
+        self._readings = {}
+        self._roots = {}
+        self._lines = {}
 
     def lines(self, path: str) -> Lines:
         if path not in self._lines:
@@ -65,9 +69,9 @@ class Desk:
     def includers(self, path: str) -> list[str]:
         """The outermost models that include this file. Open ones come first, then the nearest."""
         candidates = (name for name in self._models_near(path) if _INCLUDE.search(self._content(name)))
-        found = [name for name in candidates if name != path and path in self.reading(name).flat.files]
-        inner = {name for root in found for name in self.reading(root).flat.files if name != root}
-        outermost = [name for name in found if name not in inner]
+        including = [name for name in candidates if name != path and path in self.reading(name).flat.files]
+        inner = {name for root in including for name in self.reading(root).flat.files if name != root}
+        outermost = [name for name in including if name not in inner]
         return sorted(outermost, key=lambda name: not self.reading(name).expanded)
 
     def _models_near(self, path: str) -> list[str]:

@@ -39,7 +39,8 @@ def complete(root: str, inputs: Inputs, path: str, line: int, column: int, known
     if line > len(lines):
         return
     text = tidy(lines[line - 1])
-    before, after = text[: column - 1], text[column - 1 :]
+    before = text[: column - 1]
+    after = text[column - 1 :]
     if included := _INCLUDED.fullmatch(before):
         yield from _files(Path(root).parent / os.path.dirname(included[1]), path)
     elif re.fullmatch(r"\s*@#\s*\w*", before):
@@ -67,7 +68,8 @@ def _for_word(reading: Reading, word: Word, known: Known) -> Items:
 
 
 def _in_statement(reading: Reading, word: Word, known: Known) -> Items:
-    spec, is_shocks = KEYWORDS.get(word.context), word.context in ("shocks", "mshocks")
+    spec = KEYWORDS.get(word.context)
+    is_shocks = word.context in ("shocks", "mshocks")
     if word.is_first and is_shocks:
         yield from _plain(BLOCK_WORDS, Kind.Keyword)
         return

@@ -37,7 +37,8 @@ class Flattened:
         self.links: dict[
             tuple[str, int], str
         ] = {}  # The file that an `@#include` names, by its file and line.
-        self._disk, self._folders = files, [Path(root.name).parent, *include_dirs]
+        self._disk = files
+        self._folders = [Path(root.name).parent, *include_dirs]
         named = "".join(mark[0] for file in expanded for mark in _includes(file) if _literal(mark))
         self._computed = [file for file in expanded if f'{Path(file.name).name}"' not in named]
         self._texts: list[str] = []
@@ -51,7 +52,8 @@ class Flattened:
         if key(file.name) in self.files:
             return
         self.files[key(file.name)] = file
-        text, done = MACRO.sub(_masked, file.text) + "\n", 0
+        text = MACRO.sub(_masked, file.text) + "\n"
+        done = 0
         for mark in _includes(file):
             self._write(file, done, text[done : mark.end()])
             done = mark.end()
@@ -85,8 +87,8 @@ def _includes(file: TextFile) -> Iterator[re.Match[str]]:
 
 
 def _literal(mark: re.Match[str]) -> str:
-    found = _LITERAL.fullmatch(mark["argument"])
-    return found[1].replace("\\", "/") if found else ""
+    literal = _LITERAL.fullmatch(mark["argument"])
+    return literal[1].replace("\\", "/") if literal else ""
 
 
 def _masked(mark: re.Match[str]) -> str:

@@ -21,39 +21,39 @@ from dsgec.editor.words import Word
 
 def initialize(ls: Server, params: types.InitializeParams) -> None:
     encoding = ls.workspace.position_encoding
-    ls.desk.encoding = getattr(encoding, "value", encoding) or "utf-16"
+    ls.buffers.encoding = getattr(encoding, "value", encoding) or "utf-16"
     folders = [folder.uri for folder in params.workspace_folders or ()] or [params.root_uri or ""]
-    ls.desk.folders = [Path(ls.path_of(uri)) for uri in folders if uri]
+    ls.buffers.folders = [Path(ls.path_of(uri)) for uri in folders if uri]
     ls.configure(params.initialization_options)
 
 
 def did_open(ls: Server, params: types.DidOpenTextDocumentParams) -> None:
     path = ls.path_of(params.text_document.uri)
-    ls.desk.edit(path, params.text_document.text)
-    ls.desk.look_again()
+    ls.buffers.edit(path, params.text_document.text)
+    ls.buffers.look_again()
     ls.touch(path, solves=True)
 
 
 def did_change(ls: Server, params: types.DidChangeTextDocumentParams) -> None:
     uri = params.text_document.uri
-    ls.desk.edit(ls.path_of(uri), ls.workspace.get_text_document(uri).source)
+    ls.buffers.edit(ls.path_of(uri), ls.workspace.get_text_document(uri).source)
     ls.touch(ls.path_of(uri), solves=False)
 
 
 def did_save(ls: Server, params: types.DidSaveTextDocumentParams) -> None:
-    ls.desk.look_again()
+    ls.buffers.look_again()
     ls.touch(ls.path_of(params.text_document.uri), solves=True)
 
 
 def did_close(ls: Server, params: types.DidCloseTextDocumentParams) -> None:
     path = ls.path_of(params.text_document.uri)
-    ls.desk.edit(path, None)
+    ls.buffers.edit(path, None)
     ls.touch(path, solves=True)
 
 
 def did_change_files(ls: Server, params: types.DidChangeWatchedFilesParams) -> None:
-    ls.desk.look_again()
-    for path in {ls.path_of(change.uri) for change in params.changes} - ls.desk.texts.keys():
+    ls.buffers.look_again()
+    for path in {ls.path_of(change.uri) for change in params.changes} - ls.buffers.texts.keys():
         ls.touch(path, solves=True)
 
 
@@ -69,10 +69,10 @@ def hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
 
 def completion(ls: Server, params: types.CompletionParams) -> list[types.CompletionItem]:
     path, line, column = _cursor(ls, params)
-    if path not in ls.desk.texts:
+    if path not in ls.buffers.texts:
         return []
-    root = ls.desk.root_of(path)
-    return list(completing.complete(root, ls.desk.inputs, path, line, column, ls.known(root)))
+    root = ls.buffers.root_of(path)
+    return list(completing.complete(root, ls.buffers.inputs, path, line, column, ls.known(root)))
 
 
 def definition(ls: Server, params: types.DefinitionParams) -> list[types.Location]:
@@ -102,37 +102,43 @@ def prepare_rename(ls: Server, params: types.PrepareRenameParams) -> types.Range
 
 
 def rename(ls: Server, params: types.RenameParams) -> types.WorkspaceEdit:
-    ls.desk.look_again()  # A file that is not open may have changed.
+    ls.buffers.look_again()  # A file that is not open may have changed.
     reading, word = _word_at(ls, params)
     with _refusing():
         places = renaming.places_to_rename(
-            ls.desk, reading, renaming.renamable(reading, word), params.new_name
+            ls.buffers, reading, renaming.renamable(reading, word), params.new_name
         )
     return _edit(ls, (Fix(at, params.new_name) for at in places))
 
 
 def document_symbol(ls: Server, params: types.DocumentSymbolParams) -> list[types.DocumentSymbol]:
     path = ls.path_of(params.text_document.uri)
-    return list(Outline(ls.desk.reading(ls.desk.root_of(path)), path, ls.desk.lines(path)).symbols())
+    return list(Outline(ls.buffers.reading(ls.buffers.root_of(path)), path, ls.buffers.lines(path)).symbols())
 
 
 def code_action(ls: Server, params: types.CodeActionParams) -> list[types.CodeAction]:
-    actions, lines = [], range(params.range.start.line, params.range.end.line + 1)
-    for found in ls.diagnostics(ls.path_of(params.text_document.uri), only_fresh=True):
-        if found.fix and _is_typed(found.fix.at) and (told := ls.converted(found)).range.start.line in lines:
-            title, edit = _title(found.fix), _edit(ls, [_on_its_own_line(found.fix)])
+    actions = []
+    lines = range(params.range.start.line, params.range.end.line + 1)
+    for diagnostic in ls.diagnostics(ls.path_of(params.text_document.uri), only_fresh=True):
+        if (
+            diagnostic.fix
+            and _is_typed(diagnostic.fix.at)
+            and (told := ls.converted(diagnostic)).range.start.line in lines
+        ):
+            title = _title(diagnostic.fix)
+            edit = _edit(ls, [_on_its_own_line(diagnostic.fix)])
             actions.append(types.CodeAction(title, types.CodeActionKind.QuickFix, [told], True, edit=edit))
     return actions
 
 
 def _cursor(ls: Server, params: Any) -> tuple[str, int, int]:
     path = ls.path_of(params.text_document.uri)
-    return path, params.position.line + 1, ls.desk.lines(path).column(params.position)
+    return path, params.position.line + 1, ls.buffers.lines(path).column(params.position)
 
 
 def _word_at(ls: Server, params: Any) -> tuple[Reading, Word | None]:
     path, line, column = _cursor(ls, params)
-    reading = ls.desk.reading(ls.desk.root_of(path))
+    reading = ls.buffers.reading(ls.buffers.root_of(path))
     return reading, reading.word_at(path, line, column)
 
 
@@ -162,7 +168,8 @@ def _on_its_own_line(fix: Fix) -> Fix:
 
 
 def _title(fix: Fix) -> str:
-    old, new = fix.at.text[fix.at.column - 1 :][: fix.at.length], fix.text.strip()
+    old = fix.at.text[fix.at.column - 1 :][: fix.at.length]
+    new = fix.text.strip()
     return f"Change `{old}` to `{new}`" if old and new else f"Insert `{new}`" if new else f"Remove `{old}`"
 
 
@@ -196,7 +203,8 @@ _HANDLERS: list[tuple[str, Callable[..., Any], object]] = [
 
 def serve() -> None:
     # The protocol gets streams of its own, which no stray print and no child process can reach.
-    reader, writer = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    reader = os.fdopen(os.dup(0), "rb")
+    writer = os.fdopen(os.dup(1), "wb")
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)

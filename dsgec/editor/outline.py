@@ -22,7 +22,9 @@ Symbols = Iterator[types.DocumentSymbol]
 
 class Outline:
     def __init__(self, reading: Reading, path: str, lines: Lines) -> None:
-        self._reading, self._path, self._lines = reading, path, lines
+        self._reading = reading
+        self._path = path
+        self._lines = lines
         self._locate = reading.flat.source.locate
 
     def symbols(self) -> Symbols:
@@ -50,7 +52,8 @@ class Outline:
 
     def _name(self, word: Word) -> types.DocumentSymbol:
         kind, long_name = self._reading.declared.get(word.text, (word.context, ""))
-        icon, end = Kind.Constant if kind == "parameters" else Kind.Variable, word.at + len(word.text)
+        icon = Kind.Constant if kind == "parameters" else Kind.Variable
+        end = word.at + len(word.text)
         return self._symbol(self._typed(word.at, end), icon, word.at, end, long_name)
 
     def _typed(self, start: int, end: int) -> str:

@@ -67,7 +67,8 @@ def _tidied_columns(line: str) -> Sequence[int]:
     tidied = tidy(line)
     if tidied == line:
         return range(len(line) + 1)
-    columns, start = [0], 0
+    columns = [0]
+    start = 0
     for end in range(1, len(line) + 1):
         if end == len(line) or not unicodedata.combining(line[end]):
             letter = line[start:end]  # With its accents.

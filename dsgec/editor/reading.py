@@ -42,7 +42,9 @@ class Declared(NamedTuple):
 
 class Reading:
     def __init__(self, root: str, inputs: Inputs) -> None:
-        self.root, self.inputs, self.disk = root, inputs, Files(inputs.buffers)
+        self.root = root
+        self.inputs = inputs
+        self.disk = Files(inputs.buffers)
         try:
             self._file = self.disk.text(Path(root))
         except Error:
@@ -94,29 +96,31 @@ class Reading:
 
     @cached_property
     def declared(self) -> dict[str, Declared]:
-        found: dict[str, Declared] = {}
+        declared: dict[str, Declared] = {}
         for statement in self._made or self._typed:
             if isinstance(statement, tree.Declaration):
                 for name in statement.names:
-                    found.setdefault(name.name, Declared(statement.keyword, name.long_name))
+                    declared.setdefault(name.name, Declared(statement.keyword, name.long_name))
             elif isinstance(statement, tree.Command) and statement.keyword == "change_type":
                 for kind in statement.options:
-                    found |= {n: found[n]._replace(kind=kind) for _, n in statement.names if n in found}
+                    declared |= {
+                        n: declared[n]._replace(kind=kind) for _, n in statement.names if n in declared
+                    }
         for word in (*self.made_words, *self.typed_words):  # In broken declarations and unused branches.
             if word.defines and word.context in _DECLARING and word.role == "name":
-                found.setdefault(word.text, Declared(word.context))
-        return {name: entry for name, entry in found.items() if MADE not in name}
+                declared.setdefault(word.text, Declared(word.context))
+        return {name: entry for name, entry in declared.items() if MADE not in name}
 
     @cached_property
     def uses(self) -> dict[Name, list[Word]]:
         """The words of each name that is declared or assigned somewhere."""
-        found = defaultdict(list)
+        words_by_name = defaultdict(list)
         for word in (*self.typed_words, *self.made_words):
             if word.role in ("name", "macro") and MADE not in word.text:
-                found[self.name_of(word)].append(word)
+                words_by_name[self.name_of(word)].append(word)
         return {
             name: words
-            for name, words in found.items()
+            for name, words in words_by_name.items()
             if name.scope == "declared" or any(word.defines for word in words)
         }
 
@@ -170,18 +174,19 @@ class Reading:
 
     @cached_property
     def _made_at(self) -> dict[tuple[str, int, int], list[Word]]:
-        found = defaultdict(list)
+        words_by_start = defaultdict(list)
         for word in self.made_words:
-            found[_start(word)].append(word)
-        return found
+            words_by_start[_start(word)].append(word)
+        return words_by_start
 
     @cached_property
     def _by_line(self) -> dict[tuple[str, int], list[tuple[Word, Location]]]:
-        found, paths = defaultdict(list), {file.name: path for path, file in self.flat.files.items()}
+        words_by_line = defaultdict(list)
+        paths = {file.name: path for path, file in self.flat.files.items()}
         for word in self.typed_words:
             at = word.source.locate(word.at, len(word.text))
-            found[paths[at.file], at.line].append((word, at))
-        return found
+            words_by_line[paths[at.file], at.line].append((word, at))
+        return words_by_line
 
 
 def scope_of(word: Word) -> str:

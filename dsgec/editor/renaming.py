@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from dsgec.diagnostics import Error, Location, error
-from dsgec.editor.buffers import Desk
+from dsgec.editor.buffers import OpenBuffers
 from dsgec.editor.flattening import MADE, key
 from dsgec.editor.reading import Name, Reading
 from dsgec.editor.vocabulary import MACRO_FUNCTIONS, MACRO_WORDS, RESERVED
@@ -33,12 +33,13 @@ def renamable(reading: Reading, word: Word | None) -> Name:
     return names[0]
 
 
-def places_to_rename(desk: Desk, reading: Reading, name: Name, new: str) -> list[Location]:
+def places_to_rename(buffers: OpenBuffers, reading: Reading, name: Name, new: str) -> list[Location]:
     """In this model, and in every other that includes a file which changes."""
     _check_spelling(name, new)
     places: dict[tuple[str, int, int], Location] = {}
     paths: set[str] = set()
-    pending, roots = [reading], {reading.root}
+    pending = [reading]
+    roots = {reading.root}
     while pending:
         model = pending.pop()
         if name not in model.uses:
@@ -50,9 +51,9 @@ def places_to_rename(desk: Desk, reading: Reading, name: Name, new: str) -> list
             places[key(at.file), at.line, at.column] = at
         for path in {path for path, _, _ in places} - paths:
             paths.add(path)
-            others = [root for root in desk.includers(path) if root not in roots]
+            others = [root for root in buffers.includers(path) if root not in roots]
             roots.update(others)
-            pending += map(desk.reading, others)
+            pending += map(buffers.reading, others)
     return list(places.values())
 
 
@@ -66,7 +67,8 @@ def _check_spelling(name: Name, new: str) -> None:
 def _check_safe(reading: Reading, name: Name, new: str) -> None:
     if not reading.expanded:
         raise _refusal(f"the macros of {Path(reading.root).name} have a mistake: mend it first")
-    is_macro, old = name.scope == "macro", name.text
+    is_macro = name.scope == "macro"
+    old = name.text
     if is_macro and old in reading.inputs.defines:
         raise _refusal(f"`{old}` is also given a value in the editor's settings")
     for word in (*reading.typed_words, *reading.made_words):
@@ -114,7 +116,8 @@ def _in_matlab(reading: Reading, old: str) -> Iterator[tuple[str, Word]]:
 
 def _in_other_names(reading: Reading, old: str) -> Iterator[tuple[str, Word]]:
     """`var(log) y` declares `LOG_y`, and `stoch_simul` leaves the response of y to e in `y_e`."""
-    derived, kind = {f"LOG_{old}"}, _kind(reading, old)
+    derived = {f"LOG_{old}"}
+    kind = _kind(reading, old)
     for other in reading.declared:
         if {kind, _kind(reading, other)} == {"var", "varexo"}:
             derived.add(f"{old}_{other}" if kind == "var" else f"{other}_{old}")
@@ -143,7 +146,8 @@ def _is_matlab_call(word: Word) -> bool:
 
 def _files_that_name(reading: Reading, text: str) -> Iterator[Path]:
     """Scripts and data files beside the model, which a rename does not edit."""
-    root, source = Path(reading.root), reading.flat.source.text
+    root = Path(reading.root)
+    source = reading.flat.source.text
     statements = (source[s.start : s.end] for s in reading.spans if s.context in (MATLAB, *_READERS))
     stems = {stem for statement in statements for stem in re.findall(r"\w[\w./-]*", statement)}
     for stem in sorted({f"{root.stem}_steadystate", *stems}):

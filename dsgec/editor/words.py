@@ -17,7 +17,8 @@ from dsgec.syntax.source import Source, TextFile
 Role = Literal["keyword", "option", "tag", "name", "field", "quoted", "directive", "macro", "other"]
 Statement = tree.Statement | tree.Native
 
-MATLAB, ASSIGNMENT = "MATLAB", "assignment"  # Contexts that are not a keyword.
+MATLAB = "MATLAB"  # Contexts that are not a keyword.
+ASSIGNMENT = "assignment"
 MODEL_BLOCKS = ("model", "model_replace")
 _NAMING_TAGS = ("mcp", "endogenous", "exogenous", "parameter")
 _NAMING_KINDS = ("names", "names?", "expression")
@@ -32,7 +33,8 @@ _TOKEN = re.compile(
 )
 _IN_MACRO = re.compile(r'//.*|"(?P<string>[^"\n]*)"|\d[\w.]*|(?P<word>[^\W\d]\w*)')
 _LOOP_NAMES = re.compile(r"\bfor\b(.*?)\bin\b")
-_ASSIGNED, _ON_THE_FLY = re.compile(r"\s*=(?!=)"), re.compile(r"\|[exp]\b")
+_ASSIGNED = re.compile(r"\s*=(?!=)")
+_ON_THE_FLY = re.compile(r"\|[exp]\b")
 
 
 class Word(NamedTuple):
@@ -57,12 +59,13 @@ class Span(NamedTuple):
 
 
 def spans(source: Source, statements: Sequence[Statement]) -> Iterator[Span]:
-    end, found = len(source.text), []
+    end = len(source.text)
+    extents = []
     for statement in reversed(statements):
         if statement.at < end:  # A name declared inside a block comes before that block.
-            found.append((statement, end))
+            extents.append((statement, end))
             end = statement.at
-    for statement, end in reversed(found):
+    for statement, end in reversed(extents):
         context = MATLAB if isinstance(statement, tree.Native) else getattr(statement, "keyword", "")
         tokens = [token for token in _TOKEN.finditer(source.text, statement.at, end) if not token["skipped"]]
         if tokens:
@@ -72,7 +75,8 @@ def spans(source: Source, statements: Sequence[Statement]) -> Iterator[Span]:
 def macro_words(file: TextFile) -> Iterator[Word]:
     source = Source.plain(file)
     for mark in MACRO.finditer(file.text) if "@" in file.text else ():
-        directive, part = (mark["directive"] or "").lower(), "argument" if mark["value"] is None else "value"
+        directive = (mark["directive"] or "").lower()
+        part = "argument" if mark["value"] is None else "value"
         if directive:
             yield Word(source, mark.start("directive"), mark["directive"], "directive", directive)
         bound = [loop.span(1) for loop in _LOOP_NAMES.finditer(file.text, *mark.span())]
@@ -91,7 +95,8 @@ class _Reader:
     """Walks through the tokens of one statement."""
 
     def __init__(self, source: Source, context: str) -> None:
-        self.source, self.context = source, context
+        self.source = source
+        self.context = context
         self.form = KEYWORDS[context].form if context in KEYWORDS else ""
         self.in_head = bool(self.form)  # Up to the first semicolon.
         self.brackets: list[str] = []  # Those that are open: "options", "tags" or "other".
@@ -115,7 +120,10 @@ class _Reader:
 
     def _pass(self, text: str) -> None:
         if text == ";":
-            self.in_head, self.brackets, self.before, self.lead = False, [], [], ""
+            self.in_head = False
+            self.brackets = []
+            self.before = []
+            self.lead = ""
             return
         if text in ("(", "[", "{"):
             self.brackets.append(self._bracket(text))
@@ -131,14 +139,16 @@ class _Reader:
         return "tags" if text == "[" and self.context in MODEL_BLOCKS else "other"
 
     def _word(self, token: re.Match[str]) -> Word:
-        role, is_first = self._role(token[0]), not self.before
+        role = self._role(token[0])
+        is_first = not self.before
         if role in ("option", "tag") or (is_first and not self.in_head):
             self.lead = token[0].lower()
         defines = role == "name" and self._defines(token)
         return Word(self.source, token.start(), token[0], role, self.context, self.lead, is_first, defines)
 
     def _role(self, text: str) -> Role:
-        last, outer = "".join(self.before[-1:]), "".join(self.brackets[:1])
+        last = "".join(self.before[-1:])
+        outer = "".join(self.brackets[:1])
         if not last and self.form and (self.in_head or self._is_block_word(text.lower())):
             return "keyword"
         if outer == "tags":
@@ -169,7 +179,8 @@ class _Reader:
     def _string(self, token: re.Match[str]) -> Iterator[Word]:
         """Some strings hold names for certain, some may, and the rest are prose."""
         call = self.before[-2] if len(self.before) > 1 and self.before[-1] == "(" else ""
-        in_tags, words = "tags" in self.brackets, list(_WORD.finditer(token.string, *token.span()))
+        in_tags = "tags" in self.brackets
+        words = list(_WORD.finditer(token.string, *token.span()))
         is_whole = len(words) == 1 and len(words[0][0]) == len(token[0]) - 2
         role: Role = "other"
         if (in_tags and self.lead in _NAMING_TAGS) or (call in _NAMING_CALLS and is_whole):

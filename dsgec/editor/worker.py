@@ -61,6 +61,6 @@ def _serve(connection: Any) -> None:
             job = connection.recv()
         except (EOFError, OSError, KeyboardInterrupt):  # The server has gone.
             return
-        found = check(job)
+        findings = check(job)
         with suppress(OSError):
-            connection.send(found)
+            connection.send(findings)

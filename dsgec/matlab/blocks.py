@@ -49,7 +49,8 @@ class Unbalanced:
     statement: Statement
 
     def failure(self) -> Error:
-        word, at = self.statement.keyword, self.statement.at
+        word = self.statement.keyword
+        at = self.statement.at
         if word in OPENERS:
             return error("matlab-block", f"this `{word}` has no `end`", at, hint="close the block with `end`")
         cause = f"this `{word}` belongs to no `{BRANCHES[word]}`" if word in BRANCHES else ""

@@ -16,7 +16,8 @@ _NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[ed][-+]?[0-9]+)?|
 
 class Disk:
     def __init__(self, folder: Path, files: Files) -> None:
-        self._folder, self._files = folder, files
+        self._folder = folder
+        self._files = files
         self._saved: dict[str, tuple[Unknown, list[str]]] = {}  # With the names saved, if they are told.
         self.changed: Unknown | None = None  # Why any file may differ from the one on disk.
 
@@ -49,7 +50,7 @@ class Disk:
         """What the statement `load` sets. A Fault means that it may set anything."""
         name, patterns = _file_and_patterns(words)
         try:
-            found = self._read(name, patterns, at)
+            loaded = self._read(name, patterns, at)
         except Fault as fault:
             if Path(name).suffix.lower() not in ("", ".mat") and "-mat" not in words:
                 patterns = [_variable_name(name)]
@@ -58,7 +59,7 @@ class Disk:
             if not patterns or not all(map(str.isidentifier, patterns)):
                 raise
             return dict.fromkeys(patterns, fault.unknown(at))
-        return found if isinstance(found, dict) else {_variable_name(name): found}
+        return loaded if isinstance(loaded, dict) else {_variable_name(name): loaded}
 
     def value(self, *words: Value) -> Value:
         """What the function `load` returns."""
@@ -83,8 +84,8 @@ class Disk:
             if failure.exit_status != 3:
                 raise
             raise Fault(f"{failure.diagnostics[0].cause} ({failure.diagnostics[0].hint})") from None
-        found = matfile.read(content, path.name, at)
-        return {key: found[key] for key in found if any(fnmatchcase(key, p) for p in patterns or ["*"])}
+        saved = matfile.read(content, path.name, at)
+        return {key: saved[key] for key in saved if any(fnmatchcase(key, p) for p in patterns or ["*"])}
 
     def _path(self, name: str) -> Path:
         return self._folder / name.replace("\\", "/")

@@ -171,7 +171,8 @@ class Effects:
             self.check_calls(statement.names, statement.at)
 
     def _right_side(self, tree: Assignment) -> list[Value]:
-        count, node = len(tree.targets), tree.value
+        count = len(tree.targets)
+        node = tree.value
         if count == 1:
             return [None if _deletes(tree) else self.evaluator.value(node)]
         values = self.evaluator.access(node, count) if isinstance(node, Access) else []
@@ -180,7 +181,8 @@ class Effects:
         return values
 
     def _unreadable(self, statement: Statement, fault: Fault) -> None:
-        why, fields = fault.unknown(statement.at), _FIELDS.match(statement.text)
+        why = fault.unknown(statement.at)
+        fields = _FIELDS.match(statement.text)
         if statement.equals_signs > 1 or not fields:
             self.spoil(why)
         if fields:
@@ -240,7 +242,8 @@ class Effects:
         self._note_skipped(statement)
 
     def _unknown_call(self, statement: Statement) -> None:
-        name, at = statement.head, statement.at
+        name = statement.head
+        at = statement.at
         reason = f"`{name}` is not a statement that dsgec knows, and it may change any result"
         if name in self.own_functions or self.disk.has_script(name):
             reason = f"it calls `{name}`, and dsgec runs no MATLAB function or script"
@@ -331,7 +334,8 @@ class Effects:
             words = [argument for argument in arguments if isinstance(argument, str)]
             seeds = [abs(integer(argument)) for argument in arguments if not isinstance(argument, str)]
         except Fault:
-            words, seeds = [], []
+            words = []
+            seeds = []
         seeds += [int(word) for word in words if word.isdecimal() and len(word) < 20]
         if statement.head in classes.RANDOM and not words:
             self._expression(statement, doubt)
@@ -358,7 +362,8 @@ class Effects:
             if any(word.startswith("-") and word not in ("-all", "-except") for word in words):
                 raise Fault(f"`{statement.head}` is not supported with this option")
         except Fault as fault:
-            words, doubt = [], fault.unknown(statement.at)
+            words = []
+            doubt = fault.unknown(statement.at)
         split = words.index("-except") if "-except" in words else len(words)
         chosen = ["*" if word in ("all", "-all", "variables") else word for word in words[:split]] or ["*"]
         for name in list(self.variables):
@@ -371,7 +376,8 @@ class Effects:
         """`error` and `assert`. A check that cannot be made changes no result."""
         from dsgec.matlab.functions.strings import error_message
 
-        is_assert, message = statement.head == "assert", statement.text
+        is_assert = statement.head == "assert"
+        message = statement.text
         try:
             nodes = self._argument_nodes(statement)
             if doubt or (is_assert and (not nodes or truth(self.evaluator.value(nodes[0])))):
@@ -406,7 +412,8 @@ class Effects:
             self.set(name, doubt or value, statement.at)
 
     def _exist(self, name: Value, kind: Value = "") -> float:
-        name, kind = text(name), text(kind)
+        name = text(name)
+        kind = text(kind)
         if kind in ("", "var"):
             known(self.variables.get(name, self.evaluator.forgotten))
             if name in self.variables or name in GLOBALS:

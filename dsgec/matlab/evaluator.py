@@ -75,20 +75,20 @@ class MatlabEvaluator:
 
     def values(self, nodes: Sequence[Node]) -> list[Value]:
         """Braces, as in `names{:}`, may give any number of values."""
-        found = []
+        values = []
         for node in nodes:
-            found += self.access(node) if isinstance(node, Access) else [self.value(node)]
-        return found
+            values += self.access(node) if isinstance(node, Access) else [self.value(node)]
+        return values
 
     def subscripts(self, base: Value, nodes: Sequence[Node]) -> list[Value]:
-        found = []
+        subscripts = []
         for position, node in enumerate(nodes):
             self._ends.append((base, position, len(nodes)))
             try:
-                found += self.values([node])
+                subscripts += self.values([node])
             finally:
                 self._ends.pop()
-        return found
+        return subscripts
 
     def apply(self, name: str, function: Callable[..., Value], *arguments: Value) -> Value:
         self.spend(sum(map(_work, arguments)))
@@ -136,29 +136,30 @@ class MatlabEvaluator:
     def access(self, node: Access, outputs: int = 1) -> list[Value]:
         name, steps = node
         if name in self.variables:
-            found = [known(self.variables[name])]
+            values = [known(self.variables[name])]
         elif name in GLOBALS:
             path, steps = self.path(node)
             if path == PARAMETERS and len(steps) == 1 and steps[0].kind == "(":
                 return [self.dynare.parameters(self.subscripts(self.dynare.slots(), steps[0].arguments))]
-            found = [self.dynare.read(path)]
+            values = [self.dynare.read(path)]
         elif self.forgotten:
             raise Fault(self.forgotten)
         elif self.is_function(name):
             has_arguments = bool(steps) and steps[0].kind == "("
-            found = self._call(name, self.values(steps[0].arguments) if has_arguments else [], outputs)
+            values = self._call(name, self.values(steps[0].arguments) if has_arguments else [], outputs)
             steps = steps[has_arguments:]
         else:
             raise Fault(self._undefined(name))
         for step in steps:
-            found = self._step(_one(found), step)
-        return found
+            values = self._step(_one(values), step)
+        return values
 
     def path(self, node: Access) -> tuple[str, tuple[Step, ...]]:
         """The leading fields, as in "oo_.dr.ghx", and the steps after them."""
         path, steps = node
         while steps and steps[0].kind == ".":
-            path, steps = f"{path}.{self._field_name(steps[0])}", steps[1:]
+            path = f"{path}.{self._field_name(steps[0])}"
+            steps = steps[1:]
         return path, steps
 
     def _field_name(self, step: Step) -> str:
@@ -172,11 +173,11 @@ class MatlabEvaluator:
         subscripts = self.subscripts(base, step.arguments)
         with np.errstate(all="ignore"):
             if step.kind == "{":
-                found = indexing.contents(base, subscripts)
+                values = indexing.contents(base, subscripts)
             else:
-                found = [indexing.index(base, subscripts)]
-        self.spend(sum(map(_work, found)) + len(found) / 100)
-        return found
+                values = [indexing.index(base, subscripts)]
+        self.spend(sum(map(_work, values)) + len(values) / 100)
+        return values
 
     def _call(self, name: str, arguments: list[Value], outputs: int) -> list[Value]:
         self._spend_on_products(name, arguments)
@@ -196,7 +197,8 @@ class MatlabEvaluator:
             raise Fault("an anonymous function is given the wrong number of arguments")
         self.spend(1 + len(closure.variables) / 100)
         NESTING.check(self._calls, "this chain of calls")
-        outer, self.variables = self.variables, closure.variables | dict(zip(names, arguments))
+        outer = self.variables
+        self.variables = closure.variables | dict(zip(names, arguments))
         self._calls += 1
         try:
             return self.value(closure.function.body)
@@ -218,12 +220,14 @@ class MatlabEvaluator:
         """A copy of `old` with `new` at the end of the steps. A `new` of None deletes."""
         if not steps:
             return EMPTY if new is None else new
-        step, rest = steps[0], steps[1:]
+        step = steps[0]
+        rest = steps[1:]
         is_blank = isinstance(known(old), np.ndarray) and not old.size
         if step.kind == ".":
             if not is_blank and not isinstance(old, dict):
                 raise Fault("a field is set in something that is not a struct")
-            fields, name = {} if is_blank else old, self._field_name(step)
+            fields = {} if is_blank else old
+            name = self._field_name(step)
             self.spend(len(fields) / 100)
             return fields | {name: self.updated(fields.get(name, UNSET), rest, new)}
         subscripts = self.subscripts(old, step.arguments)

@@ -25,7 +25,8 @@ from dsgec.matlab.values import (
 )
 
 GLOBALS = frozenset({"M_", "oo_", "options_"})
-PARAMETERS, COVARIANCE = "M_.params", "M_.Sigma_e"
+PARAMETERS = "M_.params"
+COVARIANCE = "M_.Sigma_e"
 
 
 class Host(Protocol):
@@ -112,12 +113,14 @@ class Globals:
         return np.arange(float(len(self.host.parameter_names())))[:, None]
 
     def parameters(self, subscripts: Sequence[Value]) -> Value:
-        names, chosen = self.host.parameter_names(), matrix(indexing.index(self.slots(), subscripts))
+        names = self.host.parameter_names()
+        chosen = matrix(indexing.index(self.slots(), subscripts))
         values = [known(self.host.get_parameter(names[int(slot)])) for slot in chosen.ravel()]
         return tidy(np.array(values, float).reshape(chosen.shape))
 
     def set_parameters(self, subscripts: Sequence[Value], new: Value, at: Location, whole: bool) -> None:
-        names, chosen = self.host.parameter_names(), flat(matrix(indexing.index(self.slots(), subscripts)))
+        names = self.host.parameter_names()
+        chosen = flat(matrix(indexing.index(self.slots(), subscripts)))
         values: list[float | Unknown]
         try:
             values = flat(reals(new)).tolist()
@@ -134,7 +137,8 @@ class Globals:
 
     def set_covariance(self, value: Value, at: Location) -> None:
         try:
-            covariance, count = reals(value), len(self.host.shock_names())
+            covariance = reals(value)
+            count = len(self.host.shock_names())
             if covariance.shape != (count, count):
                 raise Fault(f"`{COVARIANCE}` must be {count}x{count}")
         except Fault as fault:

@@ -58,7 +58,8 @@ def index(value: Value, subscripts: Sequence[Value]) -> Value:
         return value
     if isinstance(value, dict) and all(type(s) is float and s == 1 for s in subscripts):
         return value
-    array, subscripts = matrix(value), _at_most_two(subscripts)
+    array = matrix(value)
+    subscripts = _at_most_two(subscripts)
     if len(subscripts) == 2:
         rows, columns = map(positions, subscripts, array.shape)
         room(len(rows), len(columns))

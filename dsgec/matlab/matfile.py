@@ -20,9 +20,16 @@ _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
 _STORAGE = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _CODECS = {1: "latin-1", 2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16", 18: "utf-32"}
-_MATRIX, _COMPRESSED = 14, 15
-_CELL, _STRUCT, _CHAR, _SPARSE, _DOUBLE, _OPAQUE = 1, 2, 4, 5, 6, 17
-_IS_COMPLEX, _IS_LOGICAL = 0x800, 0x200
+_MATRIX = 14
+_COMPRESSED = 15
+_CELL = 1
+_STRUCT = 2
+_CHAR = 4
+_SPARSE = 5
+_DOUBLE = 6
+_OPAQUE = 17
+_IS_COMPLEX = 0x800
+_IS_LOGICAL = 0x200
 
 
 def is_mat(content: bytes) -> bool:
@@ -35,10 +42,10 @@ def read(content: bytes, name: str, at: Location) -> dict[str, Value]:
     if order is None:
         raise Fault(f"'{name}' is damaged, or not a MAT-file of version 6 or 7; write it with `save -v7`")
     try:
-        found = dict(_variables(_Reader(content, order, name, at, _HEADER_BYTES)))
+        variables = dict(_variables(_Reader(content, order, name, at, _HEADER_BYTES)))
     except (ValueError, LookupError, ArithmeticError, struct.error, zlib.error):
         raise Fault(f"'{name}' is damaged") from None
-    return {key: value for key, value in found.items() if key.isidentifier()}
+    return {key: value for key, value in variables.items() if key.isidentifier()}
 
 
 def _variables(file: "_Reader") -> Iterator[tuple[str, Value]]:
@@ -48,7 +55,8 @@ def _variables(file: "_Reader") -> Iterator[tuple[str, Value]]:
         if kind != _COMPRESSED:
             yield file.variable(1)
             continue
-        start, file.position = file.position + 8, file.position + 8 + size
+        start = file.position + 8
+        file.position = file.position + 8 + size
         stream = zlib.decompressobj()
         data = stream.decompress(file.data[start : file.position], 8 * (MATLAB_ARRAY.value + 1))
         inflated += len(data)
@@ -70,7 +78,8 @@ class _Reader:
 
     def element(self) -> tuple[int, bytes]:
         kind, size = struct.unpack_from(f"{self.order}II", self.data, self.position)
-        start, end = self.position + 8, self.position + 8 + size + -size % 8
+        start = self.position + 8
+        end = self.position + 8 + size + -size % 8
         if kind >> 16:  # Up to four bytes share the tag's eight.
             kind, size, start, end = kind & 0xFFFF, kind >> 16, self.position + 4, self.position + 8
         if start + size > min(end, len(self.data)):
@@ -107,12 +116,14 @@ class _Reader:
         return name, value
 
     def value(self, flags: int, shape: tuple[int, ...], depth: int) -> Value:
-        kind, count = flags & 0xFF, math.prod(shape)
+        kind = flags & 0xFF
+        count = math.prod(shape)
         if kind == _CELL:
             room(*shape)
             return cell([self.variable(depth + 1)[1] for _ in range(count)], shape)
         if kind == _STRUCT and count == 1:
-            width, packed = int(self.numbers()[0]), self.word()
+            width = int(self.numbers()[0])
+            packed = self.word()
             names = [packed[i : i + width].partition("\0")[0] for i in range(0, len(packed), width)]
             return {name: self.variable(depth + 1)[1] for name in names}
         if kind == _CHAR:

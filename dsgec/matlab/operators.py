@@ -55,7 +55,8 @@ def elementwise(function: Callable[..., Any], *arrays: Array) -> Value:
 def binary(symbol: str, left: Value, right: Value) -> Value:
     if symbol in ("&", "|"):
         return elementwise(operator.and_ if symbol == "&" else operator.or_, logicals(left), logicals(right))
-    a, b = numbers(left), numbers(right)
+    a = numbers(left)
+    b = numbers(right)
     if symbol in _COMPARISONS:
         return elementwise(_COMPARISONS[symbol], a.real, b.real)
     if symbol in _COMMON:

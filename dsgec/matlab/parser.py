@@ -51,9 +51,9 @@ class _Parser:
         return token
 
     def accept(self, *kinds: str) -> bool:
-        found = self.next.kind in kinds
-        self.position += found
-        return found
+        is_next = self.next.kind in kinds
+        self.position += is_next
+        return is_next
 
     def expect(self, kind: str) -> str:
         if self.next.kind != kind:
@@ -144,7 +144,8 @@ class _Parser:
         return tuple(steps)
 
     def arguments(self, closer: str) -> tuple[Node, ...]:
-        outer, self.in_row = self.in_row, False
+        outer = self.in_row
+        self.in_row = False
         nodes: list[Node] = []
         while not self.accept(closer):
             if nodes:
@@ -157,7 +158,8 @@ class _Parser:
         return tuple(nodes)
 
     def brackets(self, closer: str) -> Node:
-        outer, self.in_row = self.in_row, True
+        outer = self.in_row
+        self.in_row = True
         rows: list[list[Node]] = [[]]
         while not self.accept(closer):
             if self.accept(";", "\n"):

@@ -57,13 +57,13 @@ class Statement:
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The variables and functions that it mentions, and in quotes the strings that could name one."""
-        found = [self.head] if self.is_command else []
+        names = [self.head] if self.is_command else []
         for token in () if self.is_command else tokens(self.text):
             if token.kind == "name" and self.text[token.start - 1 : token.start] != ".":
-                found.append(token.text)
+                names.append(token.text)
             elif token.kind == "string" and token.text[1:-1].isidentifier():
-                found.append(f"'{token.text[1:-1]}'")
-        return tuple(dict.fromkeys(found))
+                names.append(f"'{token.text[1:-1]}'")
+        return tuple(dict.fromkeys(names))
 
     @cached_property
     def solving_names(self) -> tuple[str, ...]:

@@ -35,11 +35,14 @@ def tokens(text: str, position: int = 0) -> Iterator[Token]:
     brackets: list[str] = []
     follows_value = False
     while match := _TOKEN.match(text, position):
-        kind, start, spaced = str(match.lastgroup), match.end("space"), bool(match["space"])
+        kind = str(match.lastgroup)
+        start = match.end("space")
+        spaced = bool(match["space"])
         word = match[kind]
         if word == "'" and (not follows_value or (spaced and brackets and brackets[-1] != "(")):
             if quoted := _QUOTED.match(text, start):
-                kind, word = "string", quoted[0]
+                kind = "string"
+                word = quoted[0]
         elif word in KEYWORDS and not brackets and text[start - 1 : start] != ".":
             kind = "keyword"
         if kind == "symbol":

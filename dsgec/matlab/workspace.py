@@ -67,7 +67,9 @@ class Workspace:
         pinned: Mapping[str, float] = MappingProxyType({}),
         keywords: Collection[str] = (),
     ) -> None:
-        self._host, self._source, self._warn = host, source, warn
+        self._host = host
+        self._source = source
+        self._warn = warn
         numbers = {name: float(value) for name, value in pinned.items()}
         self._effects = Effects(host, folder, files, numbers, keywords, Omissions(warn))
         self._evaluator = self._effects.evaluator
@@ -302,7 +304,9 @@ class Workspace:
         if not recent:
             return
         for name in filter(recent.__contains__, self._host.parameter_names()):
-            at, value, parameter = recent[name], self.get(name), self._host.get_parameter(name)
+            at = recent[name]
+            value = self.get(name)
+            parameter = self._host.get_parameter(name)
             if isinstance(parameter, float) and np.isnan(parameter):
                 continue  # If a result needs it, that error says the same.
             is_same = value is parameter or (isinstance(value, float) and value == parameter)

@@ -105,7 +105,8 @@ class _Builder(Transformer[Token, Any]):
         return tree.Option(self._at(parts[0]), parts[0][1:-1], None)
 
     def value(self, parts: list[Any]) -> Chunk:
-        start, end = parts[0].start_pos, parts[-1].end_pos
+        start = parts[0].start_pos
+        end = parts[-1].end_pos
         return Chunk(self.chunk.at + start, self.chunk.text[start:end])
 
     def value_group(self, parts: list[Any]) -> Token:
@@ -162,5 +163,6 @@ def build(chunk: Chunk, start: str, declarations: list[tree.Declaration] | None 
     """
     parser, builder, lock = _parser()
     with lock:
-        builder.chunk, builder.declarations = chunk, [] if declarations is None else declarations
+        builder.chunk = chunk
+        builder.declarations = [] if declarations is None else declarations
         return parser.parse(chunk.text, start=start)

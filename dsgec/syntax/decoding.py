@@ -92,7 +92,8 @@ def tidy(text: str) -> str:
 
 def _tidy_line(line: str) -> str:
     line = _compose(line)
-    parts, done = [], 0
+    parts = []
+    done = 0
     for quoted in _QUOTED.finditer(line):
         inner = quoted["inner"]
         parts += [_plain(line[done : quoted.start()]), quoted[0] if inner is None else f"'{inner}'"]

@@ -26,7 +26,8 @@ class Files:
     def sealed_copy(self) -> "Files":
         """What has been read so far, for a process in another folder or on another machine."""
         copy = Files(sealed=True)
-        copy._base, copy._overlay = self._base, {**self._overlay, **self.seen}
+        copy._base = self._base
+        copy._overlay = {**self._overlay, **self.seen}
         return copy
 
     def exists(self, path: Path) -> bool:

@@ -17,7 +17,8 @@ def macro_options(file: TextFile, folder: Path) -> tuple[dict[str, object], list
     folders: list[Path] = []
     line = _LINE.match(file.text)
     for option in _OPTION.finditer(file.text, *line.span(1)) if line else ():
-        text, at = option[0].strip("'"), file.locate(option.start(), len(option[0]))
+        text = option[0].strip("'")
+        at = file.locate(option.start(), len(option[0]))
         name = text.partition("=")[0]
         if name in ("exclude_eqs", "include_eqs"):
             hint = "drop equations with `model_remove('name');` after the `model` block"

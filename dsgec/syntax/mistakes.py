@@ -59,7 +59,9 @@ class _Slip(NamedTuple):
     code: str = "syntax"
 
 
-_EQUATION, _ASSIGNMENT, _SHOCK = ("model_item",), ("assignment",), ("shock_item",)
+_EQUATION = ("model_item",)
+_ASSIGNMENT = ("assignment",)
+_SHOCK = ("shock_item",)
 _SLIPS = [
     _Slip(
         _EQUATION, r"\b(adl)\s*\([^']{0,200}'", "`adl` is not supported", "write its terms out", "unsupported"
@@ -134,7 +136,8 @@ def next_statement(chunk: Chunk, start: str, offset: int) -> int | None:
     """Where a second statement begins, if the failure at `offset` is a missing semicolon."""
     text = _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), chunk.text)
     line_start = text.rfind("\n", 0, offset) + 1
-    before, rest = text[:line_start].rstrip(), text[line_start:].lstrip()
+    before = text[:line_start].rstrip()
+    rest = text[line_start:].lstrip()
     if text.count("[", 0, offset) > text.count("]", 0, offset):
         return None
     stray = _STRAY_ENDING.match(text, offset)
@@ -162,7 +165,7 @@ def next_statement(chunk: Chunk, start: str, offset: int) -> int | None:
 def explain(source: Source, chunk: Chunk, start: str, offset: int) -> Diagnostic:
     text = chunk.text
 
-    def report(
+    def mistake(
         code: str, cause: str, hint: str, at: int, length: int = 1, fix: str | None = None
     ) -> Diagnostic:
         place = source.locate(chunk.at + at, length)
@@ -172,65 +175,68 @@ def explain(source: Source, chunk: Chunk, start: str, offset: int) -> Diagnostic
     if written.startswith("[") and written.endswith("]"):
         shown = written if len(written) < 40 else written[:35] + " ...]"
         cause = f"this macro expression is the array `{shown}`, where one value is needed"
-        return report("macro-type", cause, "pick an element, as in `v[1]`, or loop with `@#for`", offset, 2)
+        return mistake("macro-type", cause, "pick an element, as in `v[1]`, or loop with `@#for`", offset, 2)
     if start == "model_item" and text.startswith("[") and "]" not in text:
-        return report("brackets", "this bracket is never closed", "add `]` after the equation's tags", 0)
+        return mistake("brackets", "this bracket is never closed", "add `]` after the equation's tags", 0)
     if start == "model_item" and text.startswith("#") and not re.match(r"#\s*\w+\s*=", text):
-        return report("hash-comment", "`#` starts a local variable, not a comment", "write `//`", 0, 1, "//")
+        return mistake("hash-comment", "`#` starts a local variable, not a comment", "write `//`", 0, 1, "//")
     for slip in _SLIPS:
         marks = re.finditer(slip.pattern, text[: offset + 200], re.I) if start in slip.places else ()
         if mark := next((mark for mark in marks if mark.start(1) <= offset <= mark.end()), None):
-            return report(slip.code, slip.cause, slip.hint, mark.start(1), len(mark[1]))
+            return mistake(slip.code, slip.cause, slip.hint, mark.start(1), len(mark[1]))
     if text.startswith("@#", offset):
-        return report("syntax", "a macro directive must start its line", "move it to a new line", offset, 2)
+        return mistake("syntax", "a macro directive must start its line", "move it to a new line", offset, 2)
     if start == "selection" and _unbalanced(text) is None:
-        return report("syntax", "this is not a list of equations' tags", _FORMS[start], offset)
+        return mistake("syntax", "this is not a list of equations' tags", _FORMS[start], offset)
     for pattern, code, cause, mend in _HABITS:
         for at in range(max(0, offset - 1), offset + 1):
             if (habit := re.compile(pattern).match(text, at)) and habit.end() > offset:
                 hint = f"write `{mend(habit)}` for `{habit[0]}`" if mend(habit) else f"leave out `{habit[0]}`"
-                return report(code, cause, hint, at, len(habit[0]), mend(habit))
+                return mistake(code, cause, hint, at, len(habit[0]), mend(habit))
 
-    before, here = text[:offset].rstrip(), text[offset : offset + 1]
+    before = text[:offset].rstrip()
+    here = text[offset : offset + 1]
     whole = re.search(r"(?<![\w.])\d+$", text[max(0, offset - 30) : offset])
     if whole and (fraction := re.match(r",(\d+)", text[offset:])):
         mended = f"{whole[0]}.{fraction[1]}"
-        return report(
+        return mistake(
             "decimal-comma", "a decimal needs a point, not a comma", f"write `{mended}`", offset, 1, "."
         )
     if here in ("'", '"', "$") and text.count(here) % 2:
-        return report("open-quote", f"this {here} is never closed", f"add the closing {here}", offset)
+        return mistake("open-quote", f"this {here} is never closed", f"add the closing {here}", offset)
     if (stray := _unbalanced(text)) is not None and here in ("", ")", "="):
         if text[stray] == "(":
-            return report("parentheses", "this parenthesis is never closed", "add `)` where it ends", stray)
-        return report("parentheses", "this parenthesis closes nothing", "remove it, or add its `(`", stray)
+            return mistake("parentheses", "this parenthesis is never closed", "add `)` where it ends", stray)
+        return mistake("parentheses", "this parenthesis closes nothing", "remove it, or add its `(`", stray)
     if here == "^" and "^" in before:
-        return report(
+        return mistake(
             "chained-power", "`a^b^c` is ambiguous", "add parentheses: `(a^b)^c` or `a^(b^c)`", offset
         )
 
     word = re.match(r"\w+|\S?", text[offset:])
-    found = word[0] if word else ""
+    unexpected = word[0] if word else ""
     if start == "shock_item" and not before:
-        hint = did_you_mean(found.lower(), BLOCK_WORDS, _FORMS[start])
-        return report("syntax", f"a line of `shocks` cannot start with `{found}`", hint, offset, len(found))
+        hint = did_you_mean(unexpected.lower(), BLOCK_WORDS, _FORMS[start])
+        return mistake(
+            "syntax", f"a line of `shocks` cannot start with `{unexpected}`", hint, offset, len(unexpected)
+        )
     in_expression = (
         start in ("model_item", "expression") or _EQUALS.search(before) or "stderr" in before.lower()
     )
     if in_expression and start not in ("declaration", "command"):
         if _OPERAND.match(here) and re.search(r"[\w.)]$", before[-1:]):
-            cause = f"an operator is missing before `{found}`"
-            return report("missing-operator", cause, "to multiply, write `*`", offset, 0, "*")
+            cause = f"an operator is missing before `{unexpected}`"
+            return mistake("missing-operator", cause, "to multiply, write `*`", offset, 0, "*")
         if here == "=":
-            return report("syntax", "there is a second `=`", "is a `;` missing before it?", offset)
+            return mistake("syntax", "there is a second `=`", "is a `;` missing before it?", offset)
         if before[-1:] in tuple("+-*/^=<>"):
-            return report("syntax", f"a value is missing after `{before[-1]}`", "add it", len(before) - 1)
+            return mistake("syntax", f"a value is missing after `{before[-1]}`", "add it", len(before) - 1)
         if here in ("&", "|"):
-            return report(
+            return mistake(
                 "foreign-operator", f"`{here}` is not an operator here", "multiply comparisons", offset
             )
-    cause = f"`{found}` is not expected here" if found else "this statement ends too soon"
-    return report("syntax", cause, _FORMS.get(start, ""), offset, len(found))
+    cause = f"`{unexpected}` is not expected here" if unexpected else "this statement ends too soon"
+    return mistake("syntax", cause, _FORMS.get(start, ""), offset, len(unexpected))
 
 
 def _unbalanced(text: str) -> int | None:

@@ -79,11 +79,14 @@ class _Parser:
 
     def statements(self) -> Iterator[tree.Statement | tree.Native]:
         while True:
-            at, keyword, statement = self.scanner.position, "", None
+            at = self.scanner.position
+            keyword = ""
+            statement = None
             try:
                 if not self.scanner.more():
                     return
-                at, (word, following) = self.scanner.position, self.scanner.peek()
+                at = self.scanner.position
+                (word, following) = self.scanner.peek()
                 keyword = self._keyword(word, following)
                 statement = self._statement(keyword) if keyword else self._other(word, following)
             except Error as failure:
@@ -122,12 +125,14 @@ class _Parser:
         chunk = self.scanner.statement()
         assignment = self._build(chunk, "assignment")
         if self.errors and self.errors[0].code != "missing-semicolon" and _MATLAB_ONLY.search(chunk.text):
-            self.errors, value = [], chunk.text.index("=") + 1
+            self.errors = []
+            value = chunk.text.index("=") + 1
             return tree.Assignment(start, word, tree.Native(start + value, chunk.text[value:]))
         return assignment
 
     def _statement(self, keyword: str) -> tree.Statement | tree.Native | None:
-        at, spec = self.scanner.position, KEYWORDS[keyword]
+        at = self.scanner.position
+        spec = KEYWORDS[keyword]
         self.scanner.position += len(self.scanner.peek()[0])
         if keyword.startswith(_MATLAB_FUNCTIONS) and (call := _BARE_CALL.match(self._ahead())):
             self.scanner.position += call.end()
@@ -253,13 +258,16 @@ class _Parser:
         if keyword in FREE_OPTIONS:
             texts = (o._replace(value=o.value and options.convert("text", o.value.text)) for o in given)
             return {str(index): option for index, option in enumerate(texts)}
-        chosen, known = {}, KEYWORDS[keyword].options
+        chosen = {}
+        known = KEYWORDS[keyword].options
         for at, written, value in given:
-            name, place = written.lower(), self.source.locate(at, len(written))
+            name = written.lower()
+            place = self.source.locate(at, len(written))
             if name not in known:
                 near = closest(name, known)
                 hint = f"did you mean `{near}`?" if near else "see docs/language.md for its options"
-                cause, fix = f"`{keyword}` has no option `{written}`", Fix(place, near) if near else None
+                cause = f"`{keyword}` has no option `{written}`"
+                fix = Fix(place, near) if near else None
                 self.errors.append(Diagnostic("error", "unknown-option", cause, place, hint, (), fix))
                 continue
             kind = options.OPTIONS[name].kind
@@ -282,7 +290,8 @@ class _Parser:
 
     def _block_chunks(self, at: int, keyword: str) -> Iterator[Chunk]:
         while self.scanner.more():
-            start, (word, following) = self.scanner.position, self.scanner.peek()
+            start = self.scanner.position
+            (word, following) = self.scanner.peek()
             if word.lower() == "end":
                 closing = self.scanner.statement()
                 if closing.text.lower().split() == ["end", keyword] and "\n" not in closing.text:
@@ -322,12 +331,14 @@ class _Parser:
     def _missing_end(self, at: int, keyword: str, before: int) -> None:
         place = self.source.locate(before, 0)
         where = f"before line {place.line}" if before < len(self.source.text) else "after its last line"
-        cause, opening = f"this `{keyword}` block has no `end;`", self.source.locate(at, len(keyword))
+        cause = f"this `{keyword}` block has no `end;`"
+        opening = self.source.locate(at, len(keyword))
         fix = Fix(place, "end;\n")
         self.errors.append(Diagnostic("error", "missing-end", cause, opening, f"add `end;` {where}", (), fix))
 
     def _items(self, at: int, keyword: str) -> Iterator[tree.Item]:
-        rule, lines = _ITEM_RULES.get(keyword, "assignment"), []
+        rule = _ITEM_RULES.get(keyword, "assignment")
+        lines = []
         tags: tuple[tree.Option, ...] = ()
         for chunk in self._block_chunks(at, keyword):
             if chunk.text.startswith("[") and rule == "assignment":
@@ -339,7 +350,8 @@ class _Parser:
                 tags += getattr(self._build(chunk._replace(text=chunk.text + "0"), rule), "tags", ())
             elif item := self._build(chunk, rule):
                 if isinstance(item, tree.Equation):
-                    item, tags = item._replace(tags=tags + item.tags), ()
+                    item = item._replace(tags=tags + item.tags)
+                    tags = ()
                     self._declare_from_tags(item)
                 lines.append(item)
         return self._shock_entries(lines) if rule == "shock_item" and not self.errors else iter(lines)

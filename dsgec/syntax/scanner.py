@@ -54,7 +54,8 @@ class Scanner:
 
     def statement(self) -> Chunk:
         """The text up to the next semicolon, which is passed."""
-        start, parts = self.position, []
+        start = self.position
+        parts = []
         for mark in _IN_STATEMENT.finditer(self.text, start):
             if mark["open"]:
                 self._refuse_open_comment(mark.start())
@@ -70,7 +71,9 @@ class Scanner:
 
     def matlab_line(self) -> Chunk:
         """One line, and the next ones while `...` or an open bracket carries it on."""
-        start, parts, depth = self.position, [], 0
+        start = self.position
+        parts = []
+        depth = 0
         first_break: Chunk | None = None
         opened: list[int] = []
         while mark := _IN_MATLAB.search(self.text, self.position):
@@ -106,7 +109,8 @@ class Scanner:
 
     def verbatim(self) -> Chunk:
         """The text up to `end;`, which is passed. As in Dynare, the first one closes the block."""
-        start, end = self.position, _VERBATIM_END.search(self.text, self.position)
+        start = self.position
+        end = _VERBATIM_END.search(self.text, self.position)
         self.position = end.end() if end else len(self.text)
         body = self.text[start : end.start() if end else None]
         blanked = _IN_VERBATIM.sub(lambda mark: mark["quoted"] or _NOT_NEWLINE.sub(" ", mark[0]), body)
@@ -140,5 +144,5 @@ def without_comments(text: str) -> str:
 
 
 def _end(pattern: re.Pattern[str], text: str, position: int) -> int:
-    found = pattern.match(text, position)
-    return found.end() if found else position
+    match = pattern.match(text, position)
+    return match.end() if match else position

@@ -108,8 +108,8 @@ def _pieces(text: str) -> Iterator[_Piece]:
             pattern = _STATEMENT
         else:
             pattern = _MATLAB_LINE
-        found = pattern.match(text, start)
-        position = found.end() if found else len(text)
+        match = pattern.match(text, start)
+        position = match.end() if match else len(text)
         yield _Piece(start, position, keyword, pattern is _MATLAB_LINE or pattern is _VERBATIM)
         if form == "declaration":
             declared.update(_WORD.findall(text, start, position))

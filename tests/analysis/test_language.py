@@ -11,7 +11,8 @@ from pytest import approx
 import dsgec
 from tests.helpers import SMALL, edited
 
-RHO, SD = 0.5, 0.1
+RHO = 0.5
+SD = 0.1
 
 
 def with_ar1(equations, names="y", before="", order=2):
@@ -58,7 +59,8 @@ expressions = st.recursive(
 def test_precedence_is_pythons(text):
     model = dsgec.loads(f"var a; parameters p q; p = 1.5; q = {text}; model; a = {text}; end;")
     wanted = approx(eval(text.replace("^", "**"), {"p": 1.5}), abs=1e-12)
-    assert (model.parameters["q"], model.steady_state()["a"]) == (wanted, wanted)
+    assert model.parameters["q"] == wanted
+    assert model.steady_state()["a"] == wanted
 
 
 @pytest.mark.parametrize(
@@ -84,8 +86,8 @@ def test_a_long_lead_in_a_nonlinear_term_has_the_lognormal_risk_term(term, varia
 
 def test_a_long_lead_is_right_at_order_four():
     variance = SD**2 * (1 + RHO**2)
-    found = with_ar1("y = exp(x(+2));", order=4).policy["y"]["constant"]
-    assert found == approx(1 + variance / 2 + variance**2 / 8, rel=1e-13)
+    constant = with_ar1("y = exp(x(+2));", order=4).policy["y"]["constant"]
+    assert constant == approx(1 + variance / 2 + variance**2 / 8, rel=1e-13)
 
 
 @pytest.mark.parametrize(

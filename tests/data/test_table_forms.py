@@ -164,7 +164,9 @@ def test_dates_that_are_remarks_do_not_label_the_rows():
 def test_an_empty_row_that_could_be_a_period_is_skipped_with_a_warning(text):
     warnings = []
     read(text, warn=warnings.append)
-    assert [(found.code, found.location.line) for found in warnings] == [("table-empty-row", 3)]
+    assert [(diagnostic.code, diagnostic.location.line) for diagnostic in warnings] == [
+        ("table-empty-row", 3)
+    ]
 
 
 @pytest.mark.parametrize("text", ["e,u\n1,2\n\n3,4\n", "t,e\n1,2\n,\n2,4\n", "e\n1\n3\n\n\n"])

@@ -57,7 +57,8 @@ def test_ambiguous_heading(heading, names):
 def test_blanks_and_other_columns():
     table = read("e,remark,u\n1,fine,\nNaN,,2\n", unknown="ignore", blanks=True)
     np.testing.assert_array_equal([table.columns["e"], table.columns["u"]], [[1, np.nan], [np.nan, 2]])
-    assert (table.rows, table.labels) == (2, ())
+    assert table.rows == 2
+    assert table.labels == ()
     with pytest.raises(Error, match="empty row is ambiguous"):
         read("e,u\n1,2\n,\n3,4", blanks=True)
 
@@ -118,7 +119,8 @@ def test_year_and_quarter():
 def test_refusal(text, code, line, words):
     with pytest.raises(Error) as caught:
         read(text)
-    assert (caught.value.code, caught.value.diagnostics[0].location.line) == (code, line)
+    assert caught.value.code == code
+    assert caught.value.diagnostics[0].location.line == line
     assert words in str(caught.value)
 
 

@@ -17,7 +17,8 @@ def units(text):
 def applied(text, edits):
     lines = text.split("\n")
     for edit in sorted(edits, key=lambda edit: edit.range.start, reverse=True):
-        start, end = edit.range.start, edit.range.end
+        start = edit.range.start
+        end = edit.range.end
         assert start.line == end.line
         line = lines[start.line].encode("utf-16-le")
         changed = line[: 2 * start.character] + edit.new_text.encode("utf-16-le") + line[2 * end.character :]
@@ -32,7 +33,8 @@ def covered(text, span):
 
 class Editor:
     def __init__(self, **options):
-        self.loop, self.buffers = asyncio.new_event_loop(), []
+        self.loop = asyncio.new_event_loop()
+        self.buffers = []
         self.run = lambda work: self.loop.run_until_complete(asyncio.wait_for(work, PATIENCE))
         config = ClientServerConfig([sys.executable, "-m", "dsgec", "lsp"], server_env=dict(os.environ))
         self.client = self.run(config.start())
@@ -54,9 +56,9 @@ class Editor:
 
     def until(self, condition):
         async def wait():
-            while not (found := await condition()):
+            while not (answer := await condition()):
                 await asyncio.sleep(0.01)
-            return found
+            return answer
 
         return self.run(wait())
 
@@ -70,13 +72,19 @@ class Buffer:
     """A place is given as a piece of the text with `|` at the cursor."""
 
     def __init__(self, editor, uri, text, path=None):
-        self.editor, self.client, self.uri, self.text, self.path = editor, editor.client, uri, text, path
-        self.id, self.version = types.TextDocumentIdentifier(uri), 1
+        self.editor = editor
+        self.client = editor.client
+        self.uri = uri
+        self.text = text
+        self.path = path
+        self.id = types.TextDocumentIdentifier(uri)
+        self.version = 1
         item = types.TextDocumentItem(uri, "dynare", 1, text)
         self.client.text_document_did_open(types.DidOpenTextDocumentParams(item))
 
     def type(self, text):
-        self.text, self.version = text, self.version + 1
+        self.text = text
+        self.version = self.version + 1
         self.client.diagnostics.pop(self.uri, None)
         self.client.text_document_did_change(
             types.DidChangeTextDocumentParams(
@@ -93,8 +101,8 @@ class Buffer:
         """Waits until exactly these have been published."""
 
         async def published():
-            found = self.client.diagnostics.get(self.uri)
-            return found is not None and tuple(each.code for each in found) == codes
+            answer = self.client.diagnostics.get(self.uri)
+            return answer is not None and tuple(each.code for each in answer) == codes
 
         try:
             self.editor.until(published)
@@ -112,8 +120,8 @@ class Buffer:
 
     def hover(self, place, waiting_for=""):
         async def shown():
-            found = await self.ask("hover", types.HoverParams, place)
-            text = found.contents.value if found else ""
+            answer = await self.ask("hover", types.HoverParams, place)
+            text = answer.contents.value if answer else ""
             return [text] if waiting_for in text else None
 
         return self.editor.until(shown)[0]

@@ -12,12 +12,12 @@ def test_an_error_comes_and_goes_with_the_unsaved_text(open_model):
     model = open_model(SMALL)
     model.hover("var |x", "Steady state")
     model.type(edited(SMALL, "beta * y", "bta * y"))
-    (found,) = model.diagnostics("unknown-name")
-    assert covered(model.text, found.range) == "bta"
-    assert found.message == "`bta` is not declared\nhelp: did you mean `beta`?"
-    assert model.fixes(found) == {"Change `bta` to `beta`": SMALL}
+    (diagnostic,) = model.diagnostics("unknown-name")
+    assert covered(model.text, diagnostic.range) == "bta"
+    assert diagnostic.message == "`bta` is not declared\nhelp: did you mean `beta`?"
+    assert model.fixes(diagnostic) == {"Change `bta` to `beta`": SMALL}
     model.type(SMALL)
-    assert model.fixes(found) == {}
+    assert model.fixes(diagnostic) == {}
     model.diagnostics()
 
 
@@ -57,8 +57,8 @@ def test_stability_is_checked_on_save_and_dropped_on_the_next_edit(open_model, f
     model.type(edited(SMALL, "beta = 0.9", "beta = 2"))
     model.diagnostics()
     model.save()
-    (found,) = model.diagnostics("indeterminate")
-    assert found.severity == types.DiagnosticSeverity.Error
+    (diagnostic,) = model.diagnostics("indeterminate")
+    assert diagnostic.severity == types.DiagnosticSeverity.Error
     assert "Steady state: -2\n" in model.hover("x |y;")
     model.type(SMALL)
     model.diagnostics()
@@ -80,9 +80,9 @@ def test_a_solve_that_an_edit_overtakes_is_never_published(open_model):
 def test_columns_count_utf16_units_of_the_text_as_typed(open_model):
     line = "y = /* 𝛽 ≤ ﬁ e\u0301 \u200b\u200b\f */ bta * y"
     model = open_model(edited(SMALL, "y = beta * y", line).replace("\n", "\r\n"))
-    (found,) = model.diagnostics("unknown-name")
-    assert covered(model.text, found.range) == "bta"
-    assert list(model.fixes(found).values()) == [model.text.replace("bta", "beta")]
+    (diagnostic,) = model.diagnostics("unknown-name")
+    assert covered(model.text, diagnostic.range) == "bta"
+    assert list(model.fixes(diagnostic).values()) == [model.text.replace("bta", "beta")]
 
 
 def test_an_included_file_is_read_as_a_part_of_its_model(open_model, folder):
@@ -107,14 +107,14 @@ def test_an_include_that_appears_on_disk_is_noticed(open_model, editor, folder):
 
 @pytest.mark.parametrize("text", [EQUATIONS, f"model;\n{EQUATIONS}end;", "var c@{j};", ""])
 def test_a_part_without_a_model_gets_one_note(open_model, text):
-    (found,) = open_model(text).diagnostics("model-fragment")
-    assert "only its syntax is checked" in found.message
-    assert found.severity == types.DiagnosticSeverity.Information
+    (diagnostic,) = open_model(text).diagnostics("model-fragment")
+    assert "only its syntax is checked" in diagnostic.message
+    assert diagnostic.severity == types.DiagnosticSeverity.Information
 
 
 def test_a_misspelt_keyword_does_not_make_a_part(open_model):
-    (found,) = open_model(edited(SMALL, "model;", "modle;")).diagnostics("unknown-name")
-    assert "`modle` is not a keyword" in found.message
+    (diagnostic,) = open_model(edited(SMALL, "model;", "modle;")).diagnostics("unknown-name")
+    assert "`modle` is not a keyword" in diagnostic.message
 
 
 def test_closing_clears_and_a_buffer_needs_no_file(editor):

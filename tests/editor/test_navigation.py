@@ -68,17 +68,21 @@ def test_definition_and_references_leave_out_comments_strings_and_options(open_m
         SMALL, "parameters rho", "parameters order rho", "rho = 0.5;", "order = 1; // order\nrho = order / 2;"
     )
     model = open_model(text + "disp('the order');")
-    assert [found.range.start for found in model.definitions("= |order /")] == [model.position("s |order")]
-    assert [found.range.start.line for found in model.references("= |order /")] == [2, 3, 4]
-    assert [found.range.start.line for found in model.references("= |order /", False)] == [3, 4]
+    assert [location.range.start for location in model.definitions("= |order /")] == [
+        model.position("s |order")
+    ]
+    assert [location.range.start.line for location in model.references("= |order /")] == [2, 3, 4]
+    assert [location.range.start.line for location in model.references("= |order /", False)] == [3, 4]
 
 
 def test_names_from_macro_loops(open_model):
     model = open_model(COUNTRIES)
-    (found,) = model.definitions(") |c1 i1")
-    assert (covered(COUNTRIES, found.range), found.range.start) == ("c@{j}", model.position("var |c@{j}"))
+    (location,) = model.definitions(") |c1 i1")
+    assert covered(COUNTRIES, location.range) == "c@{j}"
+    assert location.range.start == model.position("var |c@{j}")
     assert [covered(COUNTRIES, each.range) for each in model.references(") |c1 i1")] == ["c@{j}"] * 4 + ["c1"]
-    assert "`k1`" in model.hover("|k@{j} = (1") and "`k2`" in model.hover("|k@{j} = (1")
+    assert "`k1`" in model.hover("|k@{j} = (1")
+    assert "`k2`" in model.hover("|k@{j} = (1")
     assert model.definitions("in 1:|N")[0].range.start == model.position("define |N")
     assert {"c1", "c2"} <= set(model.completions("tau * |c@"))
 

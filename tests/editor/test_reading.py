@@ -37,7 +37,8 @@ SLIPS = [
 @given(st.sampled_from(MODELS), st.integers(0, 1500), st.integers(0, 2000), st.sampled_from(SLIPS))
 def test_any_half_typed_text_is_read_and_its_words_are_where_they_are_said_to_be(model, cut, gap, slip):
     text = model[:cut] + slip + model[cut + gap :]
-    inputs, lines = Inputs({ROOT: for_compiler(text)}), Lines(text)
+    inputs = Inputs({ROOT: for_compiler(text)})
+    lines = Lines(text)
     reading = Reading(ROOT, inputs)
     for word in reading.typed_words:
         at = reading.place(word)
@@ -46,7 +47,8 @@ def test_any_half_typed_text_is_read_and_its_words_are_where_they_are_said_to_be
         hovering.hover(reading, word, NOTHING)
     for symbol in Outline(reading, ROOT, lines).symbols():
         for part in (symbol, *(symbol.children or ())):
-            assert part.name and symbol.range.start <= part.selection_range.start <= part.range.end
+            assert part.name
+            assert symbol.range.start <= part.selection_range.start <= part.range.end
     before = model[:cut].split("\n")
     items = list(completing.complete(ROOT, inputs, ROOT, len(before), len(before[-1]) + 1, NOTHING))
     assert all(item.label.isprintable() and "ǁ" not in item.label for item in items)
@@ -57,12 +59,14 @@ def test_any_half_typed_text_is_read_and_its_words_are_where_they_are_said_to_be
     st.sampled_from([("utf-8", "utf-8", 1), ("utf-16", "utf-16-le", 2), ("utf-32", "utf-32-le", 4)]),
 )
 def test_columns_survive_tidying_in_each_encoding(pieces, encoding):
-    (name, codec, size), before = encoding, "".join(pieces) + " "
+    (name, codec, size) = encoding
+    before = "".join(pieces) + " "
     line = before + "Zé\u0302 + 1"
-    column, lines = tidy(line).index("Z") + 1, Lines(line, name)
-    found = lines.range(Location("", 1, column, len(tidy("Zé\u0302"))))
+    column = tidy(line).index("Z") + 1
+    lines = Lines(line, name)
+    word_range = lines.range(Location("", 1, column, len(tidy("Zé\u0302"))))
     assert (
-        line.encode(codec)[size * found.start.character : size * found.end.character].decode(codec)
+        line.encode(codec)[size * word_range.start.character : size * word_range.end.character].decode(codec)
         == "Zé\u0302"
     )
-    assert lines.column(found.start) == column
+    assert lines.column(word_range.start) == column

@@ -26,5 +26,5 @@ def test_a_stale_job_is_ended_and_a_dead_process_is_reported(monkeypatch):
         checker._process.kill()
         return await fresh
 
-    (found,) = asyncio.run(scenario()).diagnostics
-    assert "the check of this model died [check-stopped]" in str(found)
+    (diagnostic,) = asyncio.run(scenario()).diagnostics
+    assert "the check of this model died [check-stopped]" in str(diagnostic)

@@ -17,7 +17,10 @@ class Bench:
         self.parameters = {"alpha": 0.3, "beta": 0.99, "rho": 0.9}
         self.covariance = np.diag([1.0, 4.0])
         self.fields = {"M_.endo_names": ("y", "c", "k"), "oo_.steady_state": np.array([1.0, 0.8, 10.0])}
-        self.options, self.seeds, self.spoilt, self.warnings = {}, [], [], []
+        self.options = {}
+        self.seeds = []
+        self.spoilt = []
+        self.warnings = []
         self.source = Source.plain(TextFile("m.mod", text))
         self.script = structure(_items(text), self.source)
         disk = Files(files or {}, sealed=True)
@@ -72,7 +75,8 @@ class Bench:
 
 
 def _items(text):
-    items, offset = [], 0
+    items = []
+    offset = 0
     for line in text.split("\n"):
         last = items[-1].text if items and isinstance(items[-1], Native) else ""
         if last.endswith("...") or last.count("[") > last.count("]"):

@@ -14,12 +14,12 @@ GIVEN = "A = [1 2; 3 4]; v = [3 1 2]; c = [4; 5; 6]; names = {'y'; 'c'; 'cc'};\n
 
 
 def check(code, expected):
-    found = run(GIVEN + code)["x"]
+    computed = run(GIVEN + code)["x"]
     if isinstance(expected, str):
-        assert found == expected
+        assert computed == expected
     else:
-        assert np.shape(found) == np.shape(expected), found
-        np.testing.assert_allclose(found, expected, rtol=1e-12, atol=1e-15)
+        assert np.shape(computed) == np.shape(expected), computed
+        np.testing.assert_allclose(computed, expected, rtol=1e-12, atol=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,8 @@ def test_what_cannot_be_computed_is_unknown(code, reason):
 
 def test_call_and_evaluate_serve_dynare_assignments():
     bench = run("coeffs = [4 5 6];")
-    workspace, at = bench.workspace, bench.source.locate(0)
+    workspace = bench.workspace
+    at = bench.source.locate(0)
     workspace.set("a", 1.0)
     assert workspace.call("coeffs", [3.0], at) == 6
     assert workspace.call("pi", [], at) == math.pi

@@ -51,7 +51,8 @@ def ends_normally(text, content=CONTENT):
 
 
 def test_mutated_scripts():
-    chance, words = random.Random(1), re.findall(r"\w+|[\s\S]", SCRIPT)
+    chance = random.Random(1)
+    words = re.findall(r"\w+|[\s\S]", SCRIPT)
     outcomes = set()
     for _ in range(150 * SCALE):
         mutant = list(words)
@@ -64,7 +65,8 @@ def test_mutated_scripts():
 
 
 def test_functions_operators_and_subscripts_on_any_values():
-    chance, outcomes = random.Random(2), []
+    chance = random.Random(2)
+    outcomes = []
     forms = ["x = {f}({l});", "[x, y] = {f}({l});", "x = [{a}{o}{b}];", "x = {a}; x({l}) = {b};"]
     forms += ["x = {a}; y = x({l});", "x = {a}; x{{{l}}} = {b};", "M_.params({l}) = {a};", "{c}({l})"]
     forms += ["for k = {a}, if k, end, end, switch {a}, case {b}, end", "M_.Sigma_e = {a}; oo_.a = {b};"]
@@ -78,7 +80,8 @@ def test_functions_operators_and_subscripts_on_any_values():
 
 
 def test_damaged_mat_files():
-    chance, outcomes = random.Random(3), []
+    chance = random.Random(3)
+    outcomes = []
     for _ in range(200 * SCALE):
         content = bytearray(chance.choice([CONTENT, CONTENT, mat(True, a=1.0)]))
         for _ in range(chance.randint(1, 3)):

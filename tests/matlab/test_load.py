@@ -18,11 +18,13 @@ def mat(compressed=False, **variables):
 
 @pytest.mark.parametrize("compressed", [False, True])
 def test_every_kind_of_value(compressed):
-    table, names = np.arange(6.0).reshape(2, 3), np.array(["y", 2.0], object)
+    table = np.arange(6.0).reshape(2, 3)
+    names = np.array(["y", 2.0], object)
     content = mat(compressed, n=np.int32(1), m=table, z=1 + 2j, w="text", s={"a": 1.5}, c=names, b=table > 3)
     bench = run("load p; x = [imag(z) s.a c{2} m(b)'];", files={"p.mat": content})
     assert bench["x"].tolist() == [[2, 1.5, 2, 4, 5]]
-    assert (bench["m"].tolist(), bench["w"]) == (table.tolist(), "text")
+    assert bench["m"].tolist() == table.tolist()
+    assert bench["w"] == "text"
     assert "not a full matrix of doubles" in bench["n"].reason  # Integers round at each step.
 
 
@@ -31,7 +33,8 @@ def test_every_kind_of_value(compressed):
 )
 def test_forms(text):
     bench = run(text, files={"p.mat": mat(a=1.0, b=2.0)})
-    assert (bench["a"], bench["b"]) == (1, None)
+    assert bench["a"] == 1
+    assert bench["b"] is None
 
 
 def test_a_table_is_named_after_its_file():

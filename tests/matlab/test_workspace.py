@@ -41,7 +41,8 @@ def test_a_loop_yields_dynare_statements_between_its_assignments():
 )
 def test_control_flow(text, expected):
     bench = run(text)
-    assert (bench["x"], bench.spoilt) == (expected, [])
+    assert bench["x"] == expected
+    assert bench.spoilt == []
 
 
 @pytest.mark.parametrize(
@@ -68,13 +69,17 @@ def test_parameters_covariance_options_and_results():
 def test_pinned_names_ignore_every_assignment():
     text = "rho = 1; set_param_value('rho', 2); M_.params(3) = 3; clear all; x = 2*rho;"
     bench = run(text, pinned={"rho": 0.5})
-    assert (bench["x"], bench.parameters["rho"], bench.warnings) == (1, 0.5, [])
+    assert bench["x"] == 1
+    assert bench.parameters["rho"] == 0.5
+    assert bench.warnings == []
 
 
 def test_an_unknown_keeps_the_line_of_its_cause():
     bench = run("a = rand;\nb = 2*a;\nset_param_value('rho', b);\nx = M_.params(1);")
     refusal = bench.parameters["rho"].refusal("the parameter `rho`")
-    assert (refusal.code, refusal.exit_status, bench["x"]) == ("matlab-refused", 3, 0.3)
+    assert refusal.code == "matlab-refused"
+    assert refusal.exit_status == 3
+    assert bench["x"] == 0.3
     assert str(refusal).startswith(
         "m.mod:1:1: error: the parameter `rho` depends on MATLAB code that dsgec cannot carry out: `rand`"
     )
@@ -87,7 +92,10 @@ def test_an_unknown_condition_makes_unknown_only_what_it_may_set():
         q = s.q;""")
     for unknown in (bench["a"], bench["k"], bench.parameters["rho"], bench.options["ar"]):
         assert isinstance(unknown, Unknown)
-    assert (bench["b"], bench["q"], bench.parameters["beta"], bench.spoilt) == (1, 1, 0.99, [])
+    assert bench["b"] == 1
+    assert bench["q"] == 1
+    assert bench.parameters["beta"] == 0.99
+    assert bench.spoilt == []
 
 
 @pytest.mark.parametrize(
@@ -106,7 +114,8 @@ def test_doubtful_flow_leaves_no_stale_value(text):
 
 def test_an_unknown_condition_around_a_dynare_statement_is_refused():
     refusal = failure("a = rand;\nif a > 0\n$steady\nend")
-    assert (refusal.code, refusal.diagnostics[0].location.line) == ("matlab-refused", 2)
+    assert refusal.code == "matlab-refused"
+    assert refusal.diagnostics[0].location.line == 2
     assert "(line 1)" in str(refusal)
 
 
@@ -146,7 +155,8 @@ def test_skipped_statements_are_listed_once_and_not_evaluated():
 def test_shadowing_a_parameter_warns_once_unless_it_is_then_set():
     bench = run("rho = 0.5; set_param_value('rho', rho);\nfor k = 1:2\nbeta = k;\n$steady\nend")
     (shadow,) = bench.warnings
-    assert (shadow.code, shadow.location.line) == ("matlab-shadows-parameter", 3)
+    assert shadow.code == "matlab-shadows-parameter"
+    assert shadow.location.line == 3
     assert "set_param_value('beta', beta);" in shadow.hint
     assert bench.parameters["beta"] == 0.99
 
@@ -154,7 +164,8 @@ def test_shadowing_a_parameter_warns_once_unless_it_is_then_set():
 def test_endogenous_variables_are_sent_to_the_workspace():
     bench = Bench("send_endogenous_variables_to_workspace; x = c(end);")
     bench.fields["oo_.endo_simul"] = np.arange(6.0).reshape(3, 2)
-    assert (list(bench.workspace.run(bench.script)), bench["x"]) == ([], 3)
+    assert list(bench.workspace.run(bench.script)) == []
+    assert bench["x"] == 3
 
 
 @pytest.mark.parametrize(
@@ -185,7 +196,8 @@ def test_endogenous_variables_are_sent_to_the_workspace():
 def test_errors(text, code, words, monkeypatch):
     monkeypatch.setenv("DSGEC_LIMIT_MATLAB_STEPS", "5000")
     refusal = failure(text)
-    assert (refusal.code, refusal.diagnostics[0].location.line) == (code, 1)
+    assert refusal.code == code
+    assert refusal.diagnostics[0].location.line == 1
     assert words in str(refusal)
 
 

@@ -29,6 +29,6 @@ def refusal_of(text, others=None, **options):
 
 
 def warnings_of(text, **options):
-    found = []
-    source_of(text, warn=found.append, **options)
-    return found
+    diagnostics = []
+    source_of(text, warn=diagnostics.append, **options)
+    return diagnostics

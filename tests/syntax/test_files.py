@@ -19,7 +19,8 @@ def test_a_file_is_read_once(model):
     files = Files()
     text = files.text(model)
     model.write_bytes(b"changed")
-    assert (text.name, text.text) == ("my model.mod", "var y;\n")
+    assert text.name == "my model.mod"
+    assert text.text == "var y;\n"
     assert files.read(model.absolute()) == b"var y;\r\n"
     assert files.seen == {str(model.absolute()): b"var y;\r\n"}
 

@@ -62,9 +62,10 @@ def test_directives(text, words):
     ],
 )
 def test_mistake(text, code, line, words):
-    found = refusal_of(text)
-    assert (found.code, found.location.line) == (code, line)
-    assert words in str(found)
+    refusal = refusal_of(text)
+    assert refusal.code == code
+    assert refusal.location.line == line
+    assert words in str(refusal)
 
 
 def test_every_offset_maps_to_the_users_file():
@@ -96,16 +97,17 @@ def test_a_comment_ends_with_its_included_file():
 
 
 def test_missing_include():
-    found = refusal_of('\n@#include "shoks.inc"', {"shocks.inc": ""})
-    assert (found.code, found.location.line) == ("include-not-found", 2)
-    assert "did you mean 'shocks.inc'?" in str(found)
+    refusal = refusal_of('\n@#include "shoks.inc"', {"shocks.inc": ""})
+    assert refusal.code == "include-not-found"
+    assert refusal.location.line == 2
+    assert "did you mean 'shocks.inc'?" in str(refusal)
 
 
 def test_include_cycle():
-    found = refusal_of('@#include "a"', {"a": '@#include "b"', "b": '@#include "a"'})
-    assert found.code == "include-cycle"
-    assert "includes itself" in found.cause
-    assert "a -> b" in str(found)
+    refusal = refusal_of('@#include "a"', {"a": '@#include "b"', "b": '@#include "a"'})
+    assert refusal.code == "include-cycle"
+    assert "includes itself" in refusal.cause
+    assert "a -> b" in str(refusal)
 
 
 def test_a_guarded_file_may_include_itself():
@@ -153,15 +155,15 @@ RUNAWAYS = {
 def test_runaway(text, limit, monkeypatch):
     monkeypatch.setenv("DSGEC_LIMIT_MACRO_STEPS", "20000")
     monkeypatch.setenv("DSGEC_LIMIT_FILE_SIZE", "100000")
-    found = refusal_of(text)
-    assert found.code == "limit"
-    assert f"{limit} limit" in found.cause
-    assert found.location.line
+    refusal = refusal_of(text)
+    assert refusal.code == "limit"
+    assert f"{limit} limit" in refusal.cause
+    assert refusal.location.line
 
 
 def test_include_depth():
-    found = refusal_of('@#include "0"', {str(n): f'@#include "{n + 1}"' for n in range(60)})
-    assert "include depth limit" in found.cause
+    refusal = refusal_of('@#include "0"', {str(n): f'@#include "{n + 1}"' for n in range(60)})
+    assert "include depth limit" in refusal.cause
 
 
 def test_a_file_without_macros_loads_no_macro_parser():

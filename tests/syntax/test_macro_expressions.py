@@ -78,9 +78,11 @@ def test_normal_distribution():
     ],
 )
 def test_mistake(expression, code, column, text):
-    found = refusal_of("\n@{" + expression + "}", defines=DEFINES)
-    assert (found.code, found.location.line, found.location.column) == (code, 2, column + 2)
-    assert text in str(found)
+    diagnostic = refusal_of("\n@{" + expression + "}", defines=DEFINES)
+    assert diagnostic.code == code
+    assert diagnostic.location.line == 2
+    assert diagnostic.location.column == column + 2
+    assert text in str(diagnostic)
 
 
 def test_functions_see_their_arguments_and_the_latest_globals():
@@ -97,9 +99,9 @@ def test_a_long_sum_needs_no_recursion():
 
 
 def test_comparing_a_boolean_with_a_real_warns_once():
-    (found,) = warnings_of("@#for i in 1:3\n@#if flag == 1\n@#endif\n@#endfor", defines={"flag": True})
-    assert found.code == "macro-comparison"
-    assert "never equals" in found.cause
+    (diagnostic,) = warnings_of("@#for i in 1:3\n@#if flag == 1\n@#endif\n@#endfor", defines={"flag": True})
+    assert diagnostic.code == "macro-comparison"
+    assert "never equals" in diagnostic.cause
 
 
 @given(st.lists(st.integers(0, 5)), st.lists(st.integers(0, 5)))

@@ -43,9 +43,9 @@ SHAPES = {
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_too_many_terms_are_refused_unparsed(few_terms, no_parsing, shape):
-    found = failure(edited(SMALL, *SHAPES[shape]))
-    assert found.exit_status == 7
-    assert "DSGEC_LIMIT_TERMS" in str(found)
+    refusal = failure(edited(SMALL, *SHAPES[shape]))
+    assert refusal.exit_status == 7
+    assert "DSGEC_LIMIT_TERMS" in str(refusal)
 
 
 TERMS = ["x", "x(-1)", "x( +12 )", "1.5e-3", ".5", "β"]

@@ -91,7 +91,8 @@ def _filter(numerator: Value, denominator: Value, value: Value) -> Array:
 
 
 def _interp1(knots: Value, values: Value, points: Value) -> Array:
-    x, y = _vector(reals(knots)), _vector(reals(values))
+    x = _vector(reals(knots))
+    y = _vector(reals(values))
     if not (np.diff(x) > 0).all():
         raise ValueError
     return np.interp(reals(points), x, y, left=np.nan, right=np.nan)

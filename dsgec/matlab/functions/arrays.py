@@ -64,7 +64,8 @@ def _not_text(value: Value) -> Array:
 
 
 def _repmat(value: Value, *counts: Value) -> Array:
-    array, repeats = matrix(value), _shape(*counts)
+    array = matrix(value)
+    repeats = _shape(*counts)
     room(*array.shape, *repeats)
     return np.tile(array, repeats)
 
@@ -102,12 +103,12 @@ def _like(items: Array, array: Array) -> Array:
 
 
 def _find(value: Value, most: Value = None, side: Value = "first") -> Array:
-    found = np.flatnonzero(flat(numbers(value))) + 1
+    positions = np.flatnonzero(flat(numbers(value))) + 1
     if most is not None:
         if integer(most) < 1:
             raise ValueError
-        found = {"first": found[: integer(most)], "last": found[-integer(most) :]}[text(side)]
-    return _like(found, numbers(value))
+        positions = {"first": positions[: integer(most)], "last": positions[-integer(most) :]}[text(side)]
+    return _like(positions, numbers(value))
 
 
 def _find_both(value: Value) -> tuple[Array, Array]:

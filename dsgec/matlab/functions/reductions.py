@@ -38,7 +38,8 @@ def _reduction(kernel: Callable[..., Any]) -> Function:
     def function(value: Value, dimension: Value = None) -> Array:
         array = numbers(value)
         if (dimension is None and array.shape == (0, 0)) or _means_all(dimension):
-            array, dimension = array.reshape(-1, 1), 1.0
+            array = array.reshape(-1, 1)
+            dimension = 1.0
         return kernel(array, axis=_axis(array, dimension), keepdims=True)
 
     return function
@@ -64,7 +65,8 @@ def _variance(value: Value, weight: Value = EMPTY, dimension: Value = None) -> A
     correction = {0: 1, 1: 0}[integer(weight) if np.size(weight) else 0]
 
     def kernel(array: Array, axis: int, keepdims: bool) -> Array:
-        count, squares = array.shape[axis], np.abs(array - _mean(array, axis, True)) ** 2
+        count = array.shape[axis]
+        squares = np.abs(array - _mean(array, axis, True)) ** 2
         return squares.sum(axis, keepdims=keepdims) / (count - correction if count > 1 else count)
 
     return _reduction(kernel)(value, dimension)

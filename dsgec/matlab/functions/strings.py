@@ -104,10 +104,11 @@ def _comparison(fold: Callable[[str], str], a: Value, b: Value) -> Array:
         if is_text(value) and not isinstance(value, str):
             raise ValueError
         items = list(flat(value)) if is_cell(value) else [value]
-        found = [fold(item) if isinstance(known(item), str) else (other,) for item in items]
-        return cell(found, value.shape if is_cell(value) else (1, 1))
+        comparable = [fold(item) if isinstance(known(item), str) else (other,) for item in items]
+        return cell(comparable, value.shape if is_cell(value) else (1, 1))
 
-    left, right = keys(a, "left"), keys(b, "right")
+    left = keys(a, "left")
+    right = keys(b, "right")
     if left.shape != right.shape and 1 not in (left.size, right.size):
         raise ValueError
     return left == right

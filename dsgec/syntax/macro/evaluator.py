@@ -52,7 +52,8 @@ class MacroEvaluator:
         return self._evaluate(node, _Scope(site, self.variables))
 
     def define(self, definition: Node, site: Site) -> None:
-        (name, *parameters), (body,) = definition.detail, definition.children
+        (name, *parameters) = definition.detail
+        (body,) = definition.children
         is_function = definition.kind == "function"
         if name in (self.variables if is_function else self.functions):
             cause = f"`{name}` is already a macro {'variable' if is_function else 'function'}"
@@ -165,7 +166,7 @@ class MacroEvaluator:
             return
         self._doubted.add((site, node.start))
         at = site.locate(node.start, node.length)
-        around = (found for found in _BRACKETED_RANGE.finditer(at.text) if found.end() >= at.column)
+        around = (match for match in _BRACKETED_RANGE.finditer(at.text) if match.end() >= at.column)
         written = next(around, None)
         bare = written[1].strip() if written else "a:b"
         if written:

@@ -161,7 +161,8 @@ class Expander:
         limits.INCLUDE_DEPTH.check(len(self._open_files), "this chain of includes")
 
     def _listing(self, wanted: Sequence[str]) -> list[str]:
-        variables, functions = self._evaluator.variables, self._evaluator.functions
+        variables = self._evaluator.variables
+        functions = self._evaluator.functions
         self._budget.spend(len(wanted) + len(variables) + len(functions))
         lines = []
         for name in wanted or sorted(variables) + sorted(functions):

@@ -179,16 +179,16 @@ def _explain(failure: lark.UnexpectedInput, text: str, rule: str, site: Site) ->
     if ended:
         cause = "the macro expression is incomplete" if text.strip() else "expected a macro expression"
         return error("macro-syntax", cause, site.locate(stop), hint=_FORMS[rule])
-    found = str(token or text[stop])[:40]
+    unexpected = str(token or text[stop])[:40]
     habits = (advice for habit, advice in _HABITS.items() if re.compile(habit).match(text, stop))
     hint = (
         _FORMS[rule]
-        if found == "=" and rule != "value" and "=" not in text[:stop]
+        if unexpected == "=" and rule != "value" and "=" not in text[:stop]
         else next(habits, _FORMS[rule])
     )
     return error(
         "macro-syntax",
-        f"unexpected `{found}` in a macro expression",
-        site.locate(stop, len(found)),
+        f"unexpected `{unexpected}` in a macro expression",
+        site.locate(stop, len(unexpected)),
         hint=hint,
     )

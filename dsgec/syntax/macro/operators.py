@@ -78,7 +78,8 @@ def _operand_hint(symbol: str, types: set[str]) -> str:
 def _on_arrays(symbol: str, left: Group, right: Group, budget: Budget) -> Group:
     budget.spend(COPIED_ELEMENT * (left.weight + right.weight), "this array")
     if symbol == "+":
-        size, depth = left.weight + right.weight - 1, max(left.depth, right.depth)
+        size = left.weight + right.weight - 1
+        depth = max(left.depth, right.depth)
         return Group("array", left.items + right.items, left.keys + right.keys, size, depth)
     if symbol == "*":
         return _cartesian_product(left, right, budget)

@@ -53,7 +53,8 @@ class Reader:
         self._trees: dict[tuple[str, str], Node] = {}
 
     def read(self, file: TextFile) -> list[Statement]:
-        statements, done = [], 0
+        statements = []
+        done = 0
         while mark := _MARK.search(file.text, done):
             if mark.start() > done:
                 statements.append(_text(file, done, mark.start()))
@@ -70,7 +71,8 @@ class Reader:
         return _nested(statements)
 
     def _value(self, file: TextFile, mark: re.Match[str]) -> Statement:
-        text, site = _matched(_INSIDE_BRACES, file, mark.end()), Site(file, mark.end())
+        text = _matched(_INSIDE_BRACES, file, mark.end())
+        site = Site(file, mark.end())
         end = mark.end() + len(text)
         if not file.text.startswith("}", end):
             hint = _UNCLOSED_HINTS.get(file.text[end : end + 1], "add `}`")
@@ -78,7 +80,9 @@ class Reader:
         return Statement("value", mark.start(), end + 1, site, self._parse(text, "value", site))
 
     def _directive(self, file: TextFile, mark: re.Match[str]) -> Statement:
-        word, start, site = mark["word"].lower(), mark.start("sign"), Site(file, mark.end())
+        word = mark["word"].lower()
+        start = mark.start("sign")
+        site = Site(file, mark.end())
         if word not in WORDS:
             raise _unknown_directive(word, file.locate(start, mark.end() - start))
         text = _matched(_REST_OF_DIRECTIVE, file, mark.end())
@@ -167,7 +171,8 @@ def _check_belongs(statement: Statement, blocks: list[Statement]) -> None:
     word = statement.word
     opener = "for" if word == "endfor" else "if"
     if not blocks:
-        cause, hint = f"`@#{word}` has no `@#{opener}` before it", f"remove it, or add the `@#{opener}`"
+        cause = f"`@#{word}` has no `@#{opener}` before it"
+        hint = f"remove it, or add the `@#{opener}`"
     elif (block := blocks[-1]) and _ENDS[block.word] != _ENDS[opener]:
         cause = f"`@#{word}` comes while the `@#{block.word}` of line {block.locate().line} is still open"
         hint = f"close that block first, with `@#{_ENDS[block.word]}`"
