@@ -33,6 +33,15 @@ OPERATIONS: dict[str, Callable[..., float]] = {
 
 
 def apply(operation: str, *arguments: float) -> float:
+    """Compute an operator or a built-in function in real arithmetic.
+
+    Args:
+        operation: A key of `OPERATIONS`, such as "/", "power" or "log".
+        *arguments: Its operands.
+
+    Returns:
+        The value. It is NaN outside the domain, and infinite on overflow.
+    """
     try:
         return float(OPERATIONS[operation](*arguments))
     except (ValueError, ZeroDivisionError):
@@ -42,7 +51,15 @@ def apply(operation: str, *arguments: float) -> float:
 
 
 def why_not_finite(operation: str, arguments: Sequence[float]) -> str:
-    """Why finite arguments gave NaN or infinity."""
+    """Explain why an operation gave NaN or infinity.
+
+    Args:
+        operation: A key of `OPERATIONS`, or "product".
+        arguments: Its operands, which are finite.
+
+    Returns:
+        A clause for a message, such as "it divides by zero".
+    """
     first = arguments[0]
     if operation == "power" and first < 0:
         return f"the negative number {first:.6g} to the power {arguments[1]:.6g} is not a real number"

@@ -13,6 +13,7 @@ _KINKS = {*COMPARISONS, *(name for name, function in FUNCTIONS.items() if functi
 
 
 def check_structure(model: Specification, collector: ErrorCollector) -> None:
+    """Check that there is one equation for each variable, and that a `linear` model is linear."""
     roots = (root for equation in model.equations for root in equation.expressions)
     used = {name for name, _ in leaves(roots, "variable")}
     if len(model.static_equations) != len(model.dynamic_equations):
@@ -38,7 +39,8 @@ def check_structure(model: Specification, collector: ErrorCollector) -> None:
             )
     if unused := [name for name in model.shocks if name not in used]:
         at = collector.locate(model.symbols[unused[0]].at, len(unused[0]))
-        cause = f"no equation uses the shock{'s' * (len(unused) > 1)} {listing(unused)}"
+        noun = "shocks" if len(unused) > 1 else "shock"
+        cause = f"no equation uses the {noun} {listing(unused)}"
         collector.warn(
             warning("unused-shock", cause, at, hint="add it to an equation, or remove it from `varexo`")
         )
@@ -75,23 +77,52 @@ def _are_twins(one: ModelEquation, other: ModelEquation) -> bool:
 
 
 def is_nonlinear(node: Node) -> bool:
-    """Whether this operation itself is nonlinear in the variables."""
+    """Tell whether an operation is itself nonlinear in the variables, whatever its arguments are.
+
+    Args:
+        node: The operation.
+
+    Returns:
+        False for a sum, a variable times constants, and anything without variables.
+    """
     if not node.varies or node.op in ("variable", "sum", "expectation"):
         return False
     return node.op != "product" or [power for arg, power in zip(node.args, node.value) if arg.varies] != [1]
 
 
 def has_kink(residual: Node) -> bool:
+    """Tell whether an expression has a point at which its derivative jumps.
+
+    Args:
+        residual: The expression.
+
+    Returns:
+        True if `kinks` finds any.
+    """
     return bool(kinks(residual))
 
 
 def kinks(residual: Node) -> list[Node]:
-    """Lists the uses of `max`, `min`, `abs`, `sign` and comparisons that hold variables."""
+    """List the uses of `max`, `min`, `abs`, `sign` and comparisons that hold variables.
+
+    Args:
+        residual: The expression.
+
+    Returns:
+        Their nodes, inner ones first.
+    """
     return [node for node in ordered([residual]) if node.varies and node.op in _KINKS]
 
 
 def mismatches(model: Specification) -> list[str]:
-    """By matching equations to variables: which variables lack one, and which equations are spare."""
+    """Match equations to variables, and say which variables lack one and which equations are spare.
+
+    Args:
+        model: The model.
+
+    Returns:
+        Notes for a message. There are none if each variable has an equation of its own.
+    """
     equations = model.dynamic_equations
     uses = [_variables_in(model, equation) for equation in equations]
     owner = _match(uses, len(model.variables))
@@ -125,7 +156,8 @@ def mismatches(model: Specification) -> list[str]:
     if spare := [row for row in spare if uses[row]]:
         lines = listing(equations[row].location.line for row in spare)
         variables = listing(model.variables[c] for c in sorted({c for row in spare for c in uses[row]}))
-        notes.append(f"too many equations determine {variables}: see line{'s' * (len(spare) > 1)} {lines}")
+        noun = "lines" if len(spare) > 1 else "line"
+        notes.append(f"too many equations determine {variables}: see {noun} {lines}")
     return notes
 
 
@@ -135,7 +167,7 @@ def _variables_in(model: Specification, equation: ModelEquation) -> list[int]:
 
 
 def _match(uses: Sequence[Sequence[int]], columns: int) -> list[int]:
-    """The variable matched to each equation, or -1."""
+    """Match as many equations to variables as possible. Give each equation's variable, or -1."""
     if not uses or not columns:
         return [-1] * len(uses)
     from scipy.sparse import csgraph, lil_array
@@ -149,7 +181,7 @@ def _match(uses: Sequence[Sequence[int]], columns: int) -> list[int]:
 def _alternating(
     unmatched: Iterable[int], neighbours: Sequence[Sequence[int]], partner: dict[int, int]
 ) -> list[int]:
-    """All that could be the unmatched ones, in some other matching of the same size."""
+    """List all that are unmatched in this matching, or in some other of the same size."""
     pending = list(unmatched)
     reached = set(pending)
     while pending:

@@ -50,9 +50,20 @@ class Graph:
         self._shift_work = 0
         self._furthest: dict[tuple[str, bool], int] = {}  # By name, and by whether it is a lead.
         self._auxiliaries = 0
-        self.zero, self.one = self.number(0.0), self.number(1.0)
+        self.zero = self.number(0.0)
+        self.one = self.number(1.0)
 
     def node(self, op: str, args: tuple[Node, ...] = (), value: Any = None) -> Node:
+        """Find or make a node, without simplifying it.
+
+        Args:
+            op: The operation, or the kind of leaf.
+            args: Its operands.
+            value: What `Node` says that this `op` holds.
+
+        Returns:
+            The graph's one node with these three.
+        """
         key = op, args, value
         if (node := self._nodes.get(key)) is None:
             node = self._nodes.setdefault(key, Node(op, args, value, next(self._ranks)))
@@ -61,15 +72,32 @@ class Graph:
         return node
 
     def number(self, value: float) -> Node:
+        """Make the leaf for a constant.
+
+        Args:
+            value: The number.
+
+        Returns:
+            Its node. All NaNs share one, and so do 0 and -0.
+        """
         return self.node("number", (), value + 0.0 if value == value else math.nan)
 
     def variable(self, name: str, lead: int = 0) -> Node:
+        """Make the leaf for a variable or a shock at a date.
+
+        Args:
+            name: Its name.
+            lead: Periods after t, or before if negative.
+
+        Returns:
+            Its node.
+        """
         if abs(lead) > 1:
             self._count_auxiliaries(name, lead)
         return self.node("variable", (), (name, lead))
 
     def _count_auxiliaries(self, name: str, lead: int) -> None:
-        """Each period past the first will need an equation, so too many are refused before any is made."""
+        """Count the auxiliary variables that a lead or lag needs, and refuse too many before any is made."""
         side = (name, lead > 0)
         more = abs(lead) - self._furthest.get(side, 1)
         if more > 0:
@@ -79,6 +107,15 @@ class Graph:
                 raise limits.TERMS.refusal(_WRITTEN_OUT)
 
     def sum(self, args: Iterable[Node], signs: Iterable[int] | None = None) -> Node:
+        """Add terms.
+
+        Args:
+            args: The terms.
+            signs: +1 or -1 for each; by default all are +1.
+
+        Returns:
+            The sum, with its numbers merged into one.
+        """
         kept = []
         total = 0.0
         for arg, sign in _paired(args, signs):
@@ -98,9 +135,27 @@ class Graph:
         return self.node("sum", *zip(*kept))
 
     def difference(self, left: Node, right: Node) -> Node:
+        """Subtract one expression from another.
+
+        Args:
+            left: What to subtract from.
+            right: What to subtract.
+
+        Returns:
+            The node of `left - right`.
+        """
         return self.sum((left, right), (1, -1))
 
     def product(self, args: Iterable[Node], powers: Iterable[int] | None = None) -> Node:
+        """Multiply and divide factors.
+
+        Args:
+            args: The factors.
+            powers: +1 to multiply or -1 to divide, for each; by default all are +1.
+
+        Returns:
+            The product, with its numbers merged and equal factors cancelled.
+        """
         kept: list[tuple[Node, int]] = []
         factor = 1.0
         for arg, power in _paired(args, powers):
@@ -123,7 +178,15 @@ class Graph:
         return self.sum((size,), (-1,)) if factor < 0 else size
 
     def call(self, op: str, *args: Node) -> Node:
-        """A function, a comparison, "power" or "select"."""
+        """Apply a function.
+
+        Args:
+            op: A built-in function's name, a comparison, "power" or "select".
+            *args: Its arguments.
+
+        Returns:
+            The node of the call, or its value if all arguments are numbers.
+        """
         if all(arg.op == "number" for arg in args):
             return self.number(apply(op, *(arg.value for arg in args)))
         if op == "power" and args[1] in (self.zero, self.one):
@@ -133,7 +196,15 @@ class Graph:
         return self.node(op, args)
 
     def rebuild(self, node: Node, args: Sequence[Node]) -> Node:
-        """The same operation on other arguments."""
+        """Apply a node's operation to other arguments.
+
+        Args:
+            node: Any node but a leaf.
+            args: One replacement for each of its arguments.
+
+        Returns:
+            The new node, simplified.
+        """
         if node.op == "sum":
             return self.sum(args, node.value)
         if node.op == "product":
@@ -145,7 +216,16 @@ class Graph:
     def rewrite(
         self, root: Node, change: Callable[[Node], Node], done: dict[Node, Node] | None = None
     ) -> Node:
-        """Applies `change` to every node, from the leaves up. `done` carries work between calls."""
+        """Apply a change to every node of an expression, from the leaves up.
+
+        Args:
+            root: The expression.
+            change: Gives the replacement for a node whose arguments are already changed.
+            done: The replacements so far. Pass one dictionary to several calls to share their work.
+
+        Returns:
+            The changed expression.
+        """
         done = {} if done is None else done
         for node in ordered([root], done):
             args = tuple([done[arg] for arg in node.args])
@@ -153,7 +233,15 @@ class Graph:
         return done[root]
 
     def shift(self, root: Node, periods: int) -> Node:
-        """The same expression, dated `periods` later."""
+        """Move all dates in an expression.
+
+        Args:
+            root: The expression.
+            periods: How much later, or earlier if negative.
+
+        Returns:
+            The same expression at the new date.
+        """
         if not periods:
             return root
         longest = limits.LAG.value
@@ -173,7 +261,15 @@ class Graph:
 
 
 def ordered(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
-    """Every node under `roots` that is not known, each after its arguments, from left to right."""
+    """List the nodes of some expressions in an order in which they can be computed.
+
+    Args:
+        roots: The expressions.
+        known: Nodes to leave out, with all that is reached only through them.
+
+    Returns:
+        Each node once, after its arguments, from left to right.
+    """
     order: list[Node] = []
     seen: set[Node] = set()
     pending = [(root, False) for root in roots][::-1]
@@ -192,12 +288,28 @@ def ordered(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
 
 
 def leaves(roots: Iterable[Node], op: str) -> list[Any]:
-    """The values of the leaves of one kind, such as each variable's (name, lead)."""
+    """List what the leaves of one kind hold.
+
+    Args:
+        roots: The expressions to search.
+        op: The kind of leaf, such as "parameter" or "variable".
+
+    Returns:
+        Each leaf's `value` once, such as a parameter's name or a variable's (name, lead).
+    """
     return [node.value for node in ordered(roots) if node.op == op]
 
 
 def evaluate(roots: Iterable[Node], leaf: Callable[[Node], float]) -> dict[Node, float]:
-    """The value of every node. Slow, and so only for messages and boundary values."""
+    """Compute expressions node by node. This is slow, and so only for messages and boundary values.
+
+    Args:
+        roots: The expressions.
+        leaf: Gives the value of each leaf that is not a number.
+
+    Returns:
+        The value of every node, inner ones included.
+    """
     values: dict[Node, float] = {}
     for node in ordered(roots):
         args = [values[arg] for arg in node.args]

@@ -26,6 +26,7 @@ class Lowering:
         self.locals: dict[str, Node] = {}
 
     def lower(self, node: tree.Expression) -> Node:
+        """Turn an expression of the syntax tree into a node of the graph."""
         graph = self.graph
         match node:
             case tree.Name():
@@ -55,6 +56,7 @@ class Lowering:
         )
 
     def name(self, node: tree.Name | tree.Call, lead: int) -> Node:
+        """Resolve a name at a date. Only constants are known here, and subclasses add their own names."""
         if node.name.lower() in CONSTANTS:
             return self.graph.number(CONSTANTS[node.name.lower()])
         stem, _, suffix = node.name.rpartition("_")
@@ -82,7 +84,10 @@ class Lowering:
         return result
 
     def _sum(self, terms: list[Node], signs: list[int]) -> Node:
-        """log(a) - log(b) becomes log(a / b): in MATLAB it is real also where both are negative."""
+        """Add terms, and write log(a) - log(b) as log(a / b).
+
+        In MATLAB that difference is real also where both a and b are negative.
+        """
         graph = self.graph
         logs = [index for index, term in enumerate(terms) if term.op == "log"]
         for above, below in zip(*([index for index in logs if signs[index] == sign] for sign in (1, -1))):
@@ -114,7 +119,7 @@ class Lowering:
         return self.graph.call("log" if name == "ln" else name, *args)
 
     def _normal(self, name: str, x: Node, mean: Node | None = None, deviation: Node | None = None) -> Node:
-        """The normal family, in terms of the standard `normcdf` and `norminv`."""
+        """Write a function of the normal family in terms of the standard `normcdf` and `norminv`."""
         graph = self.graph
         mean = mean or graph.zero
         deviation = deviation or graph.one
@@ -188,6 +193,7 @@ class ModelLowering(Lowering):
         self._at_rest: dict[Node, Node] = {}
 
     def define(self, local: tree.Assignment) -> None:
+        """Record a `#` local, so that later equations can use it."""
         at = self.collector.locate(local.at, len(local.name))
         symbol = self.symbols.get(local.name)
         if local.name in self.locals or (symbol and symbol.kind != "model_local_variable"):
@@ -222,6 +228,7 @@ class ModelLowering(Lowering):
         return self.graph.variable(symbol.name, lead)
 
     def steady(self, body: Node) -> Node:
+        """Write out `STEADY_STATE(body)`, with a `steady` leaf for each variable."""
         graph = self.graph
 
         def change(node: Node) -> Node:
@@ -232,7 +239,7 @@ class ModelLowering(Lowering):
         return graph.rewrite(self.retimed(body, self._retimed), change, self._at_rest)
 
     def retimed(self, root: Node, done: dict[Node, Node] | None = None) -> Node:
-        """With end-of-period timing, `exp(LOG_x)` for a `var(log)`, and trends taken out of variables."""
+        """Use end-of-period timing, write `exp(LOG_x)` for a `var(log)`, and split off trends."""
 
         def change(node: Node) -> Node:
             if node.op != "variable":
@@ -241,7 +248,7 @@ class ModelLowering(Lowering):
             symbol = self.symbols[name]
             if symbol.kind in TREND_KINDS:
                 return self._trend(symbol, lead)
-            return self._variable(symbol, lead - (name in self.predetermined))
+            return self._variable(symbol, lead - 1 if name in self.predetermined else lead)
 
         return self.graph.rewrite(root, change, done)
 
@@ -261,7 +268,7 @@ class ModelLowering(Lowering):
         )
 
     def _trend(self, symbol: Symbol, lead: int) -> Node:
-        """The trend at another date, as today's trend and the growth in between."""
+        """Write the trend at another date as today's trend and the growth in between."""
         dates: Iterable[int] = range(1, lead + 1) if lead > 0 else range(lead + 1, 1)
         growth = [self._option(symbol, next(iter(symbol.options)), date) for date in dates]
         combine = self.graph.product if symbol.kind == "trend_var" else self.graph.sum
@@ -282,6 +289,12 @@ class ModelLowering(Lowering):
 
 
 def check_arity(call: tree.Call, at: Location) -> None:
+    """Refuse a call of a built-in function with the wrong number of arguments.
+
+    Args:
+        call: The call.
+        at: Its place, for the error.
+    """
     function = FUNCTIONS.get(call.name.lower())
     arities = function.arities if function else (1,)
     if len(call.arguments) not in arities:

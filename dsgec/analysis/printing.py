@@ -20,7 +20,15 @@ class Printer:
     raised_to = "^"
 
     def show(self, root: Node, most: int | None = None) -> str:
-        """`root` as text, with parts longer than `most` characters cut short."""
+        """Write an expression as text.
+
+        Args:
+            root: The expression.
+            most: If given, parts longer than so many characters are cut short.
+
+        Returns:
+            The text.
+        """
         texts: dict[Node, Text] = {}
         for node in ordered([root]):
             text = self.compose(node, [texts[arg] for arg in node.args])
@@ -30,6 +38,15 @@ class Printer:
         return texts[root].text
 
     def compose(self, node: Node, args: Sequence[Text]) -> Text:
+        """Write one node, by the method for its kind. A subclass overrides those methods.
+
+        Args:
+            node: The node.
+            args: The text of each of its arguments.
+
+        Returns:
+            The node's text, and how tightly it binds.
+        """
         if node.op == "number":
             return Text(self.number(node.value), SUM if node.value < 0 else ATOM)
         if not args:
@@ -47,9 +64,25 @@ class Printer:
         return self.function(node.op, args)
 
     def number(self, value: float) -> str:
+        """Write a number.
+
+        Args:
+            value: The number.
+
+        Returns:
+            Its shortest exact form.
+        """
         return repr(value).removesuffix(".0")
 
     def leaf(self, node: Node) -> str:
+        """Write a variable, a parameter or another leaf that is not a number.
+
+        Args:
+            node: The leaf.
+
+        Returns:
+            Its text.
+        """
         if node.op == "variable":
             return dated(*node.value)
         if node.op in ("input", "constant"):
@@ -57,28 +90,92 @@ class Printer:
         return f"STEADY_STATE({node.value})" if node.op == "steady" else str(node.value)
 
     def within(self, part: Text, precedence: int) -> str:
+        """Write a part for use inside a larger expression.
+
+        Args:
+            part: The part's text.
+            precedence: How tightly it must bind there.
+
+        Returns:
+            Its text, in parentheses if it binds less tightly.
+        """
         return part.text if part.precedence >= precedence else f"({part.text})"
 
     def sum(self, args: Sequence[Text], signs: Sequence[int]) -> Text:
+        """Write a sum.
+
+        Args:
+            args: The text of each term.
+            signs: +1 or -1 for each.
+
+        Returns:
+            The sum's text and precedence.
+        """
         parts = [
             f"{' + ' if sign > 0 else ' - '}{self.within(arg, PRODUCT)}" for arg, sign in zip(args, signs)
         ]
         return Text(("" if signs[0] > 0 else "-") + "".join(parts)[3:], SUM)
 
     def product(self, args: Sequence[Text], powers: Sequence[int]) -> Text:
+        """Write a product or a quotient.
+
+        Args:
+            args: The text of each factor.
+            powers: +1 for each factor above the line, and -1 for each below.
+
+        Returns:
+            The product's text and precedence.
+        """
         above = [self.within(arg, PRODUCT) for arg, power in zip(args, powers) if power > 0]
         below = [self.within(arg, POWER) for arg, power in zip(args, powers) if power < 0]
         return Text(" / ".join([" * ".join(above) or "1", *below]), PRODUCT)
 
     def power(self, base: Text, exponent: Text) -> Text:
+        """Write a power.
+
+        Args:
+            base: The base's text.
+            exponent: The exponent's text.
+
+        Returns:
+            The power's text and precedence.
+        """
         return Text(f"{self.within(base, ATOM)}{self.raised_to}{self.within(exponent, ATOM)}", POWER)
 
     def comparison(self, operator: str, left: Text, right: Text) -> Text:
+        """Write a comparison.
+
+        Args:
+            operator: One of `COMPARISONS`.
+            left: The left side's text.
+            right: The right side's text.
+
+        Returns:
+            The comparison's text and precedence.
+        """
         return Text(f"{self.within(left, SUM)} {operator} {self.within(right, SUM)}", COMPARISON)
 
     def function(self, name: str, args: Sequence[Text]) -> Text:
+        """Write a function call.
+
+        Args:
+            name: The function.
+            args: The text of each argument.
+
+        Returns:
+            The call's text and precedence.
+        """
         return Text(f"{name}({', '.join(arg.text for arg in args)})")
 
 
 def dated(name: str, lead: int) -> str:
+    """Write a name at a date.
+
+    Args:
+        name: A variable or a shock.
+        lead: Periods after t, or before if negative.
+
+    Returns:
+        Text such as "x", "x(+1)" or "x(-2)".
+    """
     return f"{name}({lead:+d})" if lead else name

@@ -22,9 +22,15 @@ _NEVER_ZERO = {"exp", "cosh", "erfc", "normcdf"}
 
 
 def radius_of_sum(terms: Sequence[Node], leaf: Callable[[Node], float], tolerance: float) -> float:
-    """Computes how far the sum of `terms` can move if each number in them moves by `tolerance` of itself.
+    """Compute how far a sum can move if each number in it moves by a small share of itself.
 
-    `leaf` gives the value of a variable or a parameter. The result is NaN where a term has no value.
+    Args:
+        terms: The terms of the sum.
+        leaf: Gives the value of a variable or a parameter.
+        tolerance: That share.
+
+    Returns:
+        The largest move, or NaN where a term has no value.
     """
     values = graph.evaluate(terms, leaf)
     radii: dict[Node, float] = {}
@@ -39,7 +45,7 @@ def radius_of_sum(terms: Sequence[Node], leaf: Callable[[Node], float], toleranc
 
 
 def _inherited(node: Node, value: float, arguments: list[float], radii: list[float]) -> float:
-    """The radius that a node gets from the radii of its arguments."""
+    """Compute the radius that a node gets from the radii of its arguments."""
     if node.op == "sum":
         return sum(radii)
     if node.op == "product":
@@ -71,7 +77,7 @@ def _of_product(factors: list[float], radii: list[float], powers: Sequence[int])
 
 
 def _largest_move(operation: str, value: float, arguments: list[float], radii: list[float]) -> float:
-    """Moves each argument by its radius, either way, and adds up the effects on the value."""
+    """Move each argument by its radius, either way, and adds up the effects on the value."""
     total = 0.0
     for position, radius in enumerate(radii):
         effects = [0.0]

@@ -146,7 +146,9 @@ def _lower(items: list[ModelItem], lowering: ModelLowering) -> Iterator[ModelEqu
     retimed: dict[Node, Node] = {}
 
     def without_trend(node: Node) -> Node:
-        return graph.number(symbols[node.value].kind == "trend_var") if node.op == "trend" else node
+        if node.op != "trend":
+            return node
+        return graph.one if symbols[node.value].kind == "trend_var" else graph.zero
 
     number = 0
     for item in items:
@@ -184,7 +186,7 @@ def _lower(items: list[ModelItem], lowering: ModelLowering) -> Iterator[ModelEqu
 
 
 def _moving_limits(bounds: Complement | None, lowering: ModelLowering) -> Iterator[Node | None]:
-    """Lowers the lower and the upper side of a bound. One that is absent or a plain number gives None."""
+    """Lower the lower and the upper side of a bound. One that is absent or a plain number gives None."""
     symbols = lowering.symbols
     for side in (bounds.lower, bounds.upper) if bounds else (None, None):
         names = [node.name for node in tree.names_in(side)] if side else []

@@ -28,7 +28,10 @@ class _BlockLowering(Lowering):
         self.slips = slips
 
     def lower(self, node: tree.Expression) -> Node:
-        """Also MATLAB's `real` and `power`. A value that is not real is an error in any case."""
+        """Lower an expression, which here may also use MATLAB's `real` and `power`.
+
+        `real` does nothing, since a value that is not real is an error in any case.
+        """
         match node:
             case tree.Call(_, "real", (value,)) if "real" not in self.symbols:
                 return self.lower(value)
@@ -59,6 +62,7 @@ class _BlockLowering(Lowering):
 def lower_block(
     items: list[tree.Assignment], graph: Graph, symbols: Symbols, collector: ErrorCollector
 ) -> tuple[SteadyAssignment, ...]:
+    """Turn each assignment of `steady_state_model` into an expression in the parameters and shocks."""
     slips = _misspelt_variables(items, symbols, collector)
     lowering = _BlockLowering(graph, symbols, collector, slips)
     lowered = []
@@ -112,7 +116,7 @@ def _warn_of_misspelt_parameters(
 def _misspelt_variables(
     items: list[tree.Assignment], symbols: Symbols, collector: ErrorCollector
 ) -> dict[str, Diagnostic]:
-    """For each variable that the block never sets, a warning at an unused helper with nearly its name."""
+    """Make a warning for each variable that is never set while an unused helper has nearly its name."""
     assigned = {item.name for item in items}
     unset = [name for name in of_kind(symbols, "var") if name not in assigned]
     if not unset:

@@ -37,7 +37,10 @@ Symbols = dict[str, Symbol]
 
 
 def declare(statements: Iterable[tree.Statement | tree.Native], collector: ErrorCollector) -> Symbols:
-    """The names with their kinds. A `change_type` after a `model_remove` is left for `gather`."""
+    """Collect the declared names with their kinds.
+
+    A `change_type` after a `model_remove` is left for `gather`.
+    """
     symbols: Symbols = {}
     predetermined: list[str] = []
     has_removed = False
@@ -63,11 +66,31 @@ def declare(statements: Iterable[tree.Statement | tree.Native], collector: Error
 
 
 def of_kind(symbols: Symbols, *kinds: str) -> tuple[str, ...]:
+    """List the names of some kinds.
+
+    Args:
+        symbols: The declared names.
+        *kinds: Keywords that declare names, such as "var".
+
+    Returns:
+        The names, kind by kind, in the order of their declaration.
+    """
     return tuple(name for kind in kinds for name, symbol in symbols.items() if symbol.kind == kind)
 
 
 def misuse(symbols: Symbols, name: str, at: Location, kinds: tuple[str, ...], place: str) -> Error:
-    """The error for a name in `place` that is not of one of these kinds."""
+    """Make the error for a name that is undeclared, or of the wrong kind for its place.
+
+    Args:
+        symbols: The declared names.
+        name: The name as typed.
+        at: Where it stands.
+        kinds: The kinds that may stand there.
+        place: Words for the statement that needs it, such as "`shocks`".
+
+    Returns:
+        The error to raise.
+    """
     if name not in symbols:
         return unknown_name(name, at, of_kind(symbols, *kinds), f"declare it with `{kinds[0]}`")
     wanted = " or ".join(KINDS[kind] for kind in kinds if kind != "varexo_det")

@@ -34,12 +34,12 @@ class System:
 
     @cached_property
     def timing(self) -> frozenset[tuple[str, int]]:
-        """Each (name, lead) that appears."""
+        """Collect each (name, lead) that appears in the equations."""
         return frozenset(leaves(self.residuals, "variable"))
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of all that the generated module depends on. Values and line numbers are not in it."""
+        """Hash all that the generated module depends on. Values and line numbers are not in it."""
         model = self.model
         block = self.model.steady_block or ()
         groups = (
@@ -64,7 +64,14 @@ class System:
         return hashlib.sha256(ascii(content).encode()).hexdigest()
 
     def holds(self, variable: int) -> tuple[str, int] | None:
-        """The (name, lead) of the user's that a variable is a plain copy of, if it is one."""
+        """Tell which of the user's variables or shocks a variable is a plain copy of.
+
+        Args:
+            variable: Its position in `variables`.
+
+        Returns:
+            That one's (name, lead), or None if the variable stands for a larger expression.
+        """
         declared = len(self.model.variables)
         if variable < declared:
             return self.variables[variable], 0
@@ -72,13 +79,30 @@ class System:
         return definition.value if definition.op == "variable" else None
 
     def label(self, variable: int, lead: int) -> str:
-        """A variable at a date, in the user's terms: the lag of the auxiliary for x(-1) is "x(-2)"."""
+        """Name a variable at a date, in the user's terms.
+
+        Args:
+            variable: Its position in `variables`.
+            lead: Periods after t, or before if negative.
+
+        Returns:
+            Its name and date. The lag of the auxiliary variable for x(-1) is "x(-2)".
+        """
         name, own_lead = self.holds(variable) or (self.variables[variable], 0)
         return dated(name, own_lead + lead)
 
 
 def static(model: Specification, root: Node, done: dict[Node, Node] | None = None) -> Node:
-    """The expression without dates, where `STEADY_STATE(x)` is x itself."""
+    """Drop the dates from an expression, as in the steady state.
+
+    Args:
+        model: The model that it belongs to.
+        root: The expression.
+        done: Pass one dictionary to several calls to share their work.
+
+    Returns:
+        The expression with every variable at t, and x itself for `STEADY_STATE(x)`.
+    """
 
     def change(node: Node) -> Node:
         if node.op in ("variable", "steady"):
@@ -89,7 +113,16 @@ def static(model: Specification, root: Node, done: dict[Node, Node] | None = Non
 
 
 def transform(model: Specification, *, certain: bool = False) -> System:
-    """Under perfect foresight (`certain`), a long lead is replaced alone, not with the term around it."""
+    """Rewrite a model with at most one lead and one lag, and with shocks only at t.
+
+    Args:
+        model: The model as written.
+        certain: Whether it is for perfect foresight. Then a long lead is replaced alone, and not together
+            with the nonlinear term around it.
+
+    Returns:
+        The new equations, and the auxiliary variables that they need.
+    """
     return _Transformation(model, certain).system()
 
 
@@ -122,7 +155,7 @@ class _Transformation:
         return System(self.model, tuple(self.auxiliaries.values()), tuple(residuals), limits)
 
     def _limit_variables(self) -> dict[Node, str]:
-        """Gives each moving side of a bound a variable, so that solvers need only compare two variables."""
+        """Give each moving side of a bound a variable, so that solvers need only compare two variables."""
         names = {}
         for equation in self.model.dynamic_equations:
             self.origin = equation
@@ -133,11 +166,13 @@ class _Transformation:
 
     def _needs_work(self, node: Node) -> bool:
         if node.op == "variable":
-            return abs(node.value[1]) > (node.value[0] not in self.shocks)
+            name, lead = node.value
+            longest_allowed = 0 if name in self.shocks else 1
+            return abs(lead) > longest_allowed
         return node.op == "expectation"
 
     def _auxiliary(self, value: Node, title: str = "expectation") -> str:
-        """The name of the variable that equals `value`, in expectation."""
+        """Find or make the variable that equals `value` in expectation, and give its name."""
         if value not in self.names:
             definition = self.graph.rewrite(value, self._in_user_names)
             if definition.op == "variable":
@@ -167,7 +202,10 @@ class _Transformation:
         return node
 
     def _near_leads(self, root: Node) -> Node:
-        """Uses E[t] X = E[t] E[t+1] X, which holds only where the equation is linear in X."""
+        """Replace each nonlinear term that has a lead above 1 by the lead of an auxiliary variable.
+
+        This uses E[t] X = E[t] E[t+1] X, which holds only where the equation is linear in X.
+        """
         if self.certain:
             return root
         graph = self.graph

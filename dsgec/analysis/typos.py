@@ -58,7 +58,7 @@ def near_parameters(
     has_leftovers = len({node.name for node in unused}) > _MOST_SLIPS
     by_letters: dict[str, list[str]] = {}
     by_initial: dict[str, list[str]] = {}
-    for parameter in parameters if unused else ():
+    for parameter in parameters:
         by_letters.setdefault(_letters(parameter), []).append(parameter)
         if len(parameter) > 1:
             by_initial.setdefault(parameter[0].lower(), []).append(parameter)

@@ -40,6 +40,15 @@ class DataTable:
         return self.periods.labels if self.periods else ()
 
     def locate(self, name: str, row: int) -> Location:
+        """Find a value's cell in the file.
+
+        Args:
+            name: One of `columns`.
+            row: The row of data, from 0.
+
+        Returns:
+            The cell's place, for a message.
+        """
         return self.body[row].locate(self.places[name])
 
 
@@ -54,10 +63,20 @@ def read_table(
     by_period: bool = True,
     warn: Warn = ignore,
 ) -> DataTable:
-    """Reads the columns that the file has among `names`.
+    """Read the columns of a table that have the wanted names.
 
-    `unknown` says what to do with a column of numbers under another name. With `blanks`, a missing
-    value is NaN. With `by_period`, each row is one period, so labels must be in order and have no gaps.
+    Args:
+        path: The file.
+        files: Reads it.
+        names: The names to look for. The table need not have all of them.
+        at: The place that asks for the file, for an error's message.
+        unknown: What to do with a column of numbers under another name.
+        blanks: Whether a missing value is allowed, and read as NaN.
+        by_period: Whether each row is one period, so that labels must be in order and have no gaps.
+        warn: Is given each warning.
+
+    Returns:
+        The numbers by name, with the rows' labels and places.
     """
     header, below, delimiter = delimited.read_rows(files.text(path, at), names)
     rows = margins.data_rows(header, below, names, by_period=by_period)

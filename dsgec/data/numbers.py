@@ -22,7 +22,7 @@ def is_missing(cell: str) -> bool:
 
 
 def to_float(text: str) -> float:
-    """The value of a text that `NUMBER` matches."""
+    """Convert a text that `NUMBER` matches to its value."""
     return float(text.replace(",", ".").lower().replace("d", "e"))
 
 
@@ -36,6 +36,16 @@ class NumberReader:
         self._mark_is_certain = False
 
     def read(self, row: Row, column: int, name: str) -> float:
+        """Read one cell as a number, and note which decimal mark it uses.
+
+        Args:
+            row: The cell's row.
+            column: Its position in the row, from 0.
+            name: What it is a value of, for an error's message.
+
+        Returns:
+            The number, or NaN for a missing value if those are allowed.
+        """
         cell = row.cell(column)
         text = cell
         if not NUMBER.fullmatch(text):
@@ -44,7 +54,7 @@ class NumberReader:
             if not (grouped := _GROUPED.fullmatch(text)):
                 raise not_a_number(row, column, name)
             text = text.replace(grouped["gap"], "")
-        mark = "." if "." in text else "," if "," in text else ""
+        mark = next((mark for mark in ".," if mark in text), "")
         if mark and not (self._mark_is_certain and mark in self._first_with):
             self._first_with.setdefault(mark, (row, column))
             self._mark_is_certain |= not _MAYBE_THOUSANDS.fullmatch(cell)
@@ -54,7 +64,7 @@ class NumberReader:
         return value
 
     def check_decimal_mark(self) -> None:
-        """Refuses the cells read so far if they leave the decimal mark in doubt."""
+        """Refuse the cells read so far if they leave the decimal mark in doubt."""
         if len(self._first_with) > 1:
             (first, place), (row, column) = self._first_with.values()
             cause = f"`{row.cells[column]}` and `{first.cells[place]}` of line {first.line} mix decimal marks"
@@ -69,7 +79,16 @@ class NumberReader:
 
 
 def not_a_number(row: Row, column: int, name: str) -> Error:
-    """The error for a cell that should hold a value of `name`."""
+    """Make the error for a cell that holds no number, with advice that fits what it does hold.
+
+    Args:
+        row: The cell's row.
+        column: Its position in the row, from 0.
+        name: What it should be a value of.
+
+    Returns:
+        The error to raise.
+    """
     cell = row.cell(column)
     cause = f"`{cell[:40]}` in the column `{name}` is not a finite number"
     if is_missing(cell):

@@ -16,7 +16,15 @@ _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE)  # Saved f
 
 
 def read_pairs(file: TextFile, names: Collection[str]) -> dict[str, float]:
-    """Gives each name's value. Lines above and below the list are skipped, unless they are about `names`."""
+    """Read a list of names with one value each.
+
+    Args:
+        file: The list's text.
+        names: The model's names. Lines above and below the list are skipped, unless they are about these.
+
+    Returns:
+        The value of each name in the list, whether or not it is among `names`.
+    """
     texts = (_REMARK.sub("", text).rstrip(" \t;,") for text in file.text.split("\n"))
     lines = [Row(file.name, number, text, []) for number, text in enumerate(texts, 1) if text]
     pairs = [_as_pair(line) for line in lines]
@@ -42,7 +50,7 @@ def read_pairs(file: TextFile, names: Collection[str]) -> dict[str, float]:
 
 
 def _as_pair(line: Row) -> Row | None:
-    """Splits a line whose last two cells are a name and a value. A row number may come before them."""
+    """Split a line whose last two cells are a name and a value. A row number may come before them."""
     for delimiter in _DELIMITERS:
         row = split(line, delimiter)
         cells = row.cells
@@ -54,7 +62,7 @@ def _as_pair(line: Row) -> Row | None:
 
 
 def _is_listed(line: Row, pair: Row | None, names: Collection[str]) -> bool:
-    """Tells whether a line belongs to the list, and is no title, header or footer."""
+    """Tell whether a line belongs to the list, and is no title, header or footer."""
     if pair and (NUMBER.fullmatch(pair.cells[-1]) or _NOT_FINITE.fullmatch(pair.cells[-1])):
         return True
     word = _NAME.match(line.text.replace('"', " ").lstrip(" \t") if pair is None else pair.cells[-2])

@@ -28,14 +28,22 @@ class Periods:
 
     @property
     def first_count(self) -> int | None:
-        """The first label, if the labels count periods and are no dates."""
+        """Give the first label as a number, if the labels count periods and are no dates."""
         first = dates.as_number(self.labels[0])
         last = dates.as_number(self.labels[-1])
         is_count = first.is_integer() and first < _FIRST_YEAR and last - first == len(self.labels) - 1
         return int(first) if is_count else None
 
     def row_of(self, date: str, at: Location) -> int:
-        """Gives the row of a date in any spelling, from 0. It may lie before or after the table."""
+        """Find the row of a date.
+
+        Args:
+            date: The date in any spelling, or a row's label.
+            at: Where the date is given, for an error's message.
+
+        Returns:
+            The row, from 0. It may lie before or after the table.
+        """
         columns = (self.labels, *self.other_labels)
         if self.first_count is not None:
             columns = (*self.other_labels, self.labels)
@@ -74,7 +82,7 @@ class Periods:
 
 
 def find_periods(rows: list[Row], candidates: list[Labels]) -> Periods | None:
-    """Picks the column that labels the rows, and refuses it if they do not go up by one period."""
+    """Pick the column that labels the rows, and refuses it if they do not go up by one period."""
     ranked = [candidate for role in _PREFERENCE for candidate in candidates if candidate.role == role]
     labelled = {candidate: _labels(rows, candidate, candidates) for candidate in ranked}
     usable = [each for each in ranked if each.role != "maybe dated" or _is_monotonic(labelled[each])]
@@ -107,7 +115,7 @@ def _is_monotonic(labels: tuple[str, ...]) -> bool:
 
 
 def _labels(rows: list[Row], chosen: Labels, candidates: list[Labels]) -> tuple[str, ...]:
-    """Gives a column's labels. A year and its quarter or month in two columns make one label."""
+    """Give a column's labels. A year and its quarter or month in two columns make one label."""
     own = _cells(rows, chosen)
     years = next((_cells(rows, other) for other in candidates if other.role == "year"), None)
     is_part = _PART_OF_A_YEAR.fullmatch(own[0])
@@ -153,7 +161,7 @@ def _check_order(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
 
 
 def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
-    """Refuses labels of no known spelling whose numbers jump, as `t+1` to `t+4` or `1:4` to `5:8`.
+    """Refuse labels of no known spelling whose numbers jump, as `t+1` to `t+4` or `1:4` to `5:8`.
 
     Labels with a year may take longer steps, if all are alike, and spans such as `2000-2004` may adjoin.
     """
@@ -172,7 +180,7 @@ def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int
 
 
 def _step(before: list[int], after: list[int]) -> int:
-    """Measures how far a label's numbers have moved. Gives 0 if some rise and some fall, as in a new year."""
+    """Measure how far a label's numbers have moved. Gives 0 if some rise and some fall, as in a new year."""
     if len(before) == 2 and min(before) >= _FIRST_YEAR:
         return after[0] - before[1]  # From the end of one span to the start of the next.
     changes = [new - old for old, new in zip(before, after) if new != old]
@@ -186,7 +194,7 @@ def _numbers(label: str) -> list[int]:
 
 
 def _explain_disorder(labels: tuple[str, ...], reading: dates.Reading, fault: int) -> tuple[str, str]:
-    """Gives the cause and the advice for the first row that is out of step."""
+    """Give the cause and the advice for the first row that is out of step."""
     label = labels[fault][:40]
     if not label:
         return "this row has no period", "fill it in, or remove the row"

@@ -17,7 +17,14 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
     def locate(self, column: int = 0) -> Location:
-        """The place of a cell, also of an empty one, or the row's end if it is too short."""
+        """Find a cell in the file, also an empty one.
+
+        Args:
+            column: Its position in the row, from 0.
+
+        Returns:
+            The cell's place, or the row's end if the row is too short.
+        """
         if column > 0 and column >= len(self.cells):
             return Location(self.file, self.line, len(self.text.rstrip()) + 1, 1, self.text)
         start = 0
@@ -31,5 +38,5 @@ class Row(NamedTuple):
 
 
 def folded(name: str) -> str:
-    """The form in which names are compared without regard to case."""
+    """Put a name in the form in which names are compared without regard to case."""
     return unicodedata.normalize("NFKC", name).casefold()

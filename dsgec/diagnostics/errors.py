@@ -75,12 +75,31 @@ def error(
     notes: Iterable[str] = (),
     fix: Fix | None = None,
 ) -> Error:
-    """The exception to raise, of the class that the catalog gives for `code`."""
+    """Make the exception for one error.
+
+    Args:
+        code: The error's code in the catalog.
+        cause: What went wrong.
+        at: Where, if that is known.
+        hint: What to do about it.
+        notes: Further lines of explanation.
+        fix: An edit that mends it.
+
+    Returns:
+        The exception to raise, of the class that the catalog gives for `code`.
+    """
     return error_from([Diagnostic("error", code, cause, at, hint, tuple(notes), fix)])
 
 
 def error_from(diagnostics: list[Diagnostic]) -> Error:
-    """One exception for several errors. The first sets the exit status."""
+    """Make one exception for several errors.
+
+    Args:
+        diagnostics: The errors, at least one.
+
+    Returns:
+        The exception to raise. The first error's code sets its class, and so the exit status.
+    """
     from dsgec.diagnostics.catalog import entries
 
     status = entries()[diagnostics[0].code].status
@@ -89,7 +108,11 @@ def error_from(diagnostics: list[Diagnostic]) -> Error:
 
 @contextmanager
 def blaming(at: Location) -> Iterator[None]:
-    """Gives this place to errors that have none."""
+    """Give a place to the errors raised inside the `with` block that have none.
+
+    Args:
+        at: That place.
+    """
     try:
         yield
     except Error as failure:

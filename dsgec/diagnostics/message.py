@@ -65,25 +65,64 @@ def warning(
     notes: Iterable[str] = (),
     fix: Fix | None = None,
 ) -> Diagnostic:
+    """Make a warning.
+
+    Args:
+        code: The warning's code in the catalog.
+        cause: What is doubtful.
+        at: Where, if that is known.
+        hint: What to do about it.
+        notes: Further lines of explanation.
+        fix: An edit that mends it.
+
+    Returns:
+        The diagnostic, to be given to a `Warn`.
+    """
     return Diagnostic("warning", code, cause, at, hint, tuple(notes), fix)
 
 
 def ignore(diagnostic: Diagnostic) -> None:
-    """A `Warn` that drops what it is given."""
+    """Drop a warning. This is the `Warn` for callers that want none.
+
+    Args:
+        diagnostic: The warning.
+    """
 
 
 def placed(diagnostic: Diagnostic, at: Location) -> Diagnostic:
-    """The diagnostic, at `at` unless it has a place of its own."""
+    """Give a diagnostic a place, unless it has one of its own.
+
+    Args:
+        diagnostic: An error or a warning.
+        at: The place to fall back on.
+
+    Returns:
+        The diagnostic with a place.
+    """
     return diagnostic if diagnostic.location else replace(diagnostic, location=at)
 
 
 def printable(text: str) -> str:
-    """Control characters from a file must not reach a terminal."""
+    """Make text from a file safe to show on a terminal.
+
+    Args:
+        text: One line.
+
+    Returns:
+        The line with a space for each control character.
+    """
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in well_formed(text))
 
 
 def well_formed(text: str) -> str:
-    """The text with U+FFFD for what UTF-8 cannot hold, such as a Latin-1 byte in a file's name or a flag."""
+    """Make text safe to encode as UTF-8.
+
+    Args:
+        text: Text that may hold a stray byte, as a Latin-1 file name or flag does.
+
+    Returns:
+        The text with U+FFFD for each such byte.
+    """
     return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
 
 
@@ -92,8 +131,8 @@ def _excerpt(at: Location) -> list[str]:
     start = at.column - 1
     if len(text) > _EXCERPT_WIDTH:
         left = max(0, start - _EXCERPT_WIDTH // 2)
-        head = "..." * (left > 0)
-        tail = "..." * (left + _EXCERPT_WIDTH < len(text))
+        head = "..." if left > 0 else ""
+        tail = "..." if left + _EXCERPT_WIDTH < len(text) else ""
         text = head + text[left : left + _EXCERPT_WIDTH] + tail
         start = start - left + len(head)
     carets = "^" * max(1, min(at.length, len(text) - start))

@@ -24,6 +24,8 @@ _WHOLE = [
 
 
 class OpenBuffers:
+    """The texts that are open in the editor, and what has been read of their models."""
+
     def __init__(self) -> None:
         self.encoding = "utf-16"
         self.folders: list[Path] = []
@@ -34,7 +36,7 @@ class OpenBuffers:
         self._lines: dict[str, Lines] = {}
 
     def edit(self, path: str, text: str | None) -> None:
-        """None closes the buffer."""
+        """Set the text of a buffer, or close the buffer if `text` is None."""
         texts = {**self.texts, path: text}
         self.texts = {name: content for name, content in texts.items() if content is not None}
         self.inputs = replace(self.inputs, buffers={n: for_compiler(t) for n, t in self.texts.items()})
@@ -42,7 +44,7 @@ class OpenBuffers:
         self._lines = {}
 
     def look_again(self) -> None:
-        """Forgets what was found on disk."""
+        """Forget what was found on disk."""
         self._readings = {}
         self._roots = {}
         self._lines = {}
@@ -59,7 +61,7 @@ class OpenBuffers:
         return self._readings[root]
 
     def root_of(self, path: str) -> str:
-        """The file itself if it is a whole model, and otherwise a model that includes it."""
+        """Find a file's model: the file itself if it is a whole one, and otherwise one that includes it."""
         if path not in self._roots:
             text = as_opened(self._content(path))
             is_whole = all(part.search(text) for part in _WHOLE) and self.reading(path).expanded
@@ -67,7 +69,7 @@ class OpenBuffers:
         return self._roots[path]
 
     def includers(self, path: str) -> list[str]:
-        """The outermost models that include this file. Open ones come first, then the nearest."""
+        """List the outermost models that include this file. Open ones come first, then the nearest."""
         candidates = (name for name in self._models_near(path) if _INCLUDE.search(self._content(name)))
         including = [name for name in candidates if name != path and path in self.reading(name).flat.files]
         inner = {name for root in including for name in self.reading(root).flat.files if name != root}

@@ -74,7 +74,8 @@ def _in_statement(reading: Reading, word: Word, known: Known) -> Items:
         yield from _plain(BLOCK_WORDS, Kind.Keyword)
         return
     if word.is_first:
-        yield from _plain(["end"], Kind.Keyword) if spec else _keywords()
+        openers = _plain(["end"], Kind.Keyword) if spec else _keywords()
+        yield from openers
     kinds = _ASSIGNABLE.get(word.context) if word.is_first else None
     names_a_shock = is_shocks and word.lead in ("var", "corr") and "=" not in _line_before(word)
     if word.lead == "irf_shocks" or names_a_shock:

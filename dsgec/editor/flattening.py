@@ -23,7 +23,7 @@ _LITERAL = re.compile(r'\s*"([^"]*)"\s*(//.*)?')
 
 
 def key(path: str | Path) -> str:
-    """One name for a file, however it was reached."""
+    """Give a file one name, however it was reached."""
     return os.path.abspath(path)
 
 

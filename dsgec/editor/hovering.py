@@ -32,8 +32,9 @@ class Known(NamedTuple):
 def hover(reading: Reading, word: Word, known: Known) -> str:
     if names := reading.names_at(word):
         parts = [describe(reading, name, known) for name in names[:_MOST_NAMES]]
-        rest = [listing(f"`{name.text}`" for name in names[_MOST_NAMES:])] * (len(names) > _MOST_NAMES)
-        return "\n\n---\n\n".join(parts + rest)
+        if len(names) > _MOST_NAMES:
+            parts.append(listing(f"`{name.text}`" for name in names[_MOST_NAMES:]))
+        return "\n\n---\n\n".join(parts)
     text = word.text.lower()
     if word.role == "keyword" and ALIASES.get(text, text) == word.context:
         shows_verdict = word.context in ("model", "check", "stoch_simul") and known.solved.verdict
@@ -93,7 +94,11 @@ def _value(name: str, known: Known) -> str:
 
 def _timing(leads: list[int], kind: str) -> str:
     dates = listing(f"t{lead:+d}" if lead else "t" for lead in leads)
-    roles = ["a state"] * (min(leads) < 0) + ["forward-looking"] * (max(leads) > 0)
+    roles = []
+    if min(leads) < 0:
+        roles.append("a state")
+    if max(leads) > 0:
+        roles.append("forward-looking")
     return f"Appears at {dates}" + (f": {listing(roles) or 'static'}" if kind == "var" else "")
 
 

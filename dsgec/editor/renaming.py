@@ -34,7 +34,7 @@ def renamable(reading: Reading, word: Word | None) -> Name:
 
 
 def places_to_rename(buffers: OpenBuffers, reading: Reading, name: Name, new: str) -> list[Location]:
-    """In this model, and in every other that includes a file which changes."""
+    """List the places of a name in this model, and in every other that includes a file which changes."""
     _check_spelling(name, new)
     places: dict[tuple[str, int, int], Location] = {}
     paths: set[str] = set()
@@ -74,14 +74,18 @@ def _check_safe(reading: Reading, name: Name, new: str) -> None:
     for word in (*reading.typed_words, *reading.made_words):
         if word.text == new != old and word.role == ("macro" if is_macro else "name"):
             raise _refusal(f"`{new}` is already in use", reading.place(word))
-    for cause, word in () if is_macro else _hidden_uses(reading, name):
+    if is_macro:
+        return
+    for cause, word in _hidden_uses(reading, name):
         raise _refusal(f"`{old}` {cause}", reading.place(word))
-    for path in _files_that_name(reading, old) if name.scope in ("declared", MATLAB) else ():
+    if name.scope not in ("declared", MATLAB):
+        return
+    for path in _files_that_name(reading, old):
         raise _refusal(f"`{old}` also appears in {path.name}, which the model may read")
 
 
 def _hidden_uses(reading: Reading, name: Name) -> Iterator[tuple[str, Word]]:
-    """Where the name is meant, or may be, without being spelt out as one."""
+    """Yield each word in which the name is meant, or may be, without being spelt out as one."""
     yield from _in_macros(reading, name.text)
     if name.scope in ("declared", MATLAB):
         yield from _in_matlab(reading, name.text)
@@ -115,7 +119,10 @@ def _in_matlab(reading: Reading, old: str) -> Iterator[tuple[str, Word]]:
 
 
 def _in_other_names(reading: Reading, old: str) -> Iterator[tuple[str, Word]]:
-    """`var(log) y` declares `LOG_y`, and `stoch_simul` leaves the response of y to e in `y_e`."""
+    """Yield the names that are made from this one.
+
+    `var(log) y` declares `LOG_y`, and `stoch_simul` leaves the response of y to e in `y_e`.
+    """
     derived = {f"LOG_{old}"}
     kind = _kind(reading, old)
     for other in reading.declared:
@@ -145,7 +152,7 @@ def _is_matlab_call(word: Word) -> bool:
 
 
 def _files_that_name(reading: Reading, text: str) -> Iterator[Path]:
-    """Scripts and data files beside the model, which a rename does not edit."""
+    """Yield the scripts and data files beside the model that hold this name. A rename does not edit them."""
     root = Path(reading.root)
     source = reading.flat.source.text
     statements = (source[s.start : s.end] for s in reading.spans if s.context in (MATLAB, *_READERS))

@@ -40,7 +40,7 @@ class Server(LanguageServer):
         self._stale: set[str] = set()
 
     def path_of(self, uri: str) -> str:
-        """A buffer that has never been saved counts as a file in the current folder."""
+        """Convert a URI to a path. A buffer that was never saved counts as a file in the current folder."""
         path = key((uris.to_fs_path(uri) if uri.startswith("file:") else None) or quote(uri, safe=""))
         self._uris[path] = uri
         return path
@@ -65,7 +65,7 @@ class Server(LanguageServer):
         )
 
     def touch(self, path: str, *, solves: bool) -> None:
-        """Checks again each model that may rest on this file, and forgets those that are no longer open."""
+        """Check again each model that may rest on this file, and forgets those that are no longer open."""
         roots = {self.buffers.root_of(name) for name in self.buffers.texts}
         for root in self._checks.keys() - roots:
             self._checks.pop(root).cancel()
@@ -87,7 +87,9 @@ class Server(LanguageServer):
     def diagnostics(self, path: str, *, only_fresh: bool = False) -> Iterator[Diagnostic]:
         unique: dict[object, Diagnostic] = {}
         for root, findings in self._findings.items():
-            for each in () if only_fresh and root in self._stale else findings.diagnostics:
+            if only_fresh and root in self._stale:
+                continue
+            for each in findings.diagnostics:
                 at = each.location or Location(root)
                 if key(at.file) == path and each.code != "skipped":
                     unique.setdefault((at.line, at.column, each.cause), replace(each, location=at))

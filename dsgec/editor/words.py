@@ -74,14 +74,17 @@ def spans(source: Source, statements: Sequence[Statement]) -> Iterator[Span]:
 
 def macro_words(file: TextFile) -> Iterator[Word]:
     source = Source.plain(file)
-    for mark in MACRO.finditer(file.text) if "@" in file.text else ():
+    if "@" not in file.text:
+        return
+    for mark in MACRO.finditer(file.text):
         directive = (mark["directive"] or "").lower()
         part = "argument" if mark["value"] is None else "value"
         if directive:
             yield Word(source, mark.start("directive"), mark["directive"], "directive", directive)
         bound = [loop.span(1) for loop in _LOOP_NAMES.finditer(file.text, *mark.span())]
         equals = file.text.find("=", *mark.span())
-        bound += [(mark.start(), mark.end() if equals < 0 else equals)] * (directive == "define")
+        if directive == "define":
+            bound.append((mark.start(), mark.end() if equals < 0 else equals))
         for token in _IN_MACRO.finditer(file.text, *mark.span(part)):
             if token["word"]:
                 defines = any(start <= token.start() < end for start, end in bound)
@@ -177,7 +180,7 @@ class _Reader:
         return bool(is_assigned) and self.context in (MATLAB, "steady_state_model")
 
     def _string(self, token: re.Match[str]) -> Iterator[Word]:
-        """Some strings hold names for certain, some may, and the rest are prose."""
+        """Yield a string's words. Some strings hold names for certain, some may, and the rest are prose."""
         call = self.before[-2] if len(self.before) > 1 and self.before[-1] == "(" else ""
         in_tags = "tags" in self.brackets
         words = list(_WORD.finditer(token.string, *token.span()))

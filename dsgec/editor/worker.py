@@ -34,7 +34,8 @@ class Worker:
         if self._process:
             self._process.kill()
             self._process.join()
-        self._process = self._running = None
+        self._process = None
+        self._running = None
 
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")  # A fork would copy the locks of the server's threads.

@@ -65,6 +65,15 @@ class Script(Generic[T]):
 
 
 def structure(items: Sequence[Native | T], source: Source) -> Script[T]:
+    """Nest MATLAB's `if`, `for` and other blocks around a file's statements.
+
+    Args:
+        items: The statements in order. Those that are not `Native` are kept as they are.
+        source: The file's text.
+
+    Returns:
+        The script for `Workspace.run`.
+    """
     nest = _Nest()
     for item in items:
         if not isinstance(item, Native):
@@ -84,7 +93,7 @@ def structure(items: Sequence[Native | T], source: Source) -> Script[T]:
 
 
 def contents(block: Block) -> Iterator[tuple[Any, bool]]:
-    """Every header and statement in a block, each with whether a loop of the block encloses it."""
+    """Yield every header and statement in a block, each with whether a loop of the block encloses it."""
     pending: list[tuple[Any, bool]] = [(block, False)]
     while pending:
         node, in_loop = pending.pop()

@@ -64,6 +64,7 @@ class Effects:
         self._seed = 0
 
     def carry_out(self, statement: Statement, doubt: Unknown | None = None) -> None:
+        """Run or skip a simple statement, or make Unknown all that it may set."""
         head = statement.head
         if statement.text.startswith("!"):
             self.spoil(Unknown(statement.at, "it starts another program"))
@@ -93,10 +94,11 @@ class Effects:
             )
         if name not in self.pinned:
             self.variables[name] = value
-            self.assigned[name] = self.recent[name] = at
+            self.assigned[name] = at
+            self.recent[name] = at
 
     def failed(self, statement: Statement, fault: Fault) -> Unknown:
-        """Notes what the calls that were not made might have done."""
+        """Note what the calls that were not made might have done."""
         self.failures += 1
         self.check_calls(statement.names, statement.at)
         return fault.unknown(statement.at)
@@ -139,7 +141,7 @@ class Effects:
         self.host.spoil(why)
 
     def forget(self, why: Unknown) -> None:
-        """Any variable may have been set, Dynare's among them."""
+        """Make every variable Unknown and spoil later results, after a statement that may set anything."""
         self.variables.update({name: why for name in self.variables if name not in self.pinned})
         self.evaluator.forgotten = self.evaluator.forgotten or why
         self.spoil(why)
@@ -225,7 +227,7 @@ class Effects:
         self.dynare.write(path, value, at)
 
     def _expression(self, statement: Statement, doubt: Unknown | None) -> None:
-        """It only shows a value, which becomes `ans`."""
+        """Evaluate a statement that only shows a value, and keep that value as `ans`."""
         try:
             tree = statement.tree
             if statement.is_command or isinstance(tree, Assignment):
@@ -328,7 +330,10 @@ class Effects:
             self.dynare.write(COVARIANCE, self._cause(fault, statement.at), statement.at)
 
     def _set_seed(self, statement: Statement, doubt: Unknown | None) -> None:
-        """A seed from the clock is skipped: any seed gives draws as good, and ours is recorded."""
+        """Pass the file's seed to dsgec's generator.
+
+        A seed from the clock is skipped: any seed gives draws as good, and ours is recorded.
+        """
         try:
             arguments = self._arguments(statement, known(doubt))
             words = [argument for argument in arguments if isinstance(argument, str)]
@@ -340,7 +345,10 @@ class Effects:
         if statement.head in classes.RANDOM and not words:
             self._expression(statement, doubt)
         elif seeds or words in (["default"], ["reset"]):
-            self._seed = seeds[0] if seeds else self._seed * (words == ["reset"])
+            if seeds:
+                self._seed = seeds[0]
+            elif words == ["default"]:
+                self._seed = 0
             self.host.set_seed(self._seed)
         else:
             self._note_skipped(statement)
@@ -353,7 +361,8 @@ class Effects:
             self.forget(fault.unknown(at))
             return
         for name, value in loaded.items():
-            self.failures += isinstance(value, Unknown)
+            if isinstance(value, Unknown):
+                self.failures += 1
             self.assign(Access(name), doubt or value, at)
 
     def _clear(self, statement: Statement, doubt: Unknown | None) -> None:
@@ -370,10 +379,11 @@ class Effects:
             spared = name in self.pinned or any(fnmatchcase(name, word) for word in words[split:])
             if not spared and any(fnmatchcase(name, word) for word in chosen):
                 del self.variables[name]
-                self.variables.update({name: doubt} if doubt else {})
+                if doubt:
+                    self.variables[name] = doubt
 
     def _stop(self, statement: Statement, doubt: Unknown | None) -> None:
-        """`error` and `assert`. A check that cannot be made changes no result."""
+        """Carry out `error` or `assert`. A check that cannot be made is skipped, as it changes no result."""
         from dsgec.matlab.functions.strings import error_message
 
         is_assert = statement.head == "assert"
@@ -388,9 +398,10 @@ class Effects:
                 self._note_skipped(statement)
                 return
         try:
-            message = self.evaluator.apply(
-                "error", error_message, *self._arguments(statement, None)[is_assert:]
-            )
+            arguments = self._arguments(statement, None)
+            if is_assert:
+                arguments = arguments[1:]  # The first is the condition.
+            message = self.evaluator.apply("error", error_message, *arguments)
         except Fault:
             message = statement.text
         if message:
@@ -423,7 +434,8 @@ class Effects:
         is_listed = self.evaluator.is_function(name) or name in classes.SKIPPED | classes.WITHOUT_EFFECT
         if kind not in ("", "file") or (name.isidentifier() and (kind or is_listed or self._path_changed)):
             raise Fault(f"whether `{name}` exists depends on MATLAB's own path")
-        return 2.0 * (self.disk.exists(name) or self.disk.has_script(name))
+        is_file = self.disk.exists(name) or self.disk.has_script(name)
+        return 2.0 if is_file else 0.0
 
 
 def _is_clear_call(name: str, statement: Statement) -> bool:
@@ -432,7 +444,7 @@ def _is_clear_call(name: str, statement: Statement) -> bool:
 
 
 def _deletes(assignment: Assignment) -> bool:
-    """Whether it reads `x(...) = []` or `x(...) = ''`."""
+    """Tell whether an assignment reads `x(...) = []` or `x(...) = ''`."""
     steps = assignment.targets[0].steps
     if not steps or steps[-1].kind != "(":
         return False

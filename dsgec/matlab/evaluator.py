@@ -37,7 +37,7 @@ class MatlabEvaluator:
         self._most_steps = MATLAB_STEPS.value
 
     def spend(self, steps: float) -> None:
-        """Work on large arrays counts as many statements, so that the limit bounds time."""
+        """Count steps towards the limit. Work on large arrays counts as many, so that time is bounded."""
         self._steps += steps
         if self._steps > self._most_steps:
             MATLAB_STEPS.check(self._steps, "the work of this MATLAB code")
@@ -74,7 +74,7 @@ class MatlabEvaluator:
                 return float(indexing.extent(*self._ends[-1]))
 
     def values(self, nodes: Sequence[Node]) -> list[Value]:
-        """Braces, as in `names{:}`, may give any number of values."""
+        """Evaluate a list of expressions. Braces, as in `names{:}`, may give any number of values."""
         values = []
         for node in nodes:
             values += self.access(node) if isinstance(node, Access) else [self.value(node)]
@@ -147,7 +147,8 @@ class MatlabEvaluator:
         elif self.is_function(name):
             has_arguments = bool(steps) and steps[0].kind == "("
             values = self._call(name, self.values(steps[0].arguments) if has_arguments else [], outputs)
-            steps = steps[has_arguments:]
+            if has_arguments:
+                steps = steps[1:]
         else:
             raise Fault(self._undefined(name))
         for step in steps:
@@ -155,7 +156,7 @@ class MatlabEvaluator:
         return values
 
     def path(self, node: Access) -> tuple[str, tuple[Step, ...]]:
-        """The leading fields, as in "oo_.dr.ghx", and the steps after them."""
+        """Split an access into its leading fields, as in "oo_.dr.ghx", and the steps after them."""
         path, steps = node
         while steps and steps[0].kind == ".":
             path = f"{path}.{self._field_name(steps[0])}"
@@ -217,7 +218,7 @@ class MatlabEvaluator:
         return f"{reason} ({suggestion})" if suggestion else reason
 
     def updated(self, old: Value, steps: Sequence[Step], new: Value) -> Value:
-        """A copy of `old` with `new` at the end of the steps. A `new` of None deletes."""
+        """Copy `old`, with `new` at the end of the steps. A `new` of None deletes."""
         if not steps:
             return EMPTY if new is None else new
         step = steps[0]

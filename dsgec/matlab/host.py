@@ -43,27 +43,27 @@ class Host(Protocol):
     def set_covariance(self, matrix: Array, at: Location) -> None: ...
 
     def set_option(self, path: str, value: object, at: Location) -> None:
-        """`options_.a.b = value`, where `path` is "a.b"."""
+        """Carry out `options_.a.b = value`, where `path` is "a.b"."""
 
     def read(self, path: str) -> object | None:
-        """A field such as "oo_.steady_state", or None. A 1-D array is a column, and a tuple a cell."""
+        """Give a field such as "oo_.steady_state", or None. A 1-D array is a column, and a tuple a cell."""
 
     def write(self, path: str, value: object, at: Location) -> None:
-        """The whole new value of any other field of `M_` or `oo_`, or of `ys0_` or `ex0_`."""
+        """Take the whole new value of any other field of `M_` or `oo_`, or of `ys0_` or `ex0_`."""
 
     def steady_state(self) -> Array | None:
-        """The steady state at the current values, which stay as they are. None if there is none."""
+        """Find the steady state at the current values, which stay as they are. Give None if there is none."""
 
     def simulated_paths(self) -> Array | None:
-        """The rows of `oo_.endo_simul` that belong to declared variables, or None."""
+        """Give the rows of `oo_.endo_simul` that belong to declared variables, or None."""
 
     def responses(self) -> Mapping[str, Array | None]:
-        """The fields of `oo_.irfs`, with None for each whose value is not known."""
+        """Give the fields of `oo_.irfs`, with None for each whose value is not known."""
 
     def set_seed(self, seed: int) -> None: ...
 
     def spoil(self, why: Unknown) -> None:
-        """A statement that was not carried out may have changed any result."""
+        """Refuse later results, as a statement that was not carried out may have changed any of them."""
 
 
 class Globals:
@@ -109,7 +109,7 @@ class Globals:
         return value
 
     def slots(self) -> Array:
-        """A stand-in for `M_.params`, so that one Unknown parameter does not hide the others."""
+        """Make a stand-in for `M_.params`, so that one Unknown parameter does not hide the others."""
         return np.arange(float(len(self.host.parameter_names())))[:, None]
 
     def parameters(self, subscripts: Sequence[Value]) -> Value:
@@ -124,7 +124,8 @@ class Globals:
         values: list[float | Unknown]
         try:
             values = flat(reals(new)).tolist()
-            values *= len(chosen) if len(values) == 1 and not whole else 1
+            if len(values) == 1 and not whole:
+                values *= len(chosen)
             if len(values) != len(chosen):
                 raise Fault(f"{len(values)} values are assigned to {len(chosen)} parameters")
         except Fault as fault:
@@ -159,7 +160,7 @@ class Globals:
         self.set_covariance(changed, at)
 
     def steady_values(self, *wanted: Value) -> Array:
-        """Dynare's `get_mean`, which computes the steady state anew."""
+        """Carry out Dynare's `get_mean`, which computes the steady state anew."""
         names = texts(self.read("M_.endo_names"))
         rows = [names.index(_among(text(name), names, "variable")) for name in wanted]
         values = self.host.steady_state()
@@ -168,7 +169,7 @@ class Globals:
         return values[rows]
 
     def copies(self, routine: str) -> dict[str, Array | None]:
-        """What a `send_*_to_workspace` routine assigns, with None for each value that is not known."""
+        """Give what a `send_*_to_workspace` routine assigns, with None for each value that is not known."""
         if routine == "send_irfs_to_workspace":
             return dict(self.host.responses())
         if routine == "send_exogenous_variables_to_workspace":
@@ -185,7 +186,7 @@ class Globals:
         }
 
     def readers(self) -> dict[str, Callable[..., Value]]:
-        """Dynare's functions that only read."""
+        """Map the names of Dynare's functions that only read to their counterparts here."""
         return {
             "get_mean": self.steady_values,
             "get_param_by_name": lambda name: known(self.host.get_parameter(self.parameter_name(name))),

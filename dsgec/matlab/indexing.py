@@ -32,13 +32,15 @@ def is_colon(subscript: Value) -> bool:
 
 
 def extent(value: Value, position: int, count: int) -> int:
-    """What `end` means in subscript `position` of `count`."""
+    """Give the number that `end` means in subscript `position` of `count`."""
     shape = shape_of(value)
-    return math.prod(shape) if count == 1 else shape[position] if position < 2 else 1
+    if count == 1:
+        return math.prod(shape)
+    return shape[position] if position < 2 else 1
 
 
 def positions(subscript: Value, length: int, may_grow: bool = False) -> Indices:
-    """The subscript as positions that count from 0."""
+    """Convert a subscript to positions that count from 0."""
     if is_colon(subscript):
         return np.arange(length)
     array = matrix(subscript)
@@ -75,7 +77,12 @@ def _shape_of_part(array: Array, subscript: Value, count: int) -> tuple[int, ...
     given = matrix(subscript)
     shape = given.shape
     if given.dtype.kind == "b" and any(shape):
-        shape = (count, count) if given.size == 1 else (1, count) if len(given) == 1 else (count, 1)
+        if given.size == 1:
+            shape = (count, count)
+        elif len(given) == 1:
+            shape = (1, count)
+        else:
+            shape = (count, 1)
     if array.size != 1 and 1 in array.shape and 1 in shape:
         return (1, count) if len(array) == 1 else (count, 1)
     return shape
@@ -100,7 +107,7 @@ def field(value: Value, name: str) -> Value:
 
 
 def assigned(old: Value, subscripts: Sequence[Value], new: Value) -> Value:
-    """A copy of `old` with `new` at the subscripts, grown if need be."""
+    """Copy `old`, with `new` at the subscripts, and grow it if need be."""
     if not subscripts:
         raise Fault("an assignment has empty parentheses")
     array, part = _of_one_kind(old, new)
@@ -126,7 +133,7 @@ def assigned(old: Value, subscripts: Sequence[Value], new: Value) -> Value:
 
 
 def _of_one_kind(old: Value, new: Value) -> tuple[Array, Array]:
-    """Both as arrays of the class that the assignment leaves: the old one, even if it is empty."""
+    """Convert both to arrays of the class that the assignment leaves: the old one, even if it is empty."""
     array = matrix(old)
     if is_cell(array):
         return array, new if is_cell(new) else cell([new], (1, 1))
@@ -144,7 +151,7 @@ def _of_one_kind(old: Value, new: Value) -> tuple[Array, Array]:
 
 
 def _lengths_of_colons(subscripts: Sequence[Value], part: Array) -> tuple[int, ...]:
-    """In an empty array, a colon takes its length from what is assigned."""
+    """Give the lengths of colons in an empty array, which they take from what is assigned."""
     is_one = [not is_colon(s) and matrix(s).size == 1 for s in subscripts]
     return (part.size, part.size) if any(is_one) else part.shape
 
@@ -171,7 +178,7 @@ def _grown(array: Array, shape: tuple[int, ...]) -> Array:
 
 
 def deleted(old: Value, subscripts: Sequence[Value]) -> Value:
-    """The result of `old(subscripts) = []`."""
+    """Compute the result of `old(subscripts) = []`."""
     array = matrix(old)
     if len(subscripts) == 1 and not is_colon(subscripts[0]):
         kept = np.delete(flat(array), positions(subscripts[0], array.size))

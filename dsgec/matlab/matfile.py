@@ -37,7 +37,7 @@ def is_mat(content: bytes) -> bool:
 
 
 def read(content: bytes, name: str, at: Location) -> dict[str, Value]:
-    """The file's variables. One of a kind that is not supported is Unknown."""
+    """Read the variables of a MAT-file. One of a kind that is not supported is Unknown."""
     order = _BYTE_ORDERS.get(content[124:_HEADER_BYTES])
     if order is None:
         raise Fault(f"'{name}' is damaged, or not a MAT-file of version 6 or 7; write it with `save -v7`")
@@ -81,7 +81,10 @@ class _Reader:
         start = self.position + 8
         end = self.position + 8 + size + -size % 8
         if kind >> 16:  # Up to four bytes share the tag's eight.
-            kind, size, start, end = kind & 0xFFFF, kind >> 16, self.position + 4, self.position + 8
+            size = kind >> 16
+            kind &= 0xFFFF
+            start = self.position + 4
+            end = self.position + 8
         if start + size > min(end, len(self.data)):
             raise ValueError
         self.position = end
@@ -128,9 +131,9 @@ class _Reader:
             return {name: self.variable(depth + 1)[1] for name in names}
         if kind == _CHAR:
             storage, data = self.element()
-            codec = _CODECS[storage] + (
-                "" if storage in (1, 2, 16) else "-le" if self.order == "<" else "-be"
-            )
+            codec = _CODECS[storage]
+            if codec in ("utf-16", "utf-32"):
+                codec += "-le" if self.order == "<" else "-be"
             letters = data.decode(codec, "replace")
             if shape[0] == 1 or not letters:
                 return letters

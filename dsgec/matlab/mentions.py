@@ -43,6 +43,9 @@ def plain_assignments(native: tree.Native, source: Source) -> Iterator[tree.Name
     """
     if "=" not in native.text:
         return
+    if native.text.count("=") == 1 and (match := _PLAIN_ASSIGNMENT.match(native.text)):
+        yield tree.Name(native.at, match[1])  # Most lines are like this, and need not be cut into tokens.
+        return
     for statement in split(native.text, native.at, source):
         if not statement.keyword and (match := _PLAIN_ASSIGNMENT.match(statement.text)):
             yield tree.Name(statement.start, match[1])

@@ -93,7 +93,8 @@ def _matrix_operation(symbol: str, a: Array, b: Array) -> Array:
         if abs(power) > 1e9:
             raise Fault("the power of a matrix is too large")
         return np.linalg.matrix_power(solve(a, np.eye(min(a.shape))) if power < 0 else a, abs(power))
-    if a.shape[symbol != "\\"] != b.shape[symbol == "/"]:
+    left_axis, right_axis = {"*": (1, 0), "/": (1, 1), "\\": (0, 0)}[symbol]
+    if a.shape[left_axis] != b.shape[right_axis]:
         raise _mismatch(a, b)
     if symbol == "*":
         room(len(a), b.shape[1])
@@ -102,7 +103,10 @@ def _matrix_operation(symbol: str, a: Array, b: Array) -> Array:
 
 
 def solve(a: Array, b: Array) -> Array:
-    """MATLAB and Octave differ where the solution is not unique, so that is a fault."""
+    """Solve `a @ x = b`, by least squares if `a` is tall.
+
+    MATLAB and Octave differ where the solution is not unique, so that is a fault.
+    """
     room(a.shape[1], b.shape[1])
     if not np.isfinite(a).all() or not np.isfinite(b).all():
         raise Fault("a linear system holds NaN or Inf")
@@ -150,7 +154,7 @@ def concatenate(values: Sequence[Value], axis: int) -> Value:
 
 
 def _of_one_kind(values: Sequence[Value]) -> list[Array]:
-    """The values as arrays of the class that brackets give them. An empty value has its say too."""
+    """Convert values to arrays of the class that brackets give them. An empty value has its say too."""
     if any(map(is_cell, values)):
         kept = [value for value in values if is_cell(value) or 0 not in shape_of(value)]
         return [value if is_cell(value) else cell([value], (1, 1)) for value in kept]

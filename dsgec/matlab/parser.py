@@ -52,7 +52,8 @@ class _Parser:
 
     def accept(self, *kinds: str) -> bool:
         is_next = self.next.kind in kinds
-        self.position += is_next
+        if is_next:
+            self.position += 1
         return is_next
 
     def expect(self, kind: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from dsgec.diagnostics import Location
-from dsgec.matlab.classes import SOLVING
+from dsgec.matlab.classes import EVERYDAY_WORDS, SOLVING
 from dsgec.matlab.parser import parse_statement
 from dsgec.matlab.tokens import ENDS, KEYWORDS, NAME, tokens, unquoted
 from dsgec.matlab.tree import Access, Assignment, Constant, Node, Step
@@ -19,6 +19,7 @@ _COMMAND = re.compile(rf"{NAME}[^\S\n]++(?![=({{,;\n]|\.\.\.|[-+*/~!<>]=|[-+*/\\
 _WORD = re.compile(r"""(?:'(?:[^'\n]|'')*+'|"[^"\n]*"|[^\s,;])++""")
 _WORDS = re.compile(rf"(?:{_WORD.pattern}|[^\S\n])*+")
 _QUALIFIED_NAME = re.compile(rf"{NAME}(?:\.{NAME})*")
+_RUNNING_TEXT = frozenset({"eval", "evalc", "evalin", "feval"})
 _WITH_HEADER = {"if", "elseif", "for", "parfor", "while", "switch", "case"}
 
 
@@ -38,7 +39,7 @@ class Statement:
 
     @cached_property
     def head(self) -> str:
-        """The name that it starts with, if any."""
+        """Give the name that the statement starts with, if any."""
         match = re.match(NAME, self.text)
         return match[0] if match else ""
 
@@ -56,9 +57,11 @@ class Statement:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """The variables and functions that it mentions, and in quotes the strings that could name one."""
-        names = [self.head] if self.is_command else []
-        for token in () if self.is_command else tokens(self.text):
+        """List the variables and functions mentioned, and in quotes the strings that could name one."""
+        if self.is_command:
+            return (self.head,)
+        names = []
+        for token in tokens(self.text):
             if token.kind == "name" and self.text[token.start - 1 : token.start] != ".":
                 names.append(token.text)
             elif token.kind == "string" and token.text[1:-1].isidentifier():
@@ -67,7 +70,7 @@ class Statement:
 
     @cached_property
     def solving_names(self) -> tuple[str, ...]:
-        """List the names of Dynare's computing routines that the statement reads, and does not assign."""
+        """List Dynare's computing routines that the statement calls, also through `eval` or `feval`."""
         if self.is_command:
             return (self.head,) if self.head in SOLVING else ()
         if SOLVING.isdisjoint(_QUALIFIED_NAME.findall(self.text)):
@@ -80,11 +83,15 @@ class Statement:
                 qualified = _QUALIFIED_NAME.match(self.text, token.start)
                 if qualified and qualified[0] in SOLVING:
                     names.append(qualified[0])
+            elif token.kind == "string" and not _RUNNING_TEXT.isdisjoint(self.names):
+                words = _QUALIFIED_NAME.findall(token.text)
+                # In a string, a word such as `irf` is more often a label or a piece of a longer name.
+                names += [word for word in words if word in SOLVING and word not in EVERYDAY_WORDS]
         return tuple(names)
 
     @cached_property
     def tree(self) -> Assignment | Node:
-        """Raises a Fault if the text cannot be parsed."""
+        """Parse the statement, or raise a Fault if that cannot be done."""
         if self.is_command:
             words = _WORD.findall(self.text)[1:]
             arguments = (unquoted(word) if word[0] == word[-1] in "'\"" else word for word in words)
@@ -100,7 +107,7 @@ class Statement:
 
 @lru_cache(maxsize=4096)
 def expression(text: str, offset: int, source: Source) -> Statement:
-    """Kept, because a sweep evaluates the same text at every point."""
+    """Wrap an expression's text as a statement. It is cached, as a sweep evaluates it at every point."""
     return Statement(source, offset + len(text) - len(text.lstrip()), "", text.strip(), is_expression=True)
 
 

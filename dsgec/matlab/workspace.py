@@ -67,6 +67,17 @@ class Workspace:
         pinned: Mapping[str, float] = MappingProxyType({}),
         keywords: Collection[str] = (),
     ) -> None:
+        """Start an empty workspace.
+
+        Args:
+            host: Holds the parameters, options and results that MATLAB code reads and sets.
+            source: The file's text.
+            folder: Where `load` looks for files.
+            files: Reads those files.
+            warn: Is given each warning.
+            pinned: Values from `--set`, which no statement changes.
+            keywords: Dynare's commands, so that a misspelt one can be told.
+        """
         self._host = host
         self._source = source
         self._warn = warn
@@ -96,12 +107,26 @@ class Workspace:
         self._effects.omissions.warn_of_the_rest()
 
     def get(self, name: str) -> float | Array | str | Unknown | None:
+        """Read a MATLAB variable.
+
+        Args:
+            name: Its name.
+
+        Returns:
+            Its value, an `Unknown` if that could not be computed, or None if there is no such variable.
+        """
         value = self._effects.variables.get(name, self._evaluator.forgotten)
         if value is None or type(value) is float:
             return value
         return exported_operand(value, self.assigned.get(name) or self._source.locate(0))
 
     def set(self, name: str, value: float | Array | str | Unknown) -> None:
+        """Set a MATLAB variable, unless `--set` has pinned it.
+
+        Args:
+            name: Its name.
+            value: Its new value.
+        """
         if name not in self._effects.pinned:
             self._effects.variables[name] = value if type(value) is float else imported(value)
             self.assigned.pop(name, None)
@@ -109,7 +134,16 @@ class Workspace:
     def call(
         self, name: str, arguments: Sequence[float | Array | Unknown], at: Location
     ) -> float | Array | Unknown:
-        """Indexes a variable, or calls a function."""
+        """Index a variable or call a function, for an expression of the model language.
+
+        Args:
+            name: The variable or function.
+            arguments: The subscripts or arguments.
+            at: The place of the expression.
+
+        Returns:
+            The value, or an `Unknown` that says why there is none.
+        """
         try:
             step = Step("(", tuple(Constant(known(imported(argument))) for argument in arguments))
             with blaming(at):
@@ -126,7 +160,14 @@ class Workspace:
         )
 
     def evaluate(self, native: Native) -> float | Array | str | Unknown:
-        """The value of one expression."""
+        """Compute one MATLAB expression.
+
+        Args:
+            native: Its text and place.
+
+        Returns:
+            The value, or an `Unknown` that says why there is none.
+        """
         statement = expression(native.text, native.at, self._source)
         return exported(self._attempt(statement, self._value), statement.at)
 
@@ -267,12 +308,12 @@ class Workspace:
         return (yield from self._body(handler.body, depth))
 
     def _function(self, block: Block, depth: int) -> _Flow:
-        """A definition does nothing."""
+        """Pass over a function's definition."""
         yield from ()
         return None
 
     def _blur(self, block: Block, why: Unknown) -> Unknown | None:
-        """Makes Unknown all that a block may set, when it cannot be told which of its parts run."""
+        """Make Unknown all that a block may set, when it cannot be told which of its parts run."""
         nodes = list(contents(block))
         for node, _ in nodes:
             if isinstance(node, Unbalanced):
@@ -296,7 +337,7 @@ class Workspace:
         return why if leaves else None
 
     def _warn_of_shadows(self) -> None:
-        """Warns where MATLAB code has set a variable, and not the parameter of the same name.
+        """Warn where MATLAB code has set a variable, and not the parameter of the same name.
 
         It waits for Dynare's next statement, as a `set_param_value` often follows the assignment.
         """
@@ -343,7 +384,12 @@ def _failure_caught(failure: Error, try_at: Location) -> Diagnostic:
 
 
 def _outside_loop(node: Line | Statement | Block) -> Unknown:
-    first = node.statements[0] if isinstance(node, Line) else node.header if isinstance(node, Block) else node
+    if isinstance(node, Line):
+        first = node.statements[0]
+    elif isinstance(node, Block):
+        first = node.header
+    else:
+        first = node
     return Unknown(first.at, "`break` or `continue` stands outside a loop")
 
 

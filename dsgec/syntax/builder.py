@@ -157,9 +157,18 @@ def _parser() -> tuple[Lark, _Builder, threading.Lock]:
 
 
 def build(chunk: Chunk, start: str, declarations: list[tree.Declaration] | None = None) -> Any:
-    """The tree of `chunk`. Names declared on the fly, as in `c|e`, are added to `declarations`.
+    """Parse one piece of text into its tree.
 
-    Raises `lark.UnexpectedInput`.
+    Args:
+        chunk: The text, with its offset in the file.
+        start: The rule of grammar/model.lark to parse it by.
+        declarations: A list that is given the names declared on the fly, as in `c|e`.
+
+    Returns:
+        What that rule builds, such as an expression or an equation.
+
+    Raises:
+        lark.UnexpectedInput: If the text does not fit the rule.
     """
     parser, builder, lock = _parser()
     with lock:

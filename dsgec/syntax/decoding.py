@@ -80,7 +80,14 @@ def decode(data: bytes, name: str) -> TextFile:
 
 
 def tidy(text: str) -> str:
-    """Makes line ends "\\n", and characters pasted from a PDF or Word the plain ones they look like."""
+    """Normalise line ends, and replace characters pasted from a PDF or Word by the plain ones.
+
+    Args:
+        text: Text as an editor saved it.
+
+    Returns:
+        The text with a line feed at each line end. Characters inside strings and TeX names are kept.
+    """
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\x1a" in text:
@@ -102,7 +109,7 @@ def _tidy_line(line: str) -> str:
 
 
 def _compose(line: str) -> str:
-    """NFC in short runs, as its time is quadratic in a pile of accents."""
+    """Join letters and their accents (NFC), in short runs, as a pile of accents takes quadratic time."""
     return re.sub(r".?[^\0-\x7f]{1,64}", lambda run: unicodedata.normalize("NFC", run[0]), line)
 
 
@@ -111,7 +118,7 @@ def _plain(text: str) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, by its mark or by the zero bytes of its ASCII characters."""
+    """Recognise UTF-16 or UTF-32, by its mark or by the zero bytes of its ASCII characters."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -127,7 +134,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_narrow(data: bytes) -> str:
-    """UTF-8, with any byte that is not valid there read as Windows-1252."""
+    """Decode UTF-8, and read any byte that is not valid there as Windows-1252."""
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:

@@ -24,27 +24,63 @@ class Files:
         self._overlay = {self._key(name): content for name, content in (overlay or {}).items()}
 
     def sealed_copy(self) -> "Files":
-        """What has been read so far, for a process in another folder or on another machine."""
+        """Copy what has been read so far, for a process in another folder or on another machine.
+
+        Returns:
+            A `Files` that holds these contents and never touches the disk.
+        """
         copy = Files(sealed=True)
         copy._base = self._base
         copy._overlay = {**self._overlay, **self.seen}
         return copy
 
     def exists(self, path: Path) -> bool:
+        """Tell whether there is a file or a folder at this path.
+
+        Args:
+            path: Absolute, or relative to the folder that was current when this `Files` was made.
+
+        Returns:
+            True if the overlay or the disk has it.
+        """
         key = self._key(path)
         return key in self.seen or key in self._overlay or (not self._sealed and os.path.exists(key))
 
     def read(self, path: Path, at: Location | None = None) -> bytes:
+        """Read a file, or give again what was read before.
+
+        Args:
+            path: The file.
+            at: The place that asks for it, for an error's message.
+
+        Returns:
+            The file's bytes.
+
+        Raises:
+            Error: If the file is missing, unreadable or too large.
+        """
         key = self._key(path)
         if key not in self.seen:
             self.seen[key] = self._overlay[key] if key in self._overlay else self._from_disk(path, at)
         return self.seen[key]
 
     def text(self, path: Path, at: Location | None = None) -> TextFile:
+        """Read a file and decode it.
+
+        Args:
+            path: The file.
+            at: The place that asks for it, for an error's message.
+
+        Returns:
+            The tidied text, under the name `path`.
+
+        Raises:
+            Error: If the file cannot be read, or is not text.
+        """
         return decode(self.read(path, at), str(path))
 
     def nearest(self, path: Path) -> Path | None:
-        """A file beside `path` that it may be a slip for."""
+        """Find a file in the same folder whose name `path` may be a slip for."""
         folder = os.path.dirname(self._key(path))
         names = {os.path.basename(key) for key in self._overlay if os.path.dirname(key) == folder}
         names.update(() if self._sealed else _names_in(folder))

@@ -12,11 +12,23 @@ _OPTION = re.compile(r"""(?:"[^"]*"|\[[^\]]*\]|\([^)]*\)|[^\s,])+""")
 
 
 def macro_options(file: TextFile, folder: Path) -> tuple[dict[str, object], list[Path]]:
-    """The macro values and include folders. Other options leave results alone, or are refused."""
+    """Read the `-D` and `-I` options on a file's first line.
+
+    Other options leave results alone, or are refused.
+
+    Args:
+        file: The model file.
+        folder: The folder that `-I` paths start from.
+
+    Returns:
+        The macro values by name, and the include folders.
+    """
     defines: dict[str, object] = {}
     folders: list[Path] = []
     line = _LINE.match(file.text)
-    for option in _OPTION.finditer(file.text, *line.span(1)) if line else ():
+    if not line:
+        return defines, folders
+    for option in _OPTION.finditer(file.text, *line.span(1)):
         text = option[0].strip("'")
         at = file.locate(option.start(), len(option[0]))
         name = text.partition("=")[0]

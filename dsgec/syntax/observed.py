@@ -8,6 +8,8 @@ from dsgec.syntax.source import Source
 
 Statements = Sequence[tree.Statement | tree.Native]
 
+_MOST_ERRORS = 20  # Each hint searches the whole model.
+
 
 def observed_names(statements: Statements) -> tuple[str, ...]:
     """List the names in `varobs`.
@@ -49,9 +51,9 @@ def unobserved_errors(
     names = [name for item in block.items if isinstance(item, tree.Covariance) for name in item.names]
     variables = [node for node in names if kinds.get(node.name) == "var"]
     observed = observed_names(statements) if variables else ()
-    errors = []
+    errors: list[Diagnostic] = []
     for at, name in variables:
-        if name not in observed:
+        if name not in observed and len(errors) < _MOST_ERRORS:
             cause = f"`{name}` is an endogenous variable, but `shocks` needs a shock"
             hint = _hint(name, statements, [shock for shock, kind in kinds.items() if kind == "varexo"])
             errors.append(Diagnostic("error", "wrong-kind", cause, source.locate(at, len(name)), hint))

@@ -118,7 +118,10 @@ class _Parser:
         return self.scanner.text[self.scanner.position : self.scanner.position + 200]
 
     def _other(self, word: str, following: str) -> tree.Assignment | tree.Native | None:
-        """As in Dynare, a line is MATLAB unless it starts with a keyword or assigns to a declared name."""
+        """Read a line that starts with no keyword.
+
+        As in Dynare, it is MATLAB unless it assigns to a declared name.
+        """
         if word not in self.declared or following[:1] != "=" or following == "==":
             return tree.Native(*self.scanner.matlab_line()[:2])
         start = self.scanner.position
@@ -186,7 +189,10 @@ class _Parser:
                 self.warnings.append(diagnostic)
 
     def _cut_at_keyword(self, head: Chunk) -> Chunk:
-        """A list of names would swallow the next statement whole, so look for its keyword."""
+        """End a statement that lacks its semicolon at the next line that starts with a keyword.
+
+        A list of names would otherwise swallow the next statement whole.
+        """
         for line in re.finditer(r"\n\s*(\w+)(?=\s*(\S?))", head.text):
             word = line[1]
             spec = KEYWORDS.get(ALIASES.get(word, word))
@@ -197,14 +203,17 @@ class _Parser:
         return head
 
     def _cut_at_assignment(self, head: Chunk) -> None:
-        """A skipped command is not parsed, so without its semicolon it would hide the next line."""
+        """End a skipped command that lacks its semicolon at the next line that is an assignment.
+
+        Such a command is not parsed, so it would otherwise hide that line.
+        """
         for line in re.finditer(r"\n[ \t]*(\w+)[ \t]*=(?!=)", head.text):
             if head.text.count("(", 0, line.start()) == head.text.count(")", 0, line.start()):
                 self._end_early(head, line.start(1))
                 return
 
     def _cut_after_options(self, keyword: str, head: Chunk) -> Chunk:
-        """Nothing follows a block's keyword and options, so anything there is its first line."""
+        """End a block's head after its options. Anything that follows is the block's first line."""
         bare = re.fullmatch(r"(?:[ \t]+|[ \t]*[\[{])(\w+)[\]})]?\s*", head.text)
         if bare and bare[1] in KEYWORDS[keyword].options:
             hint = f"write `{keyword}({bare[1]});`"
@@ -242,7 +251,10 @@ class _Parser:
             sys.setrecursionlimit(max(sys.getrecursionlimit(), 600 + 12 * depth))
 
     def _selection(self, head: Chunk) -> tree.Options:
-        """One option for each selector. Its value holds the tags that an equation must all have."""
+        """Read the selectors of `model_remove` or `model_replace`, as one option each.
+
+        An option's value holds the tags that an equation must all have.
+        """
         chosen = {}
         for index, (at, name, value) in enumerate(self._build(head, "selection") or ()):
             if value is None:

@@ -38,14 +38,14 @@ class Scanner:
         self._unclosed: set[int] = set()  # Where MATLAB's brackets open that are known never to close.
 
     def more(self) -> bool:
-        """Moves to the start of the next statement, if there is one."""
+        """Move to the start of the next statement, if there is one."""
         self.position = _end(_BLANK, self.text, self.position)
         if self.text.startswith("/*", self.position):
             self._refuse_open_comment(self.position)
         return self.position < len(self.text)
 
     def peek(self) -> tuple[str, str]:
-        """The word that starts the statement, if any, and the two characters that follow it."""
+        """Look at the word that starts the statement, if any, and the two characters that follow it."""
         word = _WORD.match(self.text, self.position)
         if not word:
             return "", ""
@@ -53,7 +53,7 @@ class Scanner:
         return word[0], self.text[following : following + 2]
 
     def statement(self) -> Chunk:
-        """The text up to the next semicolon, which is passed."""
+        """Take the text up to the next semicolon, and move past that."""
         start = self.position
         parts = []
         for mark in _IN_STATEMENT.finditer(self.text, start):
@@ -70,7 +70,7 @@ class Scanner:
         return Chunk(start, "".join(parts), closed=False)
 
     def matlab_line(self) -> Chunk:
-        """One line, and the next ones while `...` or an open bracket carries it on."""
+        """Take one line, and the next ones while `...` or an open bracket carries it on."""
         start = self.position
         parts = []
         depth = 0
@@ -85,7 +85,9 @@ class Scanner:
                 parts.append(" " * len(mark[0]))
             elif mark[0] == "...":
                 self.position = min(_end(_REST_OF_LINE, self.text, mark.end()) + 1, len(self.text))
-                parts.append("..." + ("\n".rjust(self.position - mark.end()) * (self.position > mark.end())))
+                parts.append("...")
+                if self.position > mark.end():
+                    parts.append("\n".rjust(self.position - mark.end()))
             elif mark[0] == "\n" and depth <= 0:
                 return Chunk(start, "".join(parts))
             else:
@@ -97,7 +99,10 @@ class Scanner:
                     opened.append(mark.start())
                 elif mark[0] in "]}" and opened:
                     opened.pop()
-                depth += (mark[0] in "[{") - (mark[0] in "]}")
+                if mark[0] in "[{":
+                    depth += 1
+                elif mark[0] in "]}":
+                    depth -= 1
                 parts.append(mark[0])
         if depth > 0 and first_break:  # A bracket that never closes must not swallow the file.
             self._unclosed.update(opened)
@@ -108,7 +113,7 @@ class Scanner:
         return Chunk(start, "".join(parts))
 
     def verbatim(self) -> Chunk:
-        """The text up to `end;`, which is passed. As in Dynare, the first one closes the block."""
+        """Take the text up to `end;`, and move past that. As in Dynare, the first one closes the block."""
         start = self.position
         end = _VERBATIM_END.search(self.text, self.position)
         self.position = end.end() if end else len(self.text)

@@ -159,6 +159,14 @@ Statement = Declaration | Assignment | Block | Command | Broken
 
 
 def children(node: Expression) -> tuple[Expression, ...]:
+    """List the operands of an expression.
+
+    Args:
+        node: Any expression.
+
+    Returns:
+        The expressions directly below it, from left to right.
+    """
     match node:
         case Chain():
             return node.operands
@@ -174,7 +182,14 @@ def children(node: Expression) -> tuple[Expression, ...]:
 
 
 def walk(node: Expression) -> Iterator[Expression]:
-    """The node and all below it, in the order of the text."""
+    """Visit an expression and all that is below it.
+
+    Args:
+        node: Any expression.
+
+    Yields:
+        Each part, in the order of the text.
+    """
     pending = [node]
     while pending:
         node = pending.pop()
@@ -183,11 +198,26 @@ def walk(node: Expression) -> Iterator[Expression]:
 
 
 def names_in(node: Expression) -> Iterator[Name | Call]:
+    """Find the names that an expression uses.
+
+    Args:
+        node: Any expression.
+
+    Returns:
+        Each plain name and each call, in the order of the text. A lead or lag is a call.
+    """
     return (part for part in walk(node) if isinstance(part, Name | Call))
 
 
 def expressions_in(part: Statement | Item | Native) -> Iterator[Expression]:
-    """Yield the values that a statement computes when it is reached. Equations are not among them."""
+    """Find the values that a statement computes when it is reached.
+
+    Args:
+        part: A statement, a line of a block, or MATLAB.
+
+    Yields:
+        Each value's expression. Equations are not among them.
+    """
     match part:
         case Native():
             yield part

@@ -51,7 +51,8 @@ def test_any_half_typed_text_is_read_and_its_words_are_where_they_are_said_to_be
             assert symbol.range.start <= part.selection_range.start <= part.range.end
     before = model[:cut].split("\n")
     items = list(completing.complete(ROOT, inputs, ROOT, len(before), len(before[-1]) + 1, NOTHING))
-    assert all(item.label.isprintable() and "ǁ" not in item.label for item in items)
+    assert all(item.label.isprintable() for item in items)
+    assert all("ǁ" not in item.label for item in items)
 
 
 @given(

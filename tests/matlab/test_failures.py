@@ -81,6 +81,7 @@ def test_the_handler_may_read_the_exception():
         ("\nplot(irf(M_, options_, oo_.dr, e, 20, 0, 1, 1))", "irf"),
         ("for v = rand(1, 3)\nsteady;\nend", "steady"),
         ("if rand\nif resol(0, M_), end\nend", "resol"),
+        ("\neval('info = stoch_simul(M_, options_, oo_, []);')", "stoch_simul"),
         ("\ndynare other noclearall", "dynare"),
         ("\nout = occbin.solver(M_, oo_, options_);", "occbin.solver"),
     ],

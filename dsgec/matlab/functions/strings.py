@@ -32,7 +32,10 @@ _DECIMAL = re.compile(r"\s*[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:e[-+]?[0-9]+
 
 
 def _sprintf(template: Value, *arguments: Value) -> str:
-    """The template repeats while arguments remain, and stops at the first conversion that has none."""
+    """Format values as MATLAB's `sprintf` does.
+
+    The template repeats while arguments remain, and stops at the first conversion that has none.
+    """
     pieces = _CONVERSION.split(re.sub(r"\\(.)", lambda match: _ESCAPES[match[1]], text(template)))
     pending = [x for value in arguments for x in ([value] if isinstance(value, str) else _numbers_in(value))]
     pending.reverse()
@@ -46,7 +49,10 @@ def _sprintf(template: Value, *arguments: Value) -> str:
             is_conversion = number % 2 and piece != "%%"
             if is_conversion and not pending:
                 return "".join(output)
-            output.append(_converted(piece, pending.pop()) if is_conversion else "%" if number % 2 else piece)
+            if is_conversion:
+                output.append(_converted(piece, pending.pop()))
+            else:
+                output.append("%" if number % 2 else piece)
             length += len(output[-1]) + 1
         room(length)
         if not pending or not has_conversion:
@@ -68,7 +74,8 @@ def _converted(conversion: str, value: float | str) -> str:
         raise Fault(f"`{conversion}` is not supported with this argument")
     if isinstance(value, float) and not math.isfinite(value):
         width = re.sub(r"\..*|[+ #]|(?<![0-9])0", "", conversion[:-1])
-        return f"{width}s" % ("NaN" if math.isnan(value) else "Inf" if value > 0 else "-Inf")
+        infinity = "Inf" if value > 0 else "-Inf"
+        return f"{width}s" % ("NaN" if math.isnan(value) else infinity)
     if isinstance(value, float) and letter in "diu" and not value.is_integer():
         conversion = conversion[:-1] + "e"
     return conversion % value

@@ -20,9 +20,20 @@ def expand(
     warn: Warn,
     failures: list[Error] | None = None,
 ) -> Source:
-    """The text with its directives carried out. Includes are sought in `folder`, then `include_dirs`.
+    """Carry out a file's macro directives and `@{...}` expressions.
 
-    Given `failures`, a mistake is added to it, and the text up to there is returned.
+    Args:
+        file: The model file.
+        folder: Where included files are sought first.
+        files: Reads the included files.
+        defines: Macro values from `-D` or from Python, by name.
+        include_dirs: Where included files are sought next.
+        warn: Is given each warning, and what `@#echo` prints.
+        failures: If given, a mistake is added to it instead of being raised, and the text up to there is
+            returned.
+
+    Returns:
+        The expanded text, which maps each offset back to the user's files.
     """
     if not defines and "@#" not in file.text and "@{" not in file.text:
         return Source.plain(file)
@@ -32,7 +43,14 @@ def expand(
 
 
 def parse_define(text: str) -> tuple[str, object]:
-    """The name and the Python value that `-DNAME=VALUE` stands for, given what follows `-D`."""
+    """Read one `-D` flag.
+
+    Args:
+        text: What follows `-D`, as in `N=4`.
+
+    Returns:
+        The macro variable's name, and its value as a Python object.
+    """
     from dsgec.syntax.macro import defines
 
     return defines.parse(text)

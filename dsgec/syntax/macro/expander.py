@@ -150,7 +150,10 @@ class Expander:
         )
 
     def _check_include_depth(self, name: str) -> None:
-        """A file may include itself behind an `@#if`, so only endless depth proves a cycle."""
+        """Refuse includes that nest too deeply, and name the cycle if there is one.
+
+        A file may include itself behind an `@#if`, so only endless depth proves a cycle.
+        """
         if len(self._open_files) <= limits.INCLUDE_DEPTH.value:
             return
         chain = [os.path.normpath(file) for file in (*self._open_files, name)]

@@ -16,7 +16,8 @@ def _whole(rounding: Callable[[float], int]) -> Callable[[float], float]:
 
 
 def _half_away_from_zero(x: float) -> int:
-    return math.floor(abs(x)) + (abs(x) % 1 >= 0.5)
+    whole = math.floor(abs(x))
+    return whole + 1 if abs(x) % 1 >= 0.5 else whole
 
 
 def _logarithm(log: Callable[[float], float]) -> Callable[[float], float]:

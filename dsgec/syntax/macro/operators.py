@@ -122,7 +122,10 @@ def contains(whole: Value, part: Value, budget: Budget) -> bool:
 
 
 def span(bounds: Sequence[Value], budget: Budget) -> Group:
-    """`first:last` or `first:step:last`. As in Dynare, steps are added one by one with no tolerance."""
+    """Make the array `first:last` or `first:step:last`.
+
+    As in Dynare, steps are added one by one with no tolerance.
+    """
     reals = [bound for bound in bounds if isinstance(bound, float)]
     if len(reals) < len(bounds):
         stray = next(bound for bound in bounds if not isinstance(bound, float))
@@ -141,7 +144,10 @@ def span(bounds: Sequence[Value], budget: Budget) -> Group:
 
 
 def index(whole: Value, subscripts: Sequence[Value], budget: Budget) -> Value:
-    """As in Dynare, one position gives the element itself, even if a range named it."""
+    """Pick elements of an array, or characters of a string.
+
+    As in Dynare, one position gives the element itself, even if a range named it.
+    """
     if not (isinstance(whole, str) or is_array(whole)):
         hint = "convert it first, with `(array)`" if isinstance(whole, Group) else ""
         raise wrong_type(f"only arrays and strings can be indexed, not {described(whole)}", hint)
@@ -168,7 +174,7 @@ def _place(position: Value, size: int) -> int:
 
 
 def prefix(symbol: str, value: Value, budget: Budget) -> Value:
-    """A sign, `!`, or a cast, whose symbol is the type's name."""
+    """Apply a sign, `!`, or a cast, whose symbol is the type's name."""
     if symbol in "+-":
         if not isinstance(value, float):
             raise wrong_type(f"the sign `{symbol}` does not apply to {described(value)}")

@@ -65,7 +65,7 @@ class Reader:
                 with blaming(file.locate(mark.start())):
                     raise
             statements.append(statement)
-            done = statement.end + bool(mark["sign"])
+            done = statement.end + 1 if mark["sign"] else statement.end  # A directive takes its line end.
         if done < len(file.text):
             statements.append(_text(file, done, len(file.text)))
         return _nested(statements)
@@ -155,7 +155,11 @@ def _nested(statements: list[Statement]) -> list[Statement]:
             _check_belongs(statement, blocks)
             blocks[-1].alternatives.append(statement)
         elif statement.word != "line":
-            ((blocks[-1].alternatives or blocks)[-1].body if blocks else top).append(statement)
+            if blocks:
+                branches = [blocks[-1], *blocks[-1].alternatives[-1:]]
+                branches[-1].body.append(statement)
+            else:
+                top.append(statement)
             if statement.word in _ENDS:
                 blocks.append(statement)
             if len(blocks) > most_levels:

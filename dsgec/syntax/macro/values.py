@@ -35,7 +35,7 @@ def group(kind: Kind, values: Iterable[Value], budget: Budget) -> Group:
 
 
 def key(value: Value) -> Hashable:
-    """Equal for equal values. Python's own equality will not do, as `true` is not `1`."""
+    """Make a key by which to compare values. Python's own equality will not do, as `true` is not `1`."""
     if isinstance(value, Group):
         return value.kind, value.keys
     return ("boolean", value) if isinstance(value, bool) else value
@@ -54,7 +54,9 @@ def is_array(value: Value) -> TypeGuard[Group]:
 def type_name(value: Value) -> str:
     if isinstance(value, Group):
         return value.kind
-    return "boolean" if isinstance(value, bool) else "string" if isinstance(value, str) else "real"
+    if isinstance(value, bool):
+        return "boolean"
+    return "string" if isinstance(value, str) else "real"
 
 
 def described(value: Value) -> str:
@@ -62,7 +64,7 @@ def described(value: Value) -> str:
 
 
 def show(value: Value, budget: Budget) -> str:
-    """What `@{...}` writes. Reals get 15 digits, as in Dynare."""
+    """Write a value as `@{...}` does. Reals get 15 digits, as in Dynare."""
     if isinstance(value, Group):
         budget.spend(2 * OPERATION * value.weight, f"writing out this {value.kind}")
     return _written(value)
