@@ -10,7 +10,6 @@ from dsgec import limits
 from dsgec.diagnostics.catalog import areas
 from dsgec.syntax.functions import FUNCTIONS, OPERATORS
 from dsgec.syntax.keywords import KEYWORDS
-from dsgec.syntax.options import OPTIONS
 
 MARK = "<!-- docs/generate.py writes the rest of this page. -->\n"
 
@@ -37,7 +36,7 @@ def grouped(pairs: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
 
 def reference() -> str:
     statements = (
-        (code([word]), spec.summary, code(name for name in spec.options if OPTIONS[name].effect == "used"))
+        (code([word]), spec.summary, code(n for n, own in spec.options.items() if own.effect == "used"))
         for word, spec in KEYWORDS.items()
         if spec.support == "carried out"
     )
@@ -47,14 +46,20 @@ def reference() -> str:
     for support in ("skipped", "refused"):
         rows = grouped((word, spec.summary) for word, spec in KEYWORDS.items() if spec.support == support)
         text += table(f"Statements that are {support}", ["statements", "what they are"], rows)
-    used = (
-        (code([name]), f"{spec.default:.7g}" if spec.default and spec.kind != "flag" else "", spec.summary)
-        for name, spec in OPTIONS.items()
+    options = [pair for row in KEYWORDS.values() for pair in row.options.items()]
+    used = dict.fromkeys(
+        (
+            code([name]),
+            f"{spec.default:.7g}" if spec.default and spec.kind != "flag" else "",
+            "yes" if spec.carries else "no",
+            spec.summary,
+        )
+        for name, spec in options
         if spec.effect == "used"
     )
-    text += table("Options with an effect", ["option", "default", "meaning"], used)
+    text += table("Options with an effect", ["option", "default", "carries over", "meaning"], used)
     for effect in ("accepted", "refused"):
-        rows = grouped((name, spec.summary) for name, spec in OPTIONS.items() if spec.effect == effect)
+        rows = grouped(dict.fromkeys((name, spec.summary) for name, spec in options if spec.effect == effect))
         text += table(f"Options that are {effect}", ["options", "why"], rows)
     functions = [(code([n]), " or ".join(map(str, f.arities)), f.summary) for n, f in FUNCTIONS.items()]
     functions += [(code([name]), 1, summary) for name, summary in OPERATORS.items()]

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dsgec.api.guard import ModelWarning
     from dsgec.api.model import Model, load, loads
     from dsgec.api.plotting import plot
+    from dsgec.api.results import Result
     from dsgec.api.solution import Moments, Solution
     from dsgec.diagnostics.errors import (
         Error,
@@ -37,6 +38,7 @@ __all__ = [
     "Moments",
     "OutputError",
     "PathError",
+    "Result",
     "Solution",
     "StabilityError",
     "SteadyStateError",
@@ -50,7 +52,15 @@ __all__ = [
 ]
 
 # Imported at first use, so that `dsgec --help` and shell completion do not wait for NumPy.
-_HOMES = ("diagnostics.errors", "api.guard", "api.model", "api.solution", "solvers.matrices", "api.plotting")
+_HOMES = (
+    "diagnostics.errors",
+    "api.guard",
+    "api.model",
+    "api.solution",
+    "solvers.matrices",
+    "api.plotting",
+    "api.results",
+)
 
 
 def __getattr__(name: str) -> Any:

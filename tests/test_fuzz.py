@@ -8,8 +8,7 @@ import pytest
 
 import dsgec
 from dsgec import resources
-from dsgec.syntax.keywords import KEYWORDS
-from dsgec.syntax.options import OPTIONS
+from dsgec.syntax.keywords import KEYWORDS, OPTION_NAMES
 from tests.helpers import SMALL
 
 EVERYTHING = """@#define names = ["u", "v"]
@@ -53,7 +52,7 @@ def mutated(text, chance):
             for t in tokens
             if t[0].isalpha() == tokens[at][0].isalpha() and t[0].isdigit() == tokens[at][0].isdigit()
         ]
-        pool = chance.choice([alike, alike, alike, EXTRA, EXTRA, [*KEYWORDS, *OPTIONS]])
+        pool = chance.choice([alike, alike, alike, EXTRA, EXTRA, [*KEYWORDS, *OPTION_NAMES]])
         tokens[at : at + chance.choice([0, 1, 1, 1, 3])] = [chance.choice(pool)] * chance.choice([0, 1, 1, 1])
     return "".join(tokens)
 

@@ -1,4 +1,4 @@
-"""`Solution` and `Moments`."""
+"""`Solution`, and the `Moments` and `MonteCarlo` that it gives."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -11,40 +11,51 @@ import numpy as np
 
 from dsgec.api.guard import guarded
 from dsgec.api.named import Grid, Named, Responses, Series, Tabular, Values
-from dsgec.arrays import Array
+from dsgec.arguments import check_choice, check_count
+from dsgec.arrays import Array, named
+from dsgec.commands import stoch_simul_tables as tables
+from dsgec.commands.charts import about_solution
+from dsgec.commands.methods import warn_of_unused_inputs
 from dsgec.diagnostics import error
-from dsgec.execution import outcomes
-from dsgec.execution.outcomes import named
-from dsgec.execution.request import METHODS, Request, check_choice, check_count
-from dsgec.execution.session import Session
-from dsgec.execution.solved import Solved
-from dsgec.output import tabulate
+from dsgec.interpreter.overrides import METHODS, Overrides
+from dsgec.interpreter.usage import Flag, Usage
+from dsgec.model import simulation
+from dsgec.model.dynare_terms import stored_arrays
+from dsgec.model.moments import moments
+from dsgec.model.responses import impulse_responses
+from dsgec.model.solution import PerturbationSolution
+from dsgec.output.figures.series import About
 from dsgec.output.tables import Table
-from dsgec.syntax.tree import Command
+from dsgec.results import moments as engine
+from dsgec.runner.first_solve import FirstSolve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
-    from dsgec.api.model import Model
-    from dsgec.execution.simulation import Method
-    from dsgec.output.figures.series import About
-    from dsgec.results import moments as engine
+    from dsgec.model.replications import SampleDistribution
+
+_RANDOM_METHODS = tuple(method for method in METHODS if method != "perfect-foresight")
 
 
 class Solution(Tabular):
     """A steady state and a policy function, from `Model.solve`. The rest is computed when asked for.
 
-    Arguments left as None follow the file's `stoch_simul`. Results cover every declared variable.
+        y[t] = g(y[t-1], u[t], sigma),  as a Taylor polynomial around the steady state
+
+    Arguments left as None follow the file's `stoch_simul`. Results cover every declared variable,
+    in levels, or in logs under `loglinear`.
     """
 
-    def __init__(self, _model: "Model", _session: Session, _command: Command | None, _solved: Solved) -> None:
-        self._model, self._session, self._command, self._solved = _model, _session, _command, _solved
-        self._variables = _solved.model.variables
+    def __init__(self, _model: Any, _first: FirstSolve, _solution: PerturbationSolution) -> None:
+        self._model = _model
+        self._first = _first
+        self._solution = _solution
+        self._variables = _solution.model.variables
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy is solved again from its model, which pickles."""
-        return type(self._model)._solve, (self._model, self._session.request)
+        """Has a copy solved again from its model, which pickles."""
+        return type(self._model)._solve, (self._model, self._first.job.overrides)
 
     def __repr__(self) -> str:
         return f"<dsgec.Solution of order {self.order}, in {len(self._variables)} variables>"
@@ -56,31 +67,40 @@ class Solution(Tabular):
         return title + str(html_table(self._table(), decimals=6))
 
     def _table(self) -> Table:
-        return tabulate.policy(self._solved, self._variables, most_rows=1_000_000)
+        return tables.policy(self._solution, self._variables, most_rows=1_000_000)
 
     def plot(
         self, names: Sequence[str] = (), *, shocks: Sequence[str] = (), units: str = "level"
     ) -> "Figure":
-        """The impulse responses of these variables, or of those that the file lists."""
-        listed = self._session.listed(self._command) if self._command and self._command.names else ()
+        """Draws impulse responses, and returns the Matplotlib figure.
+
+        Args:
+            names: The variables. By default those that the file lists, or all that move.
+            shocks: By default all.
+            units: "level", or "percent" of the steady state.
+        """
+        listed = () if self._first.variables is self._variables else self._first.variables
         return self.irfs(shocks=shocks).plot(names or listed, units=units)
 
     @property
     def order(self) -> int:
-        return self._solved.policy.order
+        """The order of the approximation. A linear model has 1."""
+        return self._solution.order
 
     @cached_property
     def steady_state(self) -> Values:
-        return Values(named(self._variables, self._solved.policy.steady_state))
+        """Each variable's deterministic steady state."""
+        return Values(self._solution.named_steady_state())
 
     @cached_property
     def parameters(self) -> Values:
-        return Values(named(self._solved.model.parameters, self._solved.resting.parameters))
+        """Each parameter's value, as `steady_state_model` has left it."""
+        return Values(self._solution.steady.named_parameters())
 
     @property
     def eigenvalues(self) -> Array:
-        """Complex, by modulus."""
-        return self._solved.roots.eigenvalues.copy()
+        """The complex roots, by modulus: one for each state and each forward-looking variable."""
+        return self._solution.roots.eigenvalues.copy()
 
     @cached_property
     def policy(self) -> Grid:
@@ -89,18 +109,22 @@ class Solution(Tabular):
         return Grid(Table("variable", table.columns, table.rows, table.values.T))
 
     def decision_rule(self) -> dict[str, Array]:
-        """The arrays of `solution.npz`: `ghx`, `ghu`, `ghxx`, ... and the names of their rows."""
-        from dsgec.output.decision_rule import decision_rule
+        """Gives the policy function's derivatives under Dynare's names, as in `solution.npz`.
 
-        return decision_rule(self._solved.policy)
+            y[t] - ys = ghx x[t-1] + ghu u[t] + (ghxx (x ⊗ x) + 2 ghxu (x ⊗ u) + ghuu (u ⊗ u) + ghs2) / 2 + …
+
+        Returns:
+            `ghx` (variables, states), `ghu` (variables, shocks) and so on, and the names of their
+            rows and columns. Here x holds the states' deviations from the steady state.
+        """
+        return stored_arrays(self._solution.rule)
 
     def stochastic_steady_state(self) -> Values:
-        """Where the variables settle if agents expect shocks and none comes."""
+        """Finds where the variables settle if agents expect shocks and none comes:  y = g(y, 0, 1)."""
         from dsgec.results.simulation import stochastic_steady_state
 
-        return Values(
-            named(self._variables, stochastic_steady_state(self._solved.policy, pruning=self._solved.pruning))
-        )
+        settled = stochastic_steady_state(self._solution.rule, pruning=self._solution.pruning)
+        return Values(named(self._variables, settled))
 
     def irfs(
         self,
@@ -113,48 +137,73 @@ class Solution(Tabular):
         seed: int | None = None,
         method: str = "perturbation",
     ) -> Responses:
-        """Responses to shocks of `size` standard deviations, which may be negative.
+        """Computes impulse responses. Above order 1 they are generalised, as means over random paths.
 
-        Above order 1 they are generalised, from `origin`: "ergodic", "ergodic-mean",
-        "stochastic-steady-state", or last period's levels by name, with the rest at the steady state.
+            response[h] = E(y[t+h] | u[t] + impulse) - E(y[t+h] | u[t])
+
+        Args:
+            periods: Their length.
+            shocks: By default those of `irf_shocks`, or all that have a variance.
+            size: The impulse, in standard deviations. It may be negative.
+            origin: Where generalised responses start: "ergodic", "ergodic-mean",
+                "stochastic-steady-state", or last period's levels by name, with the rest at the steady state.
+            replications: The number of paths behind a generalised response.
+            seed: Of their draws.
+            method: "perturbation", "extended-path" or "extended-perturbation".
+
+        Returns:
+            An array of shape (periods,) for each shock and variable, as in `result["e"]["y"]`.
+
+        References:
+            Koop, Pesaran and Potter (1996).
         """
-        from dsgec.execution import stochastic
-
         check_count("periods", periods, 1)
         check_count("replications", replications, 1)
+        of_file = self._first.options
+        options = replace(
+            of_file,
+            irf=periods or of_file.irf or 40,
+            irf_shocks=([shocks] if isinstance(shocks, str) else shocks) or of_file.irf_shocks,
+            irf_size=size,
+            irf_from=origin,
+            replic=replications or of_file.replic,
+        )
         with guarded():
-            chosen = self._method(method, seed, replic=replications)
-            length = periods or self._solved.options["irf"] or 40
-            listed = [shocks] if isinstance(shocks, str) else shocks
-            found = stochastic.responses(
-                chosen, self._variables, length, shocks=listed, origin=origin, size=size
-            )
-        return Responses(found.paths, found.definition, _about=_about(self._solved))
+            responses = impulse_responses(self._method(method, seed), self._variables, options)
+        return Responses(responses.paths, responses.definition, _about=self._about())
 
     def moments(self, lags: int | None = None) -> "Moments":
-        """Theoretical moments, filtered as the file says."""
-        from dsgec.execution import stochastic
+        """Computes the theoretical moments, filtered as the file says.
 
+        Args:
+            lags: The number of autocorrelations.
+
+        Notes:
+            As in Dynare, above order 1 these are the second-order mean with first-order variances or,
+            under pruning, the moments of the pruned system.
+
+        References:
+            Andreasen, Fernández-Villaverde and Rubio-Ramírez (2018), for the pruned system.
+        """
         check_count("lags", lags, 0)
+        options = self._first.options if lags is None else replace(self._first.options, ar=lags)
         with guarded():
-            lags = self._solved.options["ar"] if lags is None else lags
-            return Moments(self, stochastic.moments(self._solved, self._variables, lags, self._session.warn))
+            return Moments(self, moments(self._solution, self._variables, options, self._first.warn))
 
     def spectral_density(self) -> Series:
-        """First-order spectra from frequency 0 to pi. Twice each one's integral is the variance."""
+        """Computes first-order spectra, filtered as the file says.
+
+        Returns:
+            Each variable's density at the frequencies in `index`, from 0 to pi. Twice its integral is
+            the variance.
+        """
         from dsgec.results.spectra import spectral_density
 
-        solved = self._solved
+        rows = self._solution.rows(self._variables)
         with guarded():
-            frequencies, density = spectral_density(
-                solved.policy, solved.rows(self._variables), solved.filter
-            )
-        return Series(
-            dict(zip(self._variables, density)),
-            "frequency",
-            frequencies,
-            _about=_about(solved, is_filtered=True),
-        )
+            frequencies, densities = spectral_density(self._solution.rule, rows, self._first.options.filter)
+        by_name = dict(zip(self._variables, densities))
+        return Series(by_name, "frequency", frequencies, _about=self._about(is_filtered=True))
 
     def simulate(
         self,
@@ -165,21 +214,34 @@ class Solution(Tabular):
         shocks: "Mapping[str, ArrayLike] | None" = None,
         method: str = "perturbation",
     ) -> Series:
-        """A path in levels: `periods` random ones after `drop` more, or the one that `shocks` give."""
-        from dsgec.api.unused import warn_of_unused
-        from dsgec.execution import simulation
+        """Simulates a path from the steady state, or from `histval`.
 
-        request = Request(periods=periods, drop=drop, seed=seed)
-        length = periods or self._solved.options["periods"]
+        Args:
+            periods: The number of random periods.
+            seed: Of the draws. By default the file's, or 0.
+            drop: The number of periods to leave out before them.
+            shocks: Innovations in place of draws, each of shape (periods,). A shock left out is zero.
+            method: "perturbation", "extended-path" or "extended-perturbation".
+
+        Returns:
+            An array of shape (periods,) for each variable.
+        """
+        usage = Usage(Overrides(periods=periods, drop=drop, seed=seed))
+        first = self._first
+        length = periods or first.options.periods
         if not length and shocks is None:
             raise error("bad-argument", "the simulation has no length", hint="give `periods` or `shocks`")
         with guarded():
             chosen = self._method(method, seed)
-            given = None if shocks is None else simulation.innovations(self._solved.policy.shocks, shocks)
-            simulation.warn_of_unused(self._session.state, chosen, is_drawn=given is None)
-            found = simulation.simulate(chosen, "simulate", length, drop, chosen.solved.seed, given)
-        warn_of_unused(request, [found], self._session.warn)
-        return Series(found.paths, _about=_about(self._solved))
+            given = None if shocks is None else simulation.innovations(self._solution.rule.shocks, shocks)
+            warn_of_unused_inputs(chosen, first.known_shocks_at, first.warn, is_drawn=given is None)
+            path = simulation.simulate(chosen, length, drop, given)
+        if given is not None:
+            usage.take("periods", Flag("periods"))
+            usage.decline_given_shocks(path.periods)
+            for diagnostic in usage.idle_flags():
+                first.warn(diagnostic)
+        return Series(path.variables, _about=self._about())
 
     def monte_carlo(
         self,
@@ -192,161 +254,162 @@ class Solution(Tabular):
         jobs: int = 1,
         scheduler: str | None = None,
     ) -> "MonteCarlo":
-        """Each sample statistic's distribution, as in `result["y"]["std"]["mean"]` or `["q95"]`.
+        """Simulates many samples, and gives each sample statistic's distribution.
 
-        The numbers are the same for any number of local `jobs`, and on the Dask cluster at `scheduler`.
+        Args:
+            replications: The number of samples.
+            periods: The length of each.
+            drop: The number of periods to leave out before each.
+            seed: Of the draws. The numbers are the same for any workers.
+            method: "perturbation", "extended-path" or "extended-perturbation".
+            jobs: The number of local processes.
+            scheduler: The address of a Dask cluster, in their place.
+
+        Returns:
+            By variable, statistic and feature, as in `result["y"]["std"]["mean"]` or `["q95"]`.
         """
-        from dsgec.execution import simulation
+        from dsgec.model.replications import Replications
 
-        for name, value, least in (
-            ("replications", replications, 1),
-            ("periods", periods, 1),
-            ("drop", drop, 0),
-            ("jobs", jobs, 1),
-        ):
-            check_count(name, value, least)
+        check_count("replications", replications, 1)
+        check_count("periods", periods, 1)
+        check_count("drop", drop, 0)
+        check_count("jobs", jobs, 1)
+        first = self._first
         with guarded():
             chosen = self._method(method, seed)
-            simulation.warn_of_unused(self._session.state, chosen, is_drawn=True)
-            found = simulation.monte_carlo(
-                chosen,
-                self._variables,
-                replications,
-                periods,
-                drop,
-                chosen.solved.seed,
-                jobs=jobs,
-                scheduler=scheduler,
-            )
-        return MonteCarlo(found, self, method, seed)
+            warn_of_unused_inputs(chosen, first.known_shocks_at, first.warn, is_drawn=True)
+            work = Replications(chosen, self._variables, periods, drop, first.options)
+            return MonteCarlo(work.distribution(replications, jobs, scheduler), self, method, seed)
 
     def save(self, out: str | os.PathLike[str]) -> None:
         """Writes the files of `dsgec solve` to the folder `out`."""
-        from dsgec.api import tasks
-        from dsgec.api.destination import Destination
-        from dsgec.execution import stochastic
+        from dsgec.commands import stoch_simul
+        from dsgec.output.destination import Destination
+        from dsgec.runner import delivery
+        from dsgec.runner.runner import Step
 
-        session = self._session
+        first = self._first
         to = Destination(Path(out))
-        to.check("solve")
-        with guarded(), session.at_command():
-            listed = session.listed(self._command)
-            outcome = stochastic.stoch_simul(
-                self._method("perturbation", None), listed, session.request, thorough=True
-            )
-            tasks.deliver(session, "solve", [outcome], to, lambda outcome: None)
+        to.check(delivery.CERTAIN_FILES["solve"])
+        with guarded(), first.at_command():
+            method = first.method(self._solution)
+            result = stoch_simul.compute(method, first.variables, first.options, is_whole=True)
+            delivery.write(first.job, "solve", [Step("stoch_simul", 0, result)], to, first.warn, {})
 
-    def _method(self, name: str, seed: int | None, **options: Any) -> "Method":
-        from dsgec.execution.commands import bounds_for
-        from dsgec.execution.simulation import Method
-
-        check_choice("method", name, tuple(method for method in METHODS if method != "perfect-foresight"))
+    def _method(self, name: str, seed: int | None) -> simulation.SimulationMethod:
+        check_choice("method", name, _RANDOM_METHODS)
         check_count("seed", seed, 0)
-        solved, session = self._solved, self._session
-        given = {option: value for option, value in options.items() if value is not None}
-        if given or seed is not None:
-            solved = replace(
-                solved, options={**solved.options, **given}, seed=solved.seed if seed is None else seed
-            )
-        if name == "perturbation":
-            return Method(solved, name, session.warn)
-        horizon = session.state.options["solver_periods"] or None
-        return Method(solved, name, session.warn, bounds_for(session, self._command), horizon)
+        return self._first.method(self._solution, name).with_seed(seed)
+
+    def _about(self, *, is_filtered: bool = False) -> About:
+        about = about_solution(self._solution, self._first.options.filter_note)
+        return about._replace(definition=about.filtered) if is_filtered else about
 
 
 class MonteCarlo(Named[Grid]):
     """By variable, then by sample statistic, then by feature of its distribution."""
 
+    # Stored pickles name these attributes.
     def __init__(
-        self, _found: outcomes.MonteCarlo, _solution: Solution, _method: str, _seed: int | None
+        self, _found: "SampleDistribution", _solution: Solution, _method: str, _seed: int | None
     ) -> None:
-        self._found, self._solution, self._method, self._seed = _found, _solution, _method, _seed
-        table = tabulate.monte_carlo(_found)
+        from dsgec.commands.monte_carlo import distribution_table
+
+        self._found = _found
+        self._solution = _solution
+        self._method = _method
+        self._seed = _seed
+        self._whole = distribution_table(_found)
         rows: dict[str, list[int]] = {}
-        for index, (name, _) in enumerate(table.rows):
+        for index, (name, _) in enumerate(self._whole.rows):
             rows.setdefault(name, []).append(index)
-        parts = {
-            n: Table("statistic", [table.rows[i][1] for i in own], table.columns, table.values[own])
-            for n, own in rows.items()
-        }
-        super().__init__({name: Grid(part) for name, part in parts.items()})
-        self._whole = table
+        grids = {}
+        for name, own in rows.items():
+            part = self._whole.some_rows(own)
+            grids[name] = Grid(part._replace(corner="statistic", rows=[row[1] for row in part.rows]))
+        super().__init__(grids)
 
     def plot(self, names: Sequence[str] = ()) -> "Figure":
-        """Quantile bands of the paths or, for a slow method, the ranges of sample deviations."""
-        from dsgec.api import plotting
-        from dsgec.output.figures import charts, sampling
+        """Draws quantile bands of these variables' paths or, for a slow method, their sample deviations."""
+        from dsgec.api import figures
+        from dsgec.commands.monte_carlo import deviation_ranges, path_bands
 
         method = self._solution._method(self._method, self._seed)
-        found, solved = self._found, method.solved
-        listed, about = plotting.chosen(names, found.variables, "variable"), _about(solved)
-        listed = listed[: plotting.at_most(len(listed))]
+        about = self._solution._about()
+        listed = figures.chosen(names, self._found.variables, "variable")
+        listed = listed[: figures.at_most(len(listed))]
         with guarded():
-            if not method.is_extended and (
-                bands := sampling.path_bands(found._replace(variables=tuple(listed)), solved, about)
-            ):
-                return plotting.figure(bands)
-        ranges = sampling.deviation_ranges(found, about)
-        return plotting.figure(
-            ranges._replace(table=charts.some_rows(ranges.table, solved.rows(listed).tolist()))
-        )
+            of_listed = self._found._replace(variables=tuple(listed))
+            bands = None if method.is_extended else path_bands(of_listed, method, about)
+        if bands:
+            return figures.figure(bands)
+        ranges = deviation_ranges(self._found, about)
+        rows = method.solution.rows(listed).tolist()
+        return figures.figure(ranges._replace(table=ranges.table.some_rows(rows)))
 
     def _table(self) -> Table:
         return self._whole
 
 
 class Moments(Tabular):
-    """Theoretical moments by name, from `Solution.moments`. One that does not exist is NaN."""
+    """Theoretical moments by name, from `Solution.moments`. One that does not exist is NaN.
 
-    def __init__(self, _solution: Solution, _found: "engine.Moments") -> None:
-        self._solution, self._found, self._names = _solution, _found, _solution._variables
-        self._about = _about(self._solved, is_filtered=True)
-        self.mean = Values(named(self._names, _found.mean))
-        self.variance = Values(named(self._names, _found.variance))
-        self.std = Values(named(self._names, _found.std))
-        self.autocorrelation = Series(
-            dict(zip(self._names, _found.autocorrelation)), "lag", _about=self._about
-        )
+    Attributes:
+        mean: Of each variable. It is never filtered.
+        variance: Of each variable.
+        std: Its square root.
+        autocorrelation: For each variable, an array from lag 1.
+    """
 
-    @property
-    def _solved(self) -> Solved:
-        return self._solution._solved
+    # Stored pickles name these attributes.
+    def __init__(self, _solution: Solution, _found: engine.Moments) -> None:
+        names = _solution._variables
+        self._solution = _solution
+        self._found = _found
+        self._names = names
+        self._about = _solution._about(is_filtered=True)
+        self.mean = Values(named(names, _found.mean))
+        self.variance = Values(named(names, _found.variance))
+        self.std = Values(named(names, _found.std))
+        self.autocorrelation = Series(dict(zip(names, _found.autocorrelation)), "lag", _about=self._about)
 
     def plot(self, names: Sequence[str] = ()) -> "Figure":
-        """The autocorrelations of these variables, or of all."""
+        """Draws the autocorrelations of these variables, or of all."""
         return self.autocorrelation.plot(names)
 
     @cached_property
     def covariance(self) -> Grid:
+        """For each pair of variables, as in `covariance["y"]["c"]`."""
         return Grid(Table("variable", self._names, self._names, self._found.covariance))
 
     @cached_property
     def correlation(self) -> Grid:
-        return Grid(tabulate.correlation(self._found, self._names))
+        """For each pair of variables, as in `correlation["y"]["c"]`."""
+        return Grid(tables.correlation(self._found, self._names))
 
     @cached_property
     def variance_decomposition(self) -> Grid:
         """Percent, by variable and then by shock. NaN for a pruned system, whose shocks interact."""
+        solution = self._solution._solution
         shares = self._found.decomposition
         if shares is None:
-            shares = np.full((len(self._names), len(self._solved.policy.shocks)), np.nan)
-        table = tabulate.decomposition(self._solved, self._names, shares)
+            shares = np.full((len(self._names), len(solution.rule.shocks)), np.nan)
+        table = tables.decomposition(solution, self._names, shares)
         return Grid(table, _about=self._about, _drawn_as="shares")
 
     def cross_correlation(self, variable: str) -> Series:
-        """The correlation of `variable` at t with each variable at t + k, for k in `index`."""
-        row, lagged = self._solved.row(variable), self._found.cross_correlation
+        """Gives the correlation of `variable` at t with each variable at t + k.
+
+        Returns:
+            An array for each variable, over the leads k in `index`, from -lags to lags.
+        """
+        row = self._solution._solution.row(variable)
+        lagged = self._found.cross_correlation
         values = np.vstack([lagged[::-1, row], self._found.correlation[row], lagged[:, :, row]])
         note = f"of {variable} at t with each variable at t + lead. {self._about.definition}".strip()
-        leads, about = np.arange(-len(lagged), len(lagged) + 1), self._about._replace(definition=note)
+        leads = np.arange(-len(lagged), len(lagged) + 1)
+        about = self._about._replace(definition=note)
         return Series(dict(zip(self._names, values.T)), "lead", leads, _about=about)
 
     def _table(self) -> Table:
-        return tabulate.moments(self._found, self._names)
-
-
-def _about(solved: Solved, *, is_filtered: bool = False) -> "About":
-    from dsgec.output.figures.series import about_solution
-
-    about = about_solution(solved)
-    return about._replace(definition=about.filtered) if is_filtered else about
+        return tables.statistics(self._found, self._names)

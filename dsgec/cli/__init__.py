@@ -44,7 +44,12 @@ class _Commands(click.Group):
                 f"try `dsgec run {args[0]}`" if args[0].endswith(".mod") else did_you_mean(args[0], COMMANDS)
             )
             ctx.fail(f"there is no command `{args[0]}`" + (f"; {advice}" if advice else ""))
-        return super().resolve_command(ctx, args)
+        name, command, rest = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            from dsgec.cli.repeats import warn_of_repeated_flags
+
+            warn_of_repeated_flags(command, rest)
+        return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
         from dsgec.cli.console import reporting_failures

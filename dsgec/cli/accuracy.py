@@ -6,7 +6,7 @@ import click
 
 from dsgec.cli import flags
 from dsgec.cli.console import Console, section, width
-from dsgec.execution.request import METHODS
+from dsgec.interpreter.overrides import METHODS
 
 
 @click.command("accuracy")
@@ -24,22 +24,23 @@ def command(**given: Any) -> None:
     Example:
       dsgec accuracy rbc.mod --method perturbation --order 1 --order 2
     """
-    from dsgec.api import tasks
-    from dsgec.api.unused import warn_of_flag
-    from dsgec.execution.accuracy import candidates, compare
-    from dsgec.output import accuracy
+    from dsgec.accuracy import report
+    from dsgec.accuracy.comparison import candidates, compare
+    from dsgec.interpreter.usage import idle_flag
+    from dsgec.runner import delivery
 
-    console, to = Console(quiet=given["quiet"]), flags.destination(given)
+    console = Console(quiet=given["quiet"])
+    to = flags.destination(given)
     with console.writing_to(to):
         chosen = candidates(given["methods"], given["orders"], given["pruning"])
         if given["orders"] and all(each.method == "extended-path" for each in chosen):
-            warn_of_flag("order", "the extended path has no order to compare", console.warn)
+            console.warn(idle_flag("order", "the extended path has no order to compare"))
         if given["pruning"] and not any(each.pruning for each in chosen):
-            warn_of_flag("pruning", "only perturbation above order 1 is pruned", console.warn)
-        session = flags.open_session(given, console.warn)
-        to.check("accuracy")
-        compared = compare(session, chosen)
-        files = accuracy.documents(compared, tasks.provenance(session, "accuracy"))
-        to.publish(files, "accuracy", tasks.inputs(session), console.warn)
-        for title, lines in () if given["quiet"] else accuracy.sections(compared, width()):
+            console.warn(idle_flag("pruning", "only perturbation above order 1 is pruned"))
+        job = flags.open_job(given, console.warn)
+        to.check(("accuracy.json", "accuracy.csv"))
+        compared = compare(job, chosen)
+        files = report.documents(compared, delivery.provenance(job, "accuracy"))
+        to.publish(files, "accuracy", delivery.inputs(job), console.warn)
+        for title, lines in () if given["quiet"] else report.paragraphs(compared, width()):
             section(title, lines)

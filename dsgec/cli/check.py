@@ -17,7 +17,8 @@ def command(**given: Any) -> None:
     Example:
       dsgec check rbc.mod
     """
-    from dsgec.api import tasks
+    from dsgec.runner import jobs
+    from dsgec.runner.runner import Runner
 
     console = Console()
-    tasks.check(flags.open_session(given, console.warn), console.show)
+    jobs.check(Runner(flags.open_job(given, console.warn)), console.show)

@@ -1,5 +1,6 @@
 """`dsgec compare`."""
 
+import itertools
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from dsgec.cli.console import Console, echo
 from dsgec.diagnostics import Diagnostic, Error, error
 
 if TYPE_CHECKING:
-    from dsgec.api.comparison import Result
+    from dsgec.cli.comparison import Result
 
 
 class _Case(NamedTuple):
@@ -24,7 +25,9 @@ class _Case(NamedTuple):
 
 @click.command("compare")
 @click.argument("sources", nargs=-1, required=True, type=flags.PATH, metavar="FILE_OR_DIR...")
-@click.option("--vary", metavar="NAME=VALUE,...", help="Solve each file at each value of a parameter.")
+@click.option(
+    "--vary", multiple=True, metavar="NAME=VALUE,...", help="Solve at each value of a parameter. May repeat."
+)
 @click.option(
     "--order",
     "orders",
@@ -60,15 +63,15 @@ def command(**given: Any) -> None:
       dsgec compare rbc.mod --vary rho=0.5,0.95 --units percent
       dsgec compare before_results after_results --variable y --variable c
     """
-    from dsgec.api import comparison
-    from dsgec.api.destination import Destination
+    from dsgec.cli import comparison
+    from dsgec.output.destination import Destination
 
     console = Console(quiet=given["quiet"])
     cases = list(_cases(given))
     labels = _labels(cases, given["label"])
     to = Destination(given["out"], plots=True, plot_formats=given["plot_format"], units=given["units"])
     with to.noting_results():
-        to.check("compare")
+        to.check(())
         results = {label: _result(case, console) for label, case in zip(labels, cases)}
         for name in comparison.write(results, given["variable"], given["shock"], to, console.warn):
             if not given["quiet"]:
@@ -77,8 +80,8 @@ def command(**given: Any) -> None:
 
 def _result(case: _Case, console: Console) -> "Result":
     """Reads or solves one case. Each failure and warning says which case it belongs to."""
-    from dsgec.api import comparison
     from dsgec.api.guard import guarded
+    from dsgec.cli import comparison
 
     given = case.given
     values = ""  # What reading the file finds holds at every value.
@@ -91,9 +94,9 @@ def _result(case: _Case, console: Console) -> "Result":
         with guarded():
             if os.path.isdir(given["file"]):
                 return comparison.stored(given["file"], paths=given["paths"])
-            session = flags.open_session(given, warn)
+            job = flags.open_job(given, warn)
             values = case.values
-            return comparison.computed(session, paths=given["paths"], variables=given["variable"])
+            return comparison.computed(job, paths=given["paths"], variables=given["variable"])
     except Error as failure:
         failure.args = tuple(_attributed(each, given["file"], values) for each in failure.diagnostics)
         raise
@@ -110,9 +113,7 @@ def _attributed(diagnostic: Diagnostic, source: Path, values: str) -> Diagnostic
 
 
 def _cases(given: flags.Given) -> Iterator[_Case]:
-    name, _, values = (given["vary"] or "").partition("=")
-    settings = [f"{name}={value.strip()}" for value in values.split(",")] if given["vary"] else []
-    flags.numbers(settings, "--vary")
+    combinations = _combinations(given)
     sources: Sequence[Path] = given["sources"]
     are_distinct = len({source.stem for source in sources}) == len(sources)
     solving = ("vary", "orders", "settings", "defines", "irf", "periods", "seed", "pruning")
@@ -122,18 +123,35 @@ def _cases(given: flags.Given) -> Iterator[_Case]:
     for source in sources:
         title = source.stem.removesuffix("_results") if are_distinct and source.stem else str(source)
         is_stored = os.path.isdir(source)
-        for setting in [""] if is_stored or not settings else settings:
+        for settings in [()] if is_stored else combinations:
             for order in [None] if is_stored or not given["orders"] else given["orders"]:
-                values = [setting.replace("=", " = ")] if setting else []
+                values = [setting.replace("=", " = ") for setting in settings]
                 if order and len(given["orders"]) > 1:
                     values.append(f"order {order}")
                 parts = [title, *values] if len(sources) > 1 else values
                 own = {
                     "file": source,
                     "order": order,
-                    "settings": [*given["settings"], *filter(None, [setting])],
+                    "settings": [*given["settings"], *settings],
                 }
                 yield _Case(", ".join(parts), " and ".join(values), {**given, **own})
+
+
+def _combinations(given: flags.Given) -> list[tuple[str, ...]]:
+    """Lists each combination of the values of `--vary`, as settings."""
+    taken = set(flags.numbers(given["settings"], "--set"))
+    choices = []
+    for text in given["vary"]:
+        name, _, values = (part.strip() for part in text.partition("="))
+        settings = [f"{name}={value.strip()}" for value in values.split(",")]
+        for setting in settings:
+            flags.numbers([setting], "--vary")
+        if name in taken:
+            cause = f"`{name}` is varied, and also set or varied by another flag"
+            raise error("bad-argument", cause, hint="give all its values in one `--vary`")
+        taken.add(name)
+        choices.append(settings)
+    return list(itertools.product(*choices))
 
 
 def _labels(cases: Sequence[_Case], chosen: Sequence[str]) -> Sequence[str]:

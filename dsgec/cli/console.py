@@ -15,8 +15,8 @@ from dsgec.diagnostics import Diagnostic, Error, error
 from dsgec.diagnostics.message import well_formed
 
 if TYPE_CHECKING:
-    from dsgec.api.destination import Destination
-    from dsgec.execution.outcomes import Outcome
+    from dsgec.output.destination import Destination
+    from dsgec.runner.runner import Step
 
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # The second is what Windows says.
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
@@ -62,10 +62,10 @@ def tell(diagnostic: Diagnostic) -> None:
 
 
 class Console:
-    """Prints outcomes, and each warning once. `whole` shows all of an outcome, whatever the file says."""
+    """Prints results, and each warning once."""
 
-    def __init__(self, *, whole: bool = True, quiet: bool = False) -> None:
-        self.whole, self.quiet = whole, quiet
+    def __init__(self, *, quiet: bool = False) -> None:
+        self.quiet = quiet
         self._told: set[tuple[object, ...]] = set()
 
     def warn(self, diagnostic: Diagnostic) -> None:
@@ -74,10 +74,10 @@ class Console:
             self._told.add(key)
             tell(diagnostic)
 
-    def show(self, outcome: "Outcome") -> None:
-        from dsgec.output.terminal import sections
+    def show(self, step: "Step") -> None:
+        from dsgec.output.terminal import paragraphs
 
-        for title, lines in () if self.quiet else sections(outcome, width(), whole=self.whole):
+        for title, lines in () if self.quiet else paragraphs(step.sections, width()):
             section(title, lines)
 
     @contextmanager

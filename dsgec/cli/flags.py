@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from dsgec.arguments import ORIGINS
 from dsgec.diagnostics import Warn, error
-from dsgec.execution.request import METHODS, ORIGINS, SOLVERS, Request, sunspots_for
+from dsgec.interpreter.overrides import METHODS, SOLVERS, Overrides, sunspots_for
 
 if TYPE_CHECKING:
-    from dsgec.api.destination import Destination
     from dsgec.api.model import Model
-    from dsgec.execution.session import Session
+    from dsgec.interpreter.job import Job
+    from dsgec.output.destination import Destination
     from dsgec.syntax.files import Files
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -125,19 +126,21 @@ def open_model(given: Given, warn: Warn, files: "Files | None" = None) -> "Model
     from dsgec.api import model
     from dsgec.syntax.macro import parse_define
 
-    settings, defines = numbers(given["settings"], "--set"), dict(map(parse_define, given["defines"]))
+    settings = numbers(given["settings"], "--set")
+    defines = dict(map(parse_define, given["defines"]))
     return model.open_model(given["file"], defines, given["include_dirs"], warn, files).with_parameters(
         settings
     )
 
 
-def open_session(given: Given, warn: Warn, files: "Files | None" = None) -> "Session":
-    asked = request(given)
-    return open_model(given, warn, files)._session(asked)
+def open_job(given: Given, warn: Warn, files: "Files | None" = None) -> "Job":
+    """Checks the flags, and then reads the file."""
+    asked = overrides(given)
+    return open_model(given, warn, files)._job(asked)
 
 
-def request(given: Given) -> Request:
-    chosen = {field.name: given[field.name] for field in fields(Request) if field.name in given}
+def overrides(given: Given) -> Overrides:
+    chosen = {field.name: given[field.name] for field in fields(Overrides) if field.name in given}
     if "=" in chosen.get("irf_from", ""):
         chosen["irf_from"] = numbers(chosen["irf_from"].split(","), "--irf-from")
     loadings = numbers(given.get("sunspot_loading", ()), "--sunspot-loading")
@@ -145,7 +148,7 @@ def request(given: Given) -> Request:
         raise error("bad-argument", "`--sunspot-loading` takes VAR:SHOCK=VALUE")
     pairs = {(key.split(":")[0], key.split(":")[1]): value for key, value in loadings.items()}
     deviations = numbers(given.get("sunspot", ()), "--sunspot")
-    return Request(
+    return Overrides(
         **chosen, sunspots=sunspots_for(deviations, pairs, continuity=given.get("continuity", False))
     )
 
@@ -155,7 +158,7 @@ def results_folder(given: Given) -> Path:
 
 
 def destination(given: Given, *, follows_file: bool = False) -> "Destination":
-    from dsgec.api.destination import Destination
+    from dsgec.output.destination import Destination
 
     formats = tuple(given.get("plot_format", ()))
     if formats and given.get("plots") is False:
@@ -168,15 +171,18 @@ def destination(given: Given, *, follows_file: bool = False) -> "Destination":
 
 
 def numbers(pairs: tuple[str, ...] | list[str], flag: str) -> dict[str, float]:
-    found = {}
+    """Reads a flag's NAME=NUMBER pairs. A name with two different numbers is refused."""
+    values: dict[str, float] = {}
     for pair in pairs:
         name, _, text = pair.partition("=")
-        found[name.strip()] = number(text, f"`{flag}` takes NAME=NUMBER, not `{pair}`")
-    return found
+        value = number(text, f"`{flag}` takes NAME=NUMBER, not `{pair}`")
+        if values.setdefault(name.strip(), value) != value:
+            raise error("bad-argument", f"`{flag}` gives `{name.strip()}` two values", hint="leave one out")
+    return values
 
 
 def number(text: str, complaint: str) -> float:
-    """A decimal, or a fraction such as 1/3."""
+    """Reads a decimal, or a fraction such as 1/3."""
     above, slash, below = text.replace("\u2212", "-").partition("/")
     try:
         value = float(above) / float(below if slash else 1)

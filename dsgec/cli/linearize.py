@@ -31,8 +31,8 @@ def command(**given: Any) -> None:
       dsgec linearize rbc.mod --log -o rbc_linear.mod --matrices rbc.npz
     """
     from dsgec.api.linearize import linearize
+    from dsgec.linearize.state_space import packed
     from dsgec.output.folder import check_file_writable, write_files
-    from dsgec.output.state_space import packed
     from dsgec.syntax.files import Files
 
     model_path, matrix_path, numbers, files = given["output"], given["matrices"], given["numbers"], Files()

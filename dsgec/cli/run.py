@@ -19,8 +19,10 @@ def command(**given: Any) -> None:
     Example:
       dsgec run rbc.mod --mat --no-plots
     """
-    from dsgec.api import tasks
+    from dsgec.runner import delivery
 
-    console, to = Console(whole=False, quiet=given["quiet"]), flags.destination(given, follows_file=True)
+    console = Console(quiet=given["quiet"])
+    to = flags.destination(given, follows_file=True)
     with console.writing_to(to):
-        tasks.run(flags.open_session(given, console.warn), to, console.show)
+        job = flags.open_job(given, console.warn)
+        delivery.deliver_run(job, to, console.show)

@@ -1,5 +1,6 @@
 """`dsgec simulate`."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -23,8 +24,13 @@ def command(**given: Any) -> None:
     Example:
       dsgec simulate rbc.mod --periods 200 --seed 1
     """
-    from dsgec.api import tasks
+    from dsgec.interpreter.data import read_innovations
+    from dsgec.runner import delivery, jobs
 
-    console, to = Console(quiet=given["quiet"]), flags.destination(given)
+    console = Console(quiet=given["quiet"])
+    to = flags.destination(given)
     with console.writing_to(to):
-        tasks.simulate(flags.open_session(given, console.warn), given["shocks"], to, console.show)
+        job = flags.open_job(given, console.warn)
+        shocks = given["shocks"] and partial(read_innovations, given["shocks"], warn=console.warn)
+        work = partial(jobs.simulate, shocks=shocks, shows_aids=True)
+        delivery.deliver(job, "simulate", work, to, console.show)

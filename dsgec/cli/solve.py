@@ -27,8 +27,10 @@ def command(**given: Any) -> None:
     Example:
       dsgec solve rbc.mod --order 2 --set beta=0.98 --plots
     """
-    from dsgec.api import tasks
+    from dsgec.runner import delivery, jobs
 
-    console, to = Console(quiet=given["quiet"]), flags.destination(given)
+    console = Console(quiet=given["quiet"])
+    to = flags.destination(given)
     with console.writing_to(to):
-        tasks.solve(flags.open_session(given, console.warn), to, console.show)
+        job = flags.open_job(given, console.warn)
+        delivery.deliver(job, "solve", jobs.solve, to, console.show)

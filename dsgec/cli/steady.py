@@ -17,8 +17,10 @@ def command(**given: Any) -> None:
     Example:
       dsgec steady rbc.mod --set delta=0.1
     """
-    from dsgec.api import tasks
+    from dsgec.runner import delivery, jobs
 
-    console, to = Console(quiet=given["quiet"]), flags.destination(given)
+    console = Console(quiet=given["quiet"])
+    to = flags.destination(given)
     with console.writing_to(to):
-        tasks.steady(flags.open_session(given, console.warn), to, console.show)
+        job = flags.open_job(given, console.warn)
+        delivery.deliver(job, "steady", lambda runner: jobs.steady(runner, console.show), to, console.show)

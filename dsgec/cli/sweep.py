@@ -11,7 +11,7 @@ from dsgec.cli.console import Console, section
 from dsgec.diagnostics import error
 
 if TYPE_CHECKING:
-    from dsgec.execution.sweep.points import Span
+    from dsgec.sweep.points import Span
 
 
 @click.command("sweep")
@@ -49,24 +49,27 @@ def command(**given: Any) -> None:
     Example:
       dsgec sweep rbc.mod --grid rho=0.5:0.95:10 --stat std:y,c --stat irf:y:e:1,4 --plots
     """
-    from dsgec.api import sweep
-    from dsgec.output.sweep import summary
+    from dsgec.sweep.folder import write
+    from dsgec.sweep.plan import prepare
+    from dsgec.sweep.tables import summary
 
-    console, to = Console(quiet=given["quiet"]), flags.destination(given)
-    grid, request = _grid(given["grid"]), flags.request(given)
+    console = Console(quiet=given["quiet"])
+    to = flags.destination(given)
+    grid = _grid(given["grid"])
     with console.writing_to(to):
-        model = flags.open_model(given, console.warn)
-        plan = sweep.prepare(model, request, grid or None, given["points"], given["statistics"])
+        job = flags.open_job(given, console.warn)
+        plan = prepare(job, grid or None, given["points"], given["statistics"])
         for name in flags.numbers(given["settings"], "--set"):
             if name in plan.points.names:
                 raise error("bad-argument", f"`{name}` is both swept and set", hint="leave out its `--set`")
-        tally = sweep.write(plan, to, resume=given["resume"])
+        tally = write(plan, to, resume=given["resume"])
         if not given["quiet"]:
-            section(f"Sweep ({tally.done:,} point{'s' * (tally.done > 1)})", summary(tally))
+            noun = "points" if tally.done > 1 else "point"
+            section(f"Sweep ({tally.done:,} {noun})", summary(tally))
 
 
 def _grid(texts: Sequence[str]) -> "dict[str, Span]":
-    from dsgec.execution.sweep.points import Span
+    from dsgec.sweep.points import Span
 
     grid = {}
     for text in texts:

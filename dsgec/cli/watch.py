@@ -1,7 +1,7 @@
 """`dsgec watch`."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,14 +11,14 @@ import click
 from dsgec.cli import flags, solve
 from dsgec.cli.console import Console, echo, reporting_failures, section
 from dsgec.diagnostics import listing
+from dsgec.diagnostics.errors import UsageError
 
 if TYPE_CHECKING:
-    from dsgec.api.watching import WatchedFiles
-    from dsgec.execution.outcomes import Outcome
-    from dsgec.execution.session import Session
-    from dsgec.output.changes import Summary
+    from dsgec.runner.changes import Summary
+    from dsgec.runner.runner import Runner
+    from dsgec.runner.watching import WatchedFiles
 
-_WRONG_COMMAND_LINE, _INTERRUPTED = 2, 130
+_INTERRUPTED = 130
 
 
 @click.command("watch", params=list(solve.command.params))
@@ -31,20 +31,23 @@ def command(**given: Any) -> None:
     Example:
       dsgec watch rbc.mod --plots
     """
-    from dsgec.api.watching import WatchedFiles, in_background
+    from dsgec.runner.delivery import CERTAIN_FILES
+    from dsgec.runner.watching import WatchedFiles, in_background
 
-    flags.destination(given).check("solve")
+    flags.destination(given).check(CERTAIN_FILES["solve"])
     farewell = partial(echo, "Writing the last results. Ctrl-C again stops at once.", err=True)
     with in_background(farewell) as queue, suppress(KeyboardInterrupt):
-        rounds, files = _Rounds(given, queue), WatchedFiles()
+        rounds = _Rounds(given, queue)
+        files = WatchedFiles()
         rounds.say(f"Watching {given['file']}. Ctrl-C stops.\n")
         status = _status_of(partial(rounds.solve, files))
-        if status == _WRONG_COMMAND_LINE or not files.seen:  # No save can mend these.
+        if status == UsageError.exit_status or not files.seen:  # No save can mend these.
             raise SystemExit(status)
         while status != _INTERRUPTED:
             if status:
                 rounds.say("Not solved: any results on disk are from before. Waiting for a save.")
-            saved, files = files.wait_for_save(), WatchedFiles()
+            saved = files.wait_for_save()
+            files = WatchedFiles()
             rounds.say(click.style(f"\n[{time.strftime('%H:%M:%S')}] {listing(saved)} changed", bold=True))
             status = _status_of(partial(rounds.solve, files))
 
@@ -60,31 +63,34 @@ class _Rounds:
             echo(text)
 
     def solve(self, files: "WatchedFiles") -> None:
-        from dsgec.api import watching
-        from dsgec.output import changes
+        from dsgec.commands.stoch_simul_result import StochSimulResult
+        from dsgec.runner import changes, watching
 
-        started, console = time.perf_counter(), Console(quiet=self.given["quiet"])
-        session = flags.open_session(self.given, console.warn, files)
-        on_the_way, outcome = watching.solve(session, files)
-        found, before, self.last = [*on_the_way, outcome], self.last, changes.summarise(outcome)
+        started = time.perf_counter()
+        console = Console(quiet=self.given["quiet"])
+        runner = watching.solve(flags.open_job(self.given, console.warn, files), files)
+        result = runner.steps[-1].result
+        assert isinstance(result, StochSimulResult)
+        before = self.last
+        self.last = changes.summarise(result)
         if before is None:
-            for each in found:
-                console.show(each)
+            for step in runner.steps:
+                console.show(step)
         elif not console.quiet:
-            moved = changes.sections(before, self.last)
+            moved = changes.paragraphs(before, self.last)
             for title, lines in moved:
                 section(title, lines)
             if not moved:
                 echo("Nothing moved: parameters, steady state, standard deviations and peak responses.")
         self.say(f"Solved in {time.perf_counter() - started:.2f} s.")
-        self.queue(partial(_status_of, partial(self.write, session, found)))
+        self.queue(partial(_status_of, partial(self.write, runner)))
 
-    def write(self, session: "Session", found: "Sequence[Outcome]") -> None:
-        from dsgec.api import tasks
+    def write(self, runner: "Runner") -> None:
+        from dsgec.runner import delivery
 
         to = flags.destination(self.given)
         with Console(quiet=self.given["quiet"]).writing_to(to):
-            tasks.deliver(session, "solve", found, to, lambda outcome: None)
+            delivery.publish(runner, "solve", to)
 
 
 def _status_of(work: Callable[[], None]) -> int:

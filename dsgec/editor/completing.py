@@ -18,7 +18,6 @@ from dsgec.editor.words import MATLAB, MODEL_BLOCKS, Word
 from dsgec.syntax.decoding import tidy
 from dsgec.syntax.functions import FUNCTIONS, OPERATORS
 from dsgec.syntax.keywords import BLOCK_WORDS, KEYWORDS
-from dsgec.syntax.options import OPTIONS
 
 _CURSOR = "ǁ"
 _INCLUDED = re.compile(r'\s*@#\s*include\s*"([^"]*)')
@@ -54,10 +53,10 @@ def complete(root: str, inputs: Inputs, path: str, line: int, column: int, known
 
 def _for_word(reading: Reading, word: Word, known: Known) -> Items:
     if word.role == "option":
-        for name in KEYWORDS[word.context].options:
-            if name.isidentifier() and OPTIONS[name].effect != "refused":
-                rank = 0 if OPTIONS[name].effect == "used" else 1
-                yield _item(name, Kind.Property, "", hovering.describe_option(name), rank)
+        for name, spec in KEYWORDS[word.context].options.items():
+            if name.isidentifier() and spec.effect != "refused":
+                rank = 0 if spec.effect == "used" else 1
+                yield _item(name, Kind.Property, "", hovering.describe_option(word.context, name), rank)
     elif word.role == "tag":
         yield from _plain(TAGS if word.context.startswith("model") else ATTRIBUTES, Kind.Property)
     elif word.role == "macro" and not word.defines:

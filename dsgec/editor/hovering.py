@@ -9,7 +9,7 @@ from dsgec.editor.reading import Name, Reading
 from dsgec.editor.words import MATLAB, Word
 from dsgec.syntax.functions import FUNCTIONS, OPERATORS
 from dsgec.syntax.keywords import ALIASES, KEYWORDS
-from dsgec.syntax.options import EXAMPLES, OPTIONS
+from dsgec.syntax.options import EXAMPLES
 
 _MOST_NAMES = 6
 _SCOPES = {
@@ -41,7 +41,7 @@ def hover(reading: Reading, word: Word, known: Known) -> str:
         verdict = f"\n\nAt the last save: {known.solved.verdict}" if shows_verdict else ""
         return describe_keyword(word.context) + verdict
     if word.role == "option" and text in KEYWORDS[word.context].options:
-        return describe_option(text)
+        return describe_option(word.context, text)
     return describe_function(text) if word.role == "name" and word.context != MATLAB else ""
 
 
@@ -68,11 +68,12 @@ def describe_keyword(keyword: str) -> str:
     return f"`{keyword}`: a {spec.form}\n\n{spec.summary} {_SUPPORT.get(spec.support, '')}".rstrip()
 
 
-def describe_option(name: str) -> str:
-    spec = OPTIONS[name]
+def describe_option(keyword: str, name: str) -> str:
+    spec = KEYWORDS[keyword].options[name]
     takes = f"Takes {EXAMPLES[spec.kind]}." if spec.kind not in ("flag", "any") else ""
     default = f"Default: {spec.default:.7g}." if spec.kind in ("count", "number") and spec.default else ""
-    facts = filter(None, [spec.summary, takes, default, _EFFECTS.get(spec.effect)])
+    stays = "It stays set for later commands." if spec.carries else ""
+    facts = filter(None, [spec.summary, takes, default, stays, _EFFECTS.get(spec.effect)])
     return f"`{name}`: an option\n\n" + " ".join(facts)
 
 

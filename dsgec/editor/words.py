@@ -11,7 +11,6 @@ from typing import Literal, NamedTuple
 from dsgec.editor.flattening import MACRO
 from dsgec.syntax import tree
 from dsgec.syntax.keywords import BLOCK_WORDS, FREE_OPTIONS, KEYWORDS
-from dsgec.syntax.options import OPTIONS
 from dsgec.syntax.source import Source, TextFile
 
 Role = Literal["keyword", "option", "tag", "name", "field", "quoted", "directive", "macro", "other"]
@@ -159,7 +158,8 @@ class _Reader:
         if outer == "options":
             if len(self.brackets) == 1 and last in ("(", ","):
                 return "option"
-            takes_names = self.lead not in OPTIONS or OPTIONS[self.lead].kind in _NAMING_KINDS
+            spec = KEYWORDS[self.context].options.get(self.lead) if self.context in KEYWORDS else None
+            takes_names = spec is None or spec.kind in _NAMING_KINDS
             return "name" if takes_names and self.lead != "graph_format" else "other"
         if last == "|" and self.context in MODEL_BLOCKS:
             return "other"

@@ -42,14 +42,14 @@ class Host(Protocol):
 
     def set_covariance(self, matrix: Array, at: Location) -> None: ...
 
-    def set_option(self, path: str, value: object, at: Location) -> None:
-        """Carry out `options_.a.b = value`, where `path` is "a.b"."""
+    def set_option(self, path: str, value: object, at: Location) -> Unknown | None:
+        """Carry out `options_.a.b = value`, where `path` is "a.b", or tell why it spoils later results."""
 
     def read(self, path: str) -> object | None:
         """Give a field such as "oo_.steady_state", or None. A 1-D array is a column, and a tuple a cell."""
 
-    def write(self, path: str, value: object, at: Location) -> None:
-        """Take the whole new value of any other field of `M_` or `oo_`, or of `ys0_` or `ex0_`."""
+    def write(self, path: str, value: object, at: Location) -> Unknown | None:
+        """Set any other field of `M_` or `oo_`, or `ys0_` or `ex0_`, or tell why it spoils later results."""
 
     def steady_state(self) -> Array | None:
         """Find the steady state at the current values, which stay as they are. Give None if there is none."""
@@ -97,9 +97,10 @@ class Globals:
         elif path == COVARIANCE:
             self.set_covariance(value, at)
         elif path.startswith("options_."):
-            self.host.set_option(path.removeprefix("options_."), exported(value, at), at)
-        else:
-            self.host.write(path, self._shaped_as_read(path, exported(value, at)), at)
+            if why := self.host.set_option(path.removeprefix("options_."), exported(value, at), at):
+                self.spoil(why)
+        elif why := self.host.write(path, self._shaped_as_read(path, exported(value, at)), at):
+            self.spoil(why)
 
     def _shaped_as_read(self, path: str, value: object) -> object:
         before = self.host.read(path)

@@ -19,6 +19,8 @@ from typing import NamedTuple
 from dsgec.diagnostics import Error, Location, Warn, error, listing, warning
 from dsgec.output.moves import Moves, locked, uninterrupted
 
+Documents = dict[str, Iterable[bytes]]  # Each file's content in pieces, by its path within the folder.
+
 MANIFEST = ".dsgec-manifest.json"
 _STAGING = ".dsgec-staging-"
 _ABANDONED = 24 * 3600.0

@@ -1,126 +1,70 @@
-"""`results.mat`, with the fields of `M_` and `oo_` that users' MATLAB scripts read."""
+"""Writes structs as a MAT-file of version 5.
 
-import io
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+SciPy's writer stores text as UTF-8 with its length in letters, so Octave cuts off what is not ASCII.
+This one stores UTF-16, as MATLAB does.
+"""
+
+import struct
+from collections.abc import Mapping
 
 import numpy as np
 
-from dsgec.arrays import Array
 from dsgec.diagnostics.message import well_formed
-from dsgec.execution import outcomes
-from dsgec.execution.outcomes import Outcome
-from dsgec.execution.program import Program
-from dsgec.output.decision_rule import dynare_terms
+
+# The format's types of data, and its classes of arrays.
+_INT8, _INT32, _UINT32, _DOUBLE, _MATRIX, _UTF16 = 1, 5, 6, 9, 14, 17
+_CELL, _STRUCT, _CHAR, _REAL = 1, 2, 4, 6
+_IS_COMPLEX = 1 << 11
+_NAME_BYTES = 64
 
 
-def mat_file(program: Program, results: Sequence[Outcome]) -> Iterator[bytes]:
-    """As in Dynare, a later command's fields replace an earlier one's."""
-    from scipy.io import savemat
+def mat_file(variables: Mapping[str, object]) -> bytes:
+    """Gives the content of a file with these variables.
 
-    model, path = program.model, program.origin.path
-    about: dict[str, Any] = {
-        "fname": well_formed(path.stem) if path else "model",
-        "orig_endo_nbr": float(len(model.variables)),
-    }
-    for prefix, names in (
-        ("endo", model.variables),
-        ("exo", model.random_shocks),
-        ("param", model.parameters),
-    ):
-        symbols = [model.symbols[name] for name in names]
-        about[f"{prefix}_nbr"], about[f"{prefix}_names"] = float(len(names)), _cell(names)
-        about[f"{prefix}_names_tex"] = _cell(symbol.tex or symbol.name for symbol in symbols)
-        about[f"{prefix}_names_long"] = _cell(symbol.long_name or symbol.name for symbol in symbols)
-    found: dict[str, Any] = {}
-    for outcome in results:
-        match outcome:
-            case outcomes.SteadyOutcome() if outcome.keyword == "steady":
-                about["params"], found["steady_state"] = _column(outcome.parameters), _column(outcome.values)
-            case outcomes.PathOutcome():
-                about["params"], found["steady_state"] = (
-                    _column(outcome.parameters),
-                    _column(outcome.steady_state),
-                )
-                shocks = [name for name in outcome.shocks if model.kind(name) != "varexo_det"]
-                _add_sunspots(shocks, about)
-                _add_path(outcome, shocks, about, found)
-            case outcomes.StochasticOutcome():
-                _add_stochastic(outcome, about, found)
-            case outcomes.ForecastOutcome():
-                bands = {"Mean": outcome.mean, "HPDinf": outcome.lower, "HPDsup": outcome.upper}
-                found["forecast"] = {band: _fields(paths) for band, paths in bands.items()}
-    buffer = io.BytesIO()
-    savemat(buffer, {"M_": about, "oo_": found}, long_field_names=True, oned_as="column")
-    yield buffer.getvalue()
+    A dict is a struct, a tuple a column of cells, a list a row of cells, and a 1-D array a column.
+    """
+    header = b"MATLAB 5.0 MAT-file, written by dsgec".ljust(116) + bytes(8) + b"\x00\x01IM"
+    return header + b"".join(_matrix(value, name) for name, value in variables.items())
 
 
-def _add_sunspots(shocks: Sequence[str], about: dict[str, Any]) -> None:
-    """They follow the declared shocks, and each column of `Sigma_e` and `exo_simul` needs its name."""
-    sunspots, about["exo_nbr"] = shocks[len(about["exo_names"]) :], float(len(shocks))
-    for field in ("exo_names", "exo_names_tex", "exo_names_long"):
-        about[field] = _cell([*about[field][:, 0], *sunspots])
+def _matrix(value: object, name: str = "") -> bytes:
+    shape: tuple[int, ...]
+    if isinstance(value, Mapping):
+        flags = _STRUCT
+        shape = (1, 1)
+        fields = {_field_name(key): item for key, item in value.items()}
+        names = b"".join(field.ljust(_NAME_BYTES, b"\0") for field in fields)
+        # Readers expect this one number in the format's short form, which shares eight bytes with its tag.
+        content = [struct.pack("<HHi", _INT32, 4, _NAME_BYTES), _element(_INT8, names)]
+        content += map(_matrix, fields.values())
+    elif isinstance(value, tuple | list):
+        flags = _CELL
+        shape = (len(value), 1) if isinstance(value, tuple) else (1, len(value))
+        content = list(map(_matrix, value))
+    elif isinstance(value, str):
+        flags = _CHAR
+        text = well_formed(value).encode("utf-16-le")
+        shape = (1, len(text) // 2) if text else (0, 0)
+        content = [_element(_UTF16, text)]
+    else:
+        array = np.asarray(value)
+        flags = _REAL | _IS_COMPLEX if np.iscomplexobj(array) else _REAL
+        shape = (*array.shape, 1, 1)[: max(2, array.ndim)]
+        parts = (array.real, array.imag) if np.iscomplexobj(array) else (array,)
+        content = [_element(_DOUBLE, part.astype("<f8").tobytes(order="F")) for part in parts]
+    head = [
+        _element(_UINT32, struct.pack("<II", flags, 0)),
+        _element(_INT32, struct.pack(f"<{len(shape)}i", *shape)),
+        _element(_INT8, name.encode()),
+    ]
+    return _element(_MATRIX, b"".join([*head, *content]))
 
 
-def _add_path(
-    outcome: outcomes.PathOutcome, shocks: Sequence[str], about: dict[str, Any], found: dict[str, Any]
-) -> None:
-    paths = np.array(list(outcome.paths.values()))
-    exogenous = np.array([outcome.shocks[name] for name in shocks]).reshape(len(shocks), paths.shape[1])
-    if outcome.initial:  # A deterministic path has its initial and terminal columns, as in Dynare.
-        first, last = outcome.initial, outcome.terminal or {}
-        paths = np.column_stack([[first[n] for n in outcome.paths], paths, [last[n] for n in outcome.paths]])
-        exogenous = np.column_stack([[first[n] for n in shocks], exogenous, [last[n] for n in shocks]])
-        about["maximum_lag"] = about["maximum_lead"] = 1.0
-    found["endo_simul"], found["exo_simul"] = paths, exogenous.T
+def _element(kind: int, content: bytes) -> bytes:
+    return struct.pack("<II", kind, len(content)) + content + bytes(-len(content) % 8)
 
 
-def _add_stochastic(
-    outcome: outcomes.StochasticOutcome, about: dict[str, Any], found: dict[str, Any]
-) -> None:
-    solved, policy = outcome.solved, outcome.solved.policy
-    random, order = list(solved.shocks.values()), np.arange(1.0, len(policy.variables) + 1)
-    about["params"], about["Sigma_e"] = solved.resting.parameters, policy.covariance[np.ix_(random, random)]
-    _add_sunspots(list(solved.shocks), about)
-    about["state_var"] = policy.states[None, :] + 1.0
-    found["steady_state"], found["var_list"] = (
-        solved.levels.steady_state[: policy.declared],
-        _cell(outcome.variables),
-    )
-    found["dr"] = dynare_terms(policy) | {"ys": policy.steady_state, "eigval": solved.roots.eigenvalues}
-    found["dr"] |= {"order_var": order, "inv_order_var": order, "state_var": about["state_var"]}
-    if outcome.responses and outcome.responses.paths:
-        tables = outcome.responses.paths.items()
-        found["irfs"] = _fields(
-            {f"{name}_{shock}": path[None, :] for shock, paths in tables for name, path in paths.items()}
-        )
-    if outcome.simulation:
-        _add_path(outcome.simulation, list(solved.shocks), about, found)
-    if sample := outcome.simulated_moments:  # Dynare's `oo_.mean` is the simulated one if there is one.
-        covariance = np.nan_to_num(sample.correlation) * np.outer(sample.std, sample.std)
-        found |= {
-            "mean": sample.mean,
-            "var": covariance,
-            "skewness": sample.skewness,
-            "kurtosis": sample.kurtosis,
-        }
-    elif moments := outcome.moments:
-        autocorrelations = np.empty((1, len(moments.autocovariance)), dtype=object)
-        autocorrelations[0, :] = list(moments.cross_correlation)
-        found |= {"mean": moments.mean, "var": moments.covariance, "autocorr": autocorrelations}
-        if moments.decomposition is not None:
-            found["variance_decomposition"] = moments.decomposition[:, random]
-
-
-def _fields(series: dict[str, Array]) -> dict[str, Array]:
-    """MATLAB's field names are ASCII, start with a letter and are at most 63 long."""
-    names = (name.encode("ascii", "backslashreplace").decode().replace("\\", "") for name in series)
-    return {("x" * (name[0] == "_") + name)[:63]: values for name, values in zip(names, series.values())}
-
-
-def _cell(texts: Iterable[str]) -> Array:
-    return np.array(list(map(well_formed, texts)), dtype=object).reshape(-1, 1)
-
-
-def _column(numbers: dict[str, float]) -> Array:
-    return np.array(list(numbers.values()))
+def _field_name(name: str) -> bytes:
+    """Makes a name that MATLAB allows: in ASCII, with a letter first, and at most 63 long."""
+    plain = name.encode("ascii", "backslashreplace").replace(b"\\", b"")
+    return (b"x" + plain if plain.startswith(b"_") else plain)[: _NAME_BYTES - 1]

@@ -33,6 +33,17 @@ class Table(NamedTuple):
             corner, list(numbers), [column], np.array(list(numbers.values()), dtype=float).reshape(-1, 1)
         )
 
+    @classmethod
+    def stacked(cls, key: str, tables: "Mapping[str, Table] | Mapping[int, Table]") -> "Table":
+        """Puts tables with the same columns one under another, with a first column that tells them apart."""
+        first = next(iter(tables.values()))
+        rows = [(name, row) for name, table in tables.items() for row in table.rows]
+        values = np.vstack([table.values for table in tables.values()])
+        return cls(f"{key},{first.corner}", rows, first.columns, values)
+
+    def some_rows(self, rows: Sequence[int]) -> "Table":
+        return self._replace(rows=[self.rows[row] for row in rows], values=self.values[list(rows)])
+
     def by_row(self) -> dict[str, dict[str, float]]:
         return {
             str(row): dict(zip(self.columns, values)) for row, values in zip(self.rows, self.values.tolist())
@@ -42,7 +53,7 @@ class Table(NamedTuple):
         return Table("", self.columns, [str(row) for row in self.rows], self.values.T).by_row()
 
     def csv(self) -> Iterator[bytes]:
-        """Numbers to full precision, and an empty cell for one that does not exist.
+        """Writes numbers to full precision, and an empty cell for one that does not exist.
 
         A row label that is a tuple fills several columns, which `corner` names with commas between.
         """
@@ -64,7 +75,7 @@ class Table(NamedTuple):
             yield b"".join([b"%s,%s\n" % pair for pair in zip(labels, lines)])
 
     def text(self, width: int, *, decimals: int = 4, file: str = "") -> list[str]:
-        """Lines no wider than `width`. Columns go on in further panels, and a large table is cut."""
+        """Lays out lines no wider than `width`. Columns go on in further panels, and a large table is cut."""
         labels = [_shortened(str(label)) for label in (self.corner, *self.rows[:_MOST_ROWS])]
         margin = max(map(len, labels))
         panels: list[list[list[str]]] = [[]]
@@ -90,7 +101,7 @@ class Table(NamedTuple):
 
 
 def number(value: float, decimals: int = 4) -> str:
-    """Fixed decimals as in Dynare, unless they would hide the number."""
+    """Writes fixed decimals as in Dynare, unless they would hide the number."""
     if math.isnan(value):
         return "n/a"
     if abs(value) < 1e-13:
@@ -100,7 +111,7 @@ def number(value: float, decimals: int = 4) -> str:
 
 
 def csv_cell(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula."""
+    """Quotes text so that a spreadsheet will not take it for a formula."""
     text = printable(text)
     text = "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',";') else text

@@ -71,6 +71,30 @@ def sample_moments(paths: Array, *, lags: int, filter: CycleFilter) -> SampleMom
         )
 
 
+def lagged_correlations(path: Array, lags: int, filter: CycleFilter) -> Array:
+    """Computes a sample's correlations across variables and lags, as in Dynare's `oo_.autocorr`.
+
+    Args:
+        path: (periods, rows).
+        lags: The longest lag. Every lag uses the periods after the first `lags`.
+        filter: Applied first.
+
+    Returns:
+        (lags, rows, rows). Entry [k - 1, i, j] is the correlation of y_i[t] with y_j[t - k].
+    """
+    cycle = _cycle(path, filter)
+    length = cycle.shape[1] - lags
+    correlations = np.full((lags, len(cycle), len(cycle)), np.nan)
+    if length > 1:
+        cycle[~_varies(cycle.std(axis=1), path.mean(axis=0))] = np.nan
+        now = cycle[:, lags:]
+        for lag in range(1, lags + 1):
+            before = cycle[:, lags - lag : -lag]
+            scale = length * np.outer(now.std(axis=1, ddof=1), before.std(axis=1, ddof=1))
+            correlations[lag - 1] = now @ before.T / scale
+    return correlations
+
+
 def check_sample(periods: int, filter: CycleFilter) -> None:
     """Refuses a sample that is too short to have statistics."""
     if periods < filter.shortest_sample:

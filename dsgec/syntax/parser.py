@@ -282,7 +282,7 @@ class _Parser:
                 fix = Fix(place, near) if near else None
                 self.errors.append(Diagnostic("error", "unknown-option", cause, place, hint, (), fix))
                 continue
-            kind = options.OPTIONS[name].kind
+            kind = known[name].kind
             try:
                 with blaming(place):
                     is_tree = kind == "expression" and value

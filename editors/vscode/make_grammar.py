@@ -7,8 +7,7 @@ from typing import Any
 
 from dsgec.editor.vocabulary import DIRECTIVES, MACRO_FUNCTIONS, MACRO_WORDS
 from dsgec.syntax.functions import CONSTANTS, FUNCTIONS, OPERATORS
-from dsgec.syntax.keywords import ALIASES, BLOCK_WORDS, KEYWORDS
-from dsgec.syntax.options import OPTIONS
+from dsgec.syntax.keywords import ALIASES, BLOCK_WORDS, KEYWORDS, OPTION_NAMES
 
 TARGET = Path(__file__).with_name("dynare.tmLanguage.json")
 STATEMENT_START = r"(?:^|(?<=;)|(?<=\*/))\s*"
@@ -93,7 +92,7 @@ def macros() -> list[Rule]:
 
 
 def grammar() -> Rule:
-    option = match("variable.parameter.option", one_of(name for name in OPTIONS if name.isidentifier()))
+    option = match("variable.parameter.option", one_of(name for name in OPTION_NAMES if name.isidentifier()))
     nested = {"begin": r"\(", "end": r"\)|(?=;)", "patterns": uses("group", "expression")}
     rules = {
         "macro": macros(),

@@ -36,16 +36,32 @@ def plain(value):
     return {key: plain(value[key]) for key in value} if hasattr(value, "keys") else value
 
 
-def test_frames_hold_the_numbers():
-    solution = dsgec.loads(SMALL).solve()
-    assert solution.irfs(3)["e"].to_frame()["x"].tolist() == pytest.approx([0.1, 0.05, 0.025])
-    frame = pd.DataFrame({"base": dict(solution.moments().std)})
-    assert frame["base"]["x"] == pytest.approx(0.1 / np.sqrt(0.75))
+def test_a_frame_of_a_series_holds_its_numbers():
+    frame = pd.DataFrame(dsgec.loads(SMALL).solve().irfs(3)["e"])
+    assert frame["x"].tolist() == pytest.approx([0.1, 0.05, 0.025])
 
 
-def test_a_result_picks_the_columns_of_a_frame(result):
-    frame = pd.DataFrame({name: [1] for name in [*result, "other"]})
-    assert list(frame[result]) == list(result)
+def test_a_frame_of_several_results_has_their_names_as_rows():
+    std = dsgec.loads(SMALL).solve().moments().std
+    frame = pd.DataFrame({"base": std, "other": std})
+    assert frame["other"]["x"] == pytest.approx(0.1 / np.sqrt(0.75))
+
+
+def test_a_pandas_series_has_the_names_as_its_index(result):
+    assert pd.Series(result).index.tolist() == list(result)
+
+
+def test_a_result_cannot_be_changed(result):
+    with pytest.raises(TypeError, match="cannot be changed"):
+        result["new"] = 1.0
+
+
+def test_a_pickle_from_before_results_were_dicts_loads():
+    # What protocol 0 stored: a blank `object`, and then its attributes.
+    stored = b"ccopy_reg\n_reconstructor\n(cdsgec.api.named\nValues\nc__builtin__\nobject\nNtR"
+    values = pickle.loads(stored + b"(dV_items\n(dVy\nF2.5\nssb.")
+    assert values["y"] == 2.5
+    assert pickle.loads(pickle.dumps(values))["y"] == 2.5
 
 
 @dataclasses.dataclass

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dsgec
-from dsgec.execution import compiled
-from dsgec.execution.sweep.points import Points, Span
+from dsgec.model import compiled
+from dsgec.sweep.points import Points, Span
 from tests.helpers import SMALL, bundled, edited, warned
 
 TWO_SHOCKS = """

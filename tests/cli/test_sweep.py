@@ -3,9 +3,9 @@ import errno
 
 import pytest
 
-from dsgec.execution.sweep import plan
-from dsgec.execution.sweep.solver import PointSolver
-from dsgec.output.sweep_journal import Journal
+from dsgec.sweep import plan
+from dsgec.sweep.journal import Journal
+from dsgec.sweep.solver import PointSolver
 from tests.helpers import SMALL, edited, read_json, run
 
 GRID = ("--grid", "rho=0:0.3:4", "--grid", "beta=0.5:1.5:2", "--stat", "std:x")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from dsgec.api import tasks, watching
 from dsgec.api.model import open_model
-from dsgec.api.watching import WatchedFiles
 from dsgec.diagnostics import ignore
-from dsgec.execution.request import Request
+from dsgec.interpreter.overrides import Overrides
+from dsgec.runner import delivery, watching
+from dsgec.runner.watching import WatchedFiles
 from tests.helpers import SMALL, edited, read_json, run
 
 
@@ -83,7 +83,7 @@ def test_what_the_model_itself_saves_sets_off_no_solve(tmp_path):
     both = "load_params_and_steady_state('v.txt'); save_params_and_steady_state('v.txt');\nstoch_simul"
     save(tmp_path / "m.mod", edited(SMALL, "stoch_simul", both))()
     files = WatchedFiles()
-    watching.solve(open_model(tmp_path / "m.mod", {}, (), ignore, files)._session(Request()), files)
+    watching.solve(open_model(tmp_path / "m.mod", {}, (), ignore, files)._job(Overrides()), files)
     values.write_text("beta 0.5\nrho 0.5")
     assert str(values) in files.seen and not files.changed()
 
@@ -102,15 +102,15 @@ def test_with_plots_the_report_follows_the_last_save(watch):
 def test_slow_figures_hold_up_no_answer_and_only_the_latest_are_drawn(watch, monkeypatch):
     drawn, started, may_end = [], threading.Event(), threading.Event()
 
-    def deliver(session, command, found, to, show):
+    def publish(runner, name, to):
         started.set()
         assert may_end.wait(60) and to.plots
-        drawn.append(session.state.get("beta"))
+        drawn.append(runner.session.state.get("beta"))
 
     def edit(beta, then=started.wait):
         return lambda: (then(), save("m.mod", edited(SMALL, "0.9", beta))())
 
-    monkeypatch.setattr(tasks, "deliver", deliver)
+    monkeypatch.setattr(delivery, "publish", publish)
     result = watch(SMALL, edit("0.75"), edit("0.5"), edit("", may_end.set), flags=["--plots"])
     assert "beta 0.75 -> 0.5" in result.rounds[2] and "Results are in" not in result.rounds[1]
     assert drawn == [0.9, 0.5]

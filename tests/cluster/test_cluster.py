@@ -17,10 +17,12 @@ import scipy.io
 
 import dsgec
 from dsgec import version
-from dsgec.api import sweep
-from dsgec.api.tasks import Destination
-from dsgec.execution.request import Request
-from dsgec.execution.workers.replications import Replications
+from dsgec.interpreter.overrides import Overrides
+from dsgec.model.moments import MomentOptions
+from dsgec.model.replications import Replications
+from dsgec.output.destination import Destination
+from dsgec.sweep.folder import write
+from dsgec.sweep.plan import prepare
 from tests.helpers import SMALL, bundled, edited, run
 
 PATIENCE = 120
@@ -28,7 +30,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 # A worker marks its folder at each finished task. One that finds `stall` there keeps its task until killed.
 PRELOAD = """
 import pathlib, time
-from dsgec.execution.workers import pool
+from dsgec.parallel import pool
 
 def serve(*arguments, real=pool.serve):
     found = real(*arguments)
@@ -127,8 +129,8 @@ def test_a_sweep_loses_a_worker_and_gives_the_serial_bytes(cluster, tmp_path):
     grid = {"rho": np.linspace(-1.25, 1.25, 12), "beta": np.linspace(0.15, 1.35, 10)}
 
     def files(name, scheduler):
-        plan = sweep.prepare(model, Request(scheduler=scheduler), grid, None, ["std", "irf:y:e:1-3"])
-        sweep.write(plan, Destination(tmp_path / name), resume=False)
+        plan = prepare(model._job(Overrides(scheduler=scheduler)), grid, None, ["std", "irf:y:e:1-3"])
+        write(plan, Destination(tmp_path / name), resume=False)
         return {path.name: path.read_bytes() for path in (tmp_path / name).iterdir()}
 
     serial = files("serial", None)
@@ -141,7 +143,7 @@ def test_replications_lose_a_worker_and_give_the_serial_bits(cluster, tmp_path):
     cluster.add_workers("second victim")
     solution = dsgec.load(shutil.copy(bundled("rbc"), tmp_path)).solve(order=2)
     (tmp_path / "rbc.mod").unlink()
-    work = Replications(solution._method("extended-perturbation", None), ("y", "c"), 8, 2, 7)
+    work = Replications(solution._method("extended-perturbation", 7), ("y", "c"), 8, 2, MomentOptions())
     serial = work.run(400, 1, None)
     shared = cluster.losing("second victim", lambda: work.run(400, 1, cluster.address))
     for field in fields(serial):

@@ -106,7 +106,7 @@ def test_run_draws_nothing_unasked(tmp_path, text, flags):
 def test_solve_does_not_import_matplotlib(tmp_path):
     (tmp_path / "m.mod").write_text(SMALL, encoding="utf-8")
     code = "import sys; from dsgec.cli import cli; cli(['solve', 'm.mod', '-q'], standalone_mode=False);"
-    code += "print([name for name in sys.modules if 'matplotlib' in name or 'output.figures' in name])"
+    code += "print([name for name in sys.modules if 'matplotlib' in name or 'figures.drawing' in name])"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).strip() == "[]"
 
 

@@ -162,14 +162,15 @@ def test_a_failure_after_the_files_are_in_place_says_that_they_are_new(tmp_path,
 @pytest.mark.parametrize("command", [["run", "--no-plots"], ["sweep", "--grid", "beta=0.1:0.2:2"]])
 def test_ctrl_c_in_mid_move_says_that_the_results_are_new(tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
-    run_on(tmp_path, SMALL, *command, "--out", "out")
+    Path("model.mod").write_text(SMALL, encoding="utf-8")
+    run(*command, "model.mod", "--out", "out")
 
     def interrupt(source, target):
         if Path(target).suffix == ".csv":
             signal.raise_signal(signal.SIGINT)
 
     before_each(monkeypatch, ["rename"], interrupt)
-    done = run_on(tmp_path, SMALL, *command, "--out", "out", "--set", "rho=0.25")
+    done = run(*command, "model.mod", "--out", "out", "--set", "rho=0.25")
     assert done.exit_code == 130
     assert done.stderr.splitlines()[1:] == ["dsgec: note: the new results were written to out"]
     assert read_json(tmp_path / f"out/{command[0]}.json")["provenance"]["set"] == {"rho": 0.25}

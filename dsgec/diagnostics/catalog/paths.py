@@ -9,6 +9,9 @@ ENTRIES = {
     "path-not-unique": Entry(
         WARNING, "The path solves the model, but the stacked Jacobian is singular, so others may too."
     ),
+    "terminal-not-steady": Entry(
+        WARNING, "The path must end at values of `initval` or `endval` that are no steady state."
+    ),
     "horizon-too-short": Entry(
         WARNING, "The path is still far from its terminal steady state in the last period, which distorts it."
     ),

@@ -17,6 +17,7 @@ ENTRIES = {
         WARNING, "These theoretical moments are not defined for the options given, and are null."
     ),
     "ignored-flag": Entry(WARNING, "A flag, or the Python argument of that name, changes no result here."),
+    "ignored-option": Entry(WARNING, "An option of a command, or a field of `options_`, changes no result."),
     "bad-filter": Entry(3, "A filter's settings cannot be used, or more than one filter is set."),
     "short-sample": Entry(3, "Too few simulated periods are left for the statistics or the filter."),
     "forecast-unsupported": Entry(3, "A forecast with known future shocks needs a first-order solution."),

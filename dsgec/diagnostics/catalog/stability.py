@@ -15,6 +15,9 @@ ENTRIES = {
     "no-derivative": Entry(3, "A derivative that perturbation needs is not finite at the steady state."),
     "inaccurate-solution": Entry(5, "Rounding errors or overflow leave no solution that can be trusted."),
     "bad-sunspot": Entry(2, "The sunspots asked for do not pick out exactly one stable solution."),
+    "failure-under-noprint": Entry(
+        WARNING, "`stoch_simul` or `steady` has failed under `noprint`, so the file goes on, as in Dynare."
+    ),
     "unit-root": Entry(WARNING, "A root lies on the unit circle, so some variables are not stationary."),
     "ill-conditioned": Entry(
         WARNING, "Small changes in the coefficients change the solution a lot, so it has few right digits."

@@ -73,23 +73,19 @@ Chart = Panels | Shares | Dots | Cells | UnitCircle
 
 
 def pages(chart: Chart) -> list[Chart]:
-    """The chart in parts that fit a page, all about as full."""
-    found: list[Chart]
+    """Cuts the chart into parts that fit a page, all about as full."""
+    paged: list[Chart]
     if isinstance(chart, Panels):
         parts = _parts(chart.panels, PANELS_A_PAGE)
-        found = [chart._replace(panels=part, columns=3 * (len(parts) > 1)) for part in parts]
+        paged = [chart._replace(panels=part, columns=3 * (len(parts) > 1)) for part in parts]
     elif isinstance(chart, Shares | Dots):
         rows = _parts(range(len(chart.table.rows)), ROWS_A_PAGE)
-        found = [chart._replace(table=some_rows(chart.table, part)) for part in rows]
+        paged = [chart._replace(table=chart.table.some_rows(part)) for part in rows]
     else:
-        found = [chart]
-    if len(found) < 2:
-        return found
-    return [page._replace(title=f"{chart.title} ({n} of {len(found)})") for n, page in enumerate(found, 1)]
-
-
-def some_rows(table: Table, rows: Sequence[int]) -> Table:
-    return table._replace(rows=[table.rows[row] for row in rows], values=table.values[list(rows)])
+        paged = [chart]
+    if len(paged) < 2:
+        return paged
+    return [page._replace(title=f"{chart.title} ({n} of {len(paged)})") for n, page in enumerate(paged, 1)]
 
 
 def _parts(items: Sequence[T], most: int) -> list[Sequence[T]]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from dsgec.diagnostics import Warn, count, listing, warning
-from dsgec.output.documents import Documents
 from dsgec.output.figures.charts import PANELS_A_PAGE, Chart, Panels, pages
+from dsgec.output.folder import Documents
 
 FORMATS = ("pdf", "svg", "png", "eps")
 _MOST_PAGES, _MOST_PAGES_IN_ALL = 30, 90  # For one command, and for a run.

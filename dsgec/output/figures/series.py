@@ -2,17 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from dsgec.analysis.symbols import Symbols
 from dsgec.arrays import Array
 from dsgec.diagnostics import Warn, listing, warning
-from dsgec.execution import outcomes
-from dsgec.execution.solved import Solved
 from dsgec.output.figures.charts import Curve, Panel, Panels
-from dsgec.output.percent import without_percent
 
 UNITS = ("level", "percent")
 _LEAST_STEADY_STATE = 1e-6  # A smaller one may be a zero that a solver missed.
@@ -31,7 +28,7 @@ class About(NamedTuple):
 
     @classmethod
     def of(cls, symbols: Symbols, steady_state: Mapping[str, float], in_logs: bool) -> "About":
-        """A long name that several share is followed by the short one."""
+        """Takes the long names from the symbols. One that several share is followed by the short one."""
         uses = Counter(symbol.long_name for symbol in symbols.values())
         names = {
             name: symbol.long_name if uses[symbol.long_name] == 1 else f"{symbol.long_name} ({name})"
@@ -55,27 +52,6 @@ class About(NamedTuple):
         return self.steady_state.get(name, 0.0) > _LEAST_STEADY_STATE
 
 
-def about_solution(solved: Solved) -> About:
-    steady_state = outcomes.named(solved.model.variables, solved.policy.steady_state)
-    return About.of(solved.model.symbols, steady_state, bool(solved.options["loglinear"]))._replace(
-        filtered=filter_note(solved.options), no_percent=without_percent(solved.model)
-    )
-
-
-def about_path(outcome: outcomes.PathOutcome, symbols: Symbols, options: Mapping[str, Any]) -> About:
-    is_foreseen = outcome.method == "perfect-foresight"
-    in_logs = bool((outcome.details if is_foreseen else options).get("loglinear"))
-    return About.of(symbols, outcome.steady_state, in_logs)._replace(filtered=filter_note(options))
-
-
-def filter_note(options: Mapping[str, Any]) -> str:
-    if band := options["bandpass_filter"]:
-        return "Filtered to cycles of {:g} to {:g} periods.".format(*band)
-    if weight := options["one_sided_hp_filter"]:
-        return f"After the one-sided HP filter, with lambda {weight:g}."
-    return f"After the HP filter, with lambda {options['hp_filter']:g}." if options["hp_filter"] else ""
-
-
 class Source(NamedTuple):
     """The series of one result. Several share a figure."""
 
@@ -92,7 +68,7 @@ class Source(NamedTuple):
 
 
 def names_in(sources: Iterable[Source]) -> list[str]:
-    """Those that most sources have come first."""
+    """Lists the names of all series, first those that most sources have."""
     return [name for name, _ in Counter(name for source in sources for name in source.series).most_common()]
 
 
@@ -101,7 +77,7 @@ def title(sources: Iterable[Source], name: str) -> str:
 
 
 def moving(sources: Sequence[Source], threshold: float) -> list[str]:
-    """The names whose response reaches `threshold` in some source."""
+    """Lists the names whose response reaches `threshold` in some source."""
     return [
         name
         for name in names_in(sources)
@@ -136,7 +112,7 @@ def definitions(sources: Sequence[Source]) -> str:
 
 
 def _response(sources: Sequence[Source], name: str, units: str) -> Panel:
-    """Percent needs a positive level as its base in every source. Without one, the panel stays in levels."""
+    """Makes one variable's panel. It is in percent only if each source has a positive level as its base."""
     in_percent = units == "percent" and all(source.about.has_percent(name) for source in sources)
     logs = {bool(source.about.in_logs) for source in sources}
 

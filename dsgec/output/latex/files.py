@@ -1,15 +1,13 @@
-"""The files of the `write_latex_*` commands: a body to `\\input`, and a whole document around it."""
+"""Equations and tables of names as files: a body to `\\input`, and a whole document around it."""
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dsgec.analysis.specification import Specification
 from dsgec.analysis.symbols import of_kind
 from dsgec.codegen.templates import environment
-from dsgec.execution.outcomes import LatexOutcome
-from dsgec.output.documents import Documents
 from dsgec.output.latex import equations
 from dsgec.output.latex.markup import escape
 from dsgec.output.latex.printer import LatexPrinter
@@ -21,16 +19,18 @@ _GROUPS = {
 }
 
 
-def latex_files(model: Specification, outcome: LatexOutcome) -> Documents:
-    name = outcome.keyword.removeprefix("write_latex_")
+def latex_files(
+    model: Specification, name: str, parameters: Mapping[str, float], *, with_tags: bool
+) -> dict[str, bytes]:
+    """Writes the two files of this name, such as "dynamic_model" or "parameter_table"."""
     templates = environment(text=escape, caption=equations.caption, folded=_folded)
     if name in ("definitions", "parameter_table"):
-        body = templates.get_template("names.tex.jinja").render(tables=_tables(model, outcome))
+        body = templates.get_template("names.tex.jinja").render(tables=_tables(model, name, parameters))
     else:
         lines = _equations(model, name)
-        body = templates.get_template("equations.tex.jinja").render(lines=lines, with_tags=outcome.with_tags)
+        body = templates.get_template("equations.tex.jinja").render(lines=lines, with_tags=with_tags)
     whole = templates.get_template("document.tex.jinja").render(body=body)
-    return {f"{name}.tex": [whole.encode()], f"{name}_content.tex": [body.encode()]}
+    return {f"{name}.tex": whole.encode(), f"{name}_content.tex": body.encode()}
 
 
 def _equations(model: Specification, name: str) -> Iterable[equations.Line]:
@@ -42,11 +42,12 @@ def _equations(model: Specification, name: str) -> Iterable[equations.Line]:
     return equations.as_solved(model.static_equations if printer.static else model.dynamic_equations, printer)
 
 
-def _tables(model: Specification, outcome: LatexOutcome) -> Sequence[dict[str, Any]]:
-    printer, has_values = LatexPrinter(model.symbols), outcome.keyword.endswith("parameter_table")
+def _tables(model: Specification, table: str, parameters: Mapping[str, float]) -> Sequence[dict[str, Any]]:
+    printer = LatexPrinter(model.symbols)
+    has_values = table == "parameter_table"
 
     def row(name: str) -> dict[str, str]:
-        value = outcome.parameters.get(name, math.nan)
+        value = parameters.get(name, math.nan)
         return {
             "name": name,
             "symbol": printer.name(name),
@@ -63,5 +64,5 @@ def _tables(model: Specification, outcome: LatexOutcome) -> Sequence[dict[str, A
 
 
 def _folded(math: str) -> str:
-    """TeX reads a line at a time into a buffer of fixed size."""
+    """Breaks long lines, as TeX reads one at a time into a buffer of fixed size."""
     return textwrap.fill(math, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)

@@ -2,45 +2,42 @@
 
 import base64
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-import numpy as np
 from markupsafe import Markup
 
 from dsgec.analysis.specification import Specification
 from dsgec.codegen.templates import environment
 from dsgec.diagnostics import count
 from dsgec.diagnostics.message import printable, well_formed
-from dsgec.execution import outcomes
-from dsgec.execution.outcomes import Outcome, StochasticOutcome
-from dsgec.output import tabulate
-from dsgec.output.figures.charts import some_rows
 from dsgec.output.figures.gallery import Picture
-from dsgec.output.figures.series import filter_note
 from dsgec.output.latex import equations
 from dsgec.output.latex.printer import LatexPrinter
 from dsgec.output.report.mathml import mathml
 from dsgec.output.report.tables import html_table
-from dsgec.output.tables import Table
-from dsgec.output.terminal import verdict
-from dsgec.solvers.roots import Roots
+from dsgec.output.sections import NamedNumbers, Notes, Section, Tabulated
 
-_MOST_EQUATIONS, _MOST_ROWS, _MOST_CELLS = 2000, 400, 12_000
+_MOST_EQUATIONS = 2000
+_MOST_ROWS = 400
+_MOST_CELLS = 12_000
 _MOST_CHAPTERS = 40
 _OPEN_UP_TO = 40  # Rows or equations. A longer part starts folded.
 
 
-class Entry(NamedTuple):
+class Chapter(NamedTuple):
     """One command's results. `prefix` is the folder of its files."""
 
+    title: str
     prefix: str
-    outcome: Outcome
+    sections: Sequence[Section]
     pictures: Sequence[Picture]
 
 
-class Section(NamedTuple):
+class _Part(NamedTuple):
+    """A section as the template takes it."""
+
     title: str
     lines: Sequence[str] = ()
     table: Markup | None = None
@@ -50,17 +47,18 @@ class Section(NamedTuple):
     size: int = 0
 
 
-class Chapter(NamedTuple):
+class _LaidOut(NamedTuple):
     title: str
-    sections: list[Section]
+    sections: list[_Part]
 
 
-def report(model: Specification, entries: Sequence[Entry], stamp: Mapping[str, Any], remark: str) -> bytes:
+def report(model: Specification, chapters: Sequence[Chapter], stamp: Mapping[str, Any], remark: str) -> bytes:
+    """Writes the page: the model's equations, and then each chapter. `stamp` says what produced it."""
     printer = LatexPrinter(model.symbols, unicode=True)
-    found = _chapters(entries)
-    remarks = [remark] * bool(remark)
-    if len(found) > _MOST_CHAPTERS:
-        remarks.append(f"The first {_MOST_CHAPTERS} of {len(found)} commands are shown. run.json lists all.")
+    pages = _laid_out(chapters)
+    remarks = [remark] if remark else []
+    if len(pages) > _MOST_CHAPTERS:
+        remarks.append(f"The first {_MOST_CHAPTERS} of {len(pages)} commands are shown. run.json lists all.")
     lines = list(equations.as_typed(model, printer))
     templates = environment(
         mathml=mathml,
@@ -78,149 +76,50 @@ def report(model: Specification, entries: Sequence[Entry], stamp: Mapping[str, A
         remarks=remarks,
         equations=lines[:_MOST_EQUATIONS],
         more_equations=max(0, len(lines) - _MOST_EQUATIONS),
-        chapters=found[:_MOST_CHAPTERS],
+        chapters=pages[:_MOST_CHAPTERS],
         open_up_to=_OPEN_UP_TO,
     )
     return well_formed(page).encode()
 
 
-def _chapters(entries: Sequence[Entry]) -> list[Chapter]:
-    found: list[Chapter] = []
-    calibration = ""
-    for entry in entries:
-        sections = [Section("Figures", pictures=entry.pictures)] * bool(entry.pictures)
-        for section in _sections(entry.outcome, entry.prefix) if len(found) <= _MOST_CHAPTERS else ():
-            # A run shows its calibration again only when it has changed.
-            if section.title != "Calibration" or calibration != (calibration := repr(section.values)):
-                sections.append(section)
-        if sections or len(found) > _MOST_CHAPTERS:
-            found.append(
-                Chapter(entry.prefix.strip("/").replace("_", " ", 1) or entry.outcome.keyword, sections)
-            )
-    return found
-
-
-def _sections(outcome: Outcome, prefix: str) -> Iterator[Section]:
-    match outcome:
-        case StochasticOutcome():
-            yield from _stochastic(outcome, prefix)
-        case outcomes.PathOutcome():
-            yield from _values("Calibration", outcome.parameters)
-            yield from _values(
-                "Terminal values" if outcome.terminal else "Steady state", outcome.steady_state
-            )
-            yield _path(outcome)
-            yield from _monte_carlo(outcome.monte_carlo, prefix)
-        case outcomes.SteadyOutcome() if outcome.keyword == "steady":
-            yield from _values("Calibration", outcome.parameters)
-            yield from _values("Steady state", outcome.values)
-        case outcomes.SteadyOutcome():
-            yield _table("Residuals", tabulate.residuals(outcome), prefix + "residuals.csv")
-        case outcomes.CheckOutcome():
-            yield from _verdict(outcome.roots, prefix)
-        case outcomes.TextOutcome():
-            yield Section(
-                outcome.title, text="\n".join(map(printable, outcome.lines)), size=len(outcome.lines)
-            )
-        case outcomes.ForecastOutcome():
-            yield _table("Mean forecast", Table.of_series(outcome.mean), prefix + "forecast.csv")
-
-
-def _values(title: str, values: Mapping[str, float]) -> Iterator[Section]:
-    if values:
-        yield Section(title, values=values, size=len(values))
-
-
-def _table(title: str, table: Table, file: str, lines: Sequence[str] = (), decimals: int = 4) -> Section:
-    rows = min(len(table.rows), _MOST_ROWS)
-    html = html_table(
-        table, decimals=decimals, most_rows=rows, most_columns=_MOST_CELLS // (rows or 1), file=file
-    )
-    return Section(title, lines, html, size=len(table.rows))
-
-
-def _verdict(roots: Roots, prefix: str) -> Iterator[Section]:
-    yield Section("Verdict", verdict(roots))
-    if len(roots.eigenvalues):
-        yield _table("Eigenvalues", tabulate.eigenvalues(roots), prefix + "eigenvalues.csv")
-
-
-def _stochastic(outcome: StochasticOutcome, prefix: str) -> Iterator[Section]:
-    solved, variables = outcome.solved, outcome.variables
-    yield from _values("Calibration", tabulate.parameters(solved).by_column()["value"])
-    deviations = np.sqrt(np.diag(solved.policy.covariance))[: len(solved.model.random_shocks)]
-    yield from _values(
-        "Standard deviations of shocks", outcomes.named(solved.model.random_shocks, deviations)
-    )
-    title = "Steady state" + " (logs)" * solved.options["loglinear"]
-    yield from _values(title, tabulate.steady_state(solved).by_column()["value"])
-    yield from _verdict(solved.roots, prefix)
-    if solved.policy.order:
-        table = tabulate.policy(solved, variables)
-        shown = np.flatnonzero(np.abs(table.values).max(axis=1) >= solved.options["dr_display_tol"])
-        note = (
-            f"Taylor coefficients of order {solved.policy.order}, in deviations from the "
-            f"steady state. Rows below {solved.options['dr_display_tol']:g} are left out."
-        )
-        yield _table("Policy function", some_rows(table, shown.tolist()), prefix + "policy.csv", [note], 6)
-    if outcome.stochastic_steady_state is not None:
-        values = outcomes.named(solved.model.variables, outcome.stochastic_steady_state)
-        yield from _values("Stochastic steady state", values)
-    yield from _moments(outcome, prefix)
-    for horizon, table in tabulate.conditional_decompositions(outcome).items():
-        title = f"Conditional variance decomposition, period {horizon} (percent)"
-        yield _table(title, table, prefix + "conditional_variance_decomposition.csv", decimals=2)
-    yield from _monte_carlo(outcome.monte_carlo, prefix)
-
-
-def _moments(outcome: StochasticOutcome, prefix: str) -> Iterator[Section]:
-    solved, variables, options = outcome.solved, outcome.variables, outcome.solved.options
-    for kind, start, found, shares in (
-        ("Theoretical", prefix, outcome.moments, outcome.moments.decomposition if outcome.moments else None),
-        ("Simulated", prefix + "simulated_", outcome.simulated_moments, outcome.simulated_decomposition),
-    ):
-        if found is None:
+def _laid_out(chapters: Sequence[Chapter]) -> list[_LaidOut]:
+    """Lays out the chapters that have something to show. Those past the limit are only counted."""
+    pages: list[_LaidOut] = []
+    last_shown: dict[str, str] = {}
+    for chapter in chapters:
+        if len(pages) > _MOST_CHAPTERS:
+            pages.append(_LaidOut(chapter.title, []))
             continue
-        notes = [note] if (note := filter_note(options)) else []
-        if kind == "Simulated":
-            notes.append(f"Over {options['periods'] - options['drop']:,} periods, with seed {solved.seed}.")
-        elif solved.policy.order > 1:
-            notes.append(
-                "Of the pruned system." if solved.pruning else "Second-order means, first-order variances."
-            )
-        yield _table(f"{kind} moments", tabulate.moments(found, variables), start + "moments.csv", notes)
-        if shares is not None and len(solved.shocks) > 1:
-            title, table = (
-                f"{kind} variance decomposition (percent)",
-                tabulate.decomposition(solved, variables, shares),
-            )
-            yield _table(title, table, start + "variance_decomposition.csv", decimals=2)
-        if len(variables) > 1:
-            yield _table(
-                f"{kind} correlations", tabulate.correlation(found, variables), start + "correlation.csv"
-            )
-        if options["ar"]:
-            table = tabulate.autocorrelation(found, variables)
-            yield _table(f"{kind} autocorrelations, by lag", table, start + "autocorrelation.csv")
+        parts = [_Part("Figures", pictures=chapter.pictures)] if chapter.pictures else []
+        for section in chapter.sections:
+            if isinstance(section, Notes) and section.reported:
+                parts.append(_notes(section))
+            elif isinstance(section, Tabulated) and section.reported:
+                parts.append(_tabulated(section, chapter.prefix))
+            elif isinstance(section, NamedNumbers) and section.reported and section.numbers:
+                if not (section.only_if_changed and last_shown.get(section.title) == repr(section.numbers)):
+                    parts.append(_Part(section.title, values=section.numbers, size=len(section.numbers)))
+                last_shown[section.title] = repr(section.numbers)
+        if parts:
+            pages.append(_LaidOut(chapter.title, parts))
+    return pages
 
 
-def _path(outcome: outcomes.PathOutcome) -> Section:
-    values = np.array(list(outcome.paths.values()))
-    with np.errstate(all="ignore"):
-        columns = {name: getattr(values, name)(axis=1) for name in ("mean", "std", "min", "max")}
-    columns = {"first": values[:, 0], "last": values[:, -1], **columns}
-    details = (
-        f"{key}: {v:.3g}" if isinstance(v, float) else f"{key}: {v}" for key, v in outcome.details.items()
-    )
-    line = "; ".join([f"{count(values.shape[1], 'period')} by {outcome.method.replace('-', ' ')}", *details])
-    return _table("Simulation", Table.of_series(columns, "variable", list(outcome.paths)), "", [line + "."])
+def _notes(section: Notes) -> _Part:
+    lines = list(map(printable, section.lines))
+    if section.file:
+        return _Part(section.title, text="\n".join(lines), size=len(lines))
+    return _Part(section.title, lines)
 
 
-def _monte_carlo(found: outcomes.MonteCarlo | None, prefix: str) -> Iterator[Section]:
-    if found:
-        table, wanted = tabulate.monte_carlo(found), ("mean", "std", "autocorrelation(1)")
-        table = some_rows(
-            table, [row for row, (_, statistic) in enumerate(table.rows) if statistic in wanted]
+def _tabulated(section: Tabulated, prefix: str) -> _Part:
+    tables = []
+    for table in section.shown:
+        rows = min(len(table.rows), _MOST_ROWS)
+        columns = _MOST_CELLS // (rows or 1)
+        file = section.file and prefix + section.file
+        tables.append(
+            html_table(table, decimals=section.decimals, most_rows=rows, most_columns=columns, file=file)
         )
-        note = f"Over {count(found.replications, 'replication')} of {found.periods:,} periods."
-        yield _table("Distribution of sample statistics", table, prefix + "monte_carlo.csv", [note])
+    size = sum(len(table.rows) for table in section.shown)
+    return _Part(section.title, [*section.notes, *section.closing], Markup("").join(tables), size=size)

@@ -1,0 +1,1 @@
+"""`dsgec accuracy`: the equation errors of several methods, side by side."""

@@ -1,0 +1,10 @@
+"""`initval_file`: reads paths of all variables from a table."""
+
+from dsgec.interpreter import data
+from dsgec.interpreter.session import Session
+from dsgec.syntax.tree import Command
+
+
+def run(session: Session, command: Command) -> None:
+    """Reads the rows that the options select."""
+    data.use_initial_file(session.state, command, session.at, session.warn)

@@ -1,1 +1,0 @@
-"""Carries out a file's statements in order."""

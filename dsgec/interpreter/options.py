@@ -1,0 +1,125 @@
+"""Dynare's `options_`: the options that commands and MATLAB lines have set, and that carry over."""
+
+import re
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import numpy as np
+
+from dsgec.diagnostics import Location
+from dsgec.interpreter.usage import Flag, Option, Usage
+from dsgec.syntax.keywords import FIELDS, KEYWORDS
+from dsgec.syntax.options import OptionSpec, convert
+from dsgec.syntax.tree import Command
+
+T = TypeVar("T")
+
+# Output, tuning of Dynare's own algorithms, and settings of commands that are refused anyway.
+_HARMLESS = re.compile(
+    r"""(TeX|debug|verbosity|console_mode|nodisplay|no_graph|graph_format|graphics|nomodelsummary|rplottype
+    |warning_\w+|slowc|maxit_?|dynatol|solve_\w+|steady|simul|gstep|jacobian_\w+|threads|parallel\w*|k_order_solver
+    |lyapunov\w*|sylvester\w*|dr_\w+|qz_zero_threshold|schur_vec_tol|aim_solver|markowitz
+    |minimal_solving_periods|trust_region\w*|usePartInfo
+    |SpectralDensity|lmmcp|ep\.(verbosity|maxit|debug|solve_algo|stack_solve_algo|use_bytecode)
+    |particle|plot_\w+|prior\w*|posterior\w*|mode_\w+|mh_\w+|MCMC\w*|mcmc\w*|optim\w*|silent_optimizer|kalman\w*
+    |riccati_tol|lik_\w+|diffuse_filter|smoother\w*|filter\w*|bayesian_irf|moments_varendo|presample|prefilter
+    |nobs|first_obs|datafile|xls_\w+|varobs|sub_draws|load_mh_file|nodiagnostic|convergence|analytic_derivation\w*
+    |huge_number|cova_compute|forecast|shock_decomp|initial_date|ramsey|osr|occbin|gsa\w*|opt_gsa|mom|csminwel
+    |Schur_vec_tol|simul_algo|simul_seed|tex|gmres\w*|robust_lin_solve|endogenous_terminal_period|fsolve_options
+    |newrat|cmaes|simplex|simpsa|saopt|gmhmaxlik|use_dll|bytecode|block|MaxNumberOfBytes|MaximumNumberOfMegaBytes
+    )(\.|$)""",
+    re.X,
+)
+
+
+class CarriedOptions:
+    def __init__(self, usage: Usage) -> None:
+        self._usage = usage
+        self._values: dict[str, Any] = {}
+        self._passband = convert("band", None)
+
+    def __getitem__(self, field: str) -> Any:
+        """Reads a field for a result, which counts as a use."""
+        self._usage.use(Option(field))
+        return self.peek(field)
+
+    def peek(self, field: str) -> Any:
+        """Reads a field, and does not count that as a use."""
+        return self._values.get(field, FIELDS[field].default)
+
+    def set(self, field: str, value: Any) -> None:
+        self._values[field] = value
+
+    def give(self, spec: OptionSpec, name: str, value: Any, offset: int, at: Location) -> None:
+        """Takes in an option that a command is written with."""
+        for field in spec.fields:
+            self._values[field] = not value if spec.negates else value
+        if spec.effect == "used":
+            topic = Option(spec.fields[0]) if spec.carries else Option(name, offset)
+            self._usage.give(topic, f"`{name}`", at)
+
+    def fill(self, options_class: type[T], command: Command) -> T:
+        """Fills a frozen options class from the command, earlier commands and the defaults in its row.
+
+        Each field takes the option of its name. One that the row lacks keeps the class's own default.
+        """
+        specs = KEYWORDS[command.keyword].options
+        values = {}
+        for name in (field.name for field in fields(options_class)):  # type: ignore[arg-type]
+            self._usage.take(name, Flag(name))
+            spec = specs.get(name)
+            if spec and spec.carries:
+                values[name] = self.peek(spec.fields[0])
+                for field in spec.fields:
+                    self._usage.take(name, Option(field))
+            elif spec and name in command.options:
+                values[name] = command.options[name].value
+                self._usage.take(name, Option(name, command.options[name].at))
+            elif spec:
+                values[name] = spec.default
+        return options_class(**values)
+
+    def dynare_fields(self) -> dict[str, object]:
+        """Gives the fields as MATLAB values, by their path below `options_`."""
+        values: dict[str, object] = {}
+        for field, spec in FIELDS.items():
+            value = self.peek(field)
+            if spec.kind == "counts":
+                values[field] = np.array([value], dtype=float) if value else np.zeros((0, 0))
+            elif spec.kind in ("flag", "count", "number") and not field.startswith("_"):
+                values[field] = float(value)
+        band = self.peek("_band")
+        values["bandpass.indicator"] = float(band is not None)
+        values["bandpass.passband"] = np.array([band or self._passband])
+        return values
+
+    def assign(self, field: str, value: object, at: Location) -> bool:
+        """Carries out MATLAB's `options_.<field> = value`. Gives False if its effect is not known."""
+        what = f"`options_.{field}`"
+        field = "filtered_theoretical_moments_grid" if field == "hp_ngrid" else field
+        is_number = isinstance(value, float | np.ndarray)
+        text = " ".join(map(repr, np.ravel(np.asarray(value, dtype=float)).tolist())) if is_number else "?"
+        spec = FIELDS.get(field)
+        try:
+            if field == "bandpass.indicator":
+                self._values["_band"] = self._passband if float(text) else None
+            elif field == "bandpass.passband":
+                self._passband = convert("band", text)
+                self._values["_band"] = self.peek("_band") and self._passband
+            elif field == "conf_sig":  # Forecasts read `forecasts.conf_sig`.
+                self._usage.give(Option(field), what, at)
+            elif spec and spec.kind != "names":
+                self._values.update(dict.fromkeys(spec.fields, _read(spec, text)))
+                self._usage.give(Option(field), what, at)
+            else:
+                return bool(_HARMLESS.match(field))
+        except ValueError:
+            return False
+        return True
+
+
+def _read(spec: OptionSpec, text: str) -> Any:
+    """Reads an option's value from MATLAB's numbers. An empty array restores the default."""
+    if not text:
+        return spec.default
+    return bool(float(text)) if spec.kind == "flag" else convert(spec.kind, text)

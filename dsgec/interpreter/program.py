@@ -1,0 +1,201 @@
+"""A model file, read and analysed once, to be run under any number of calibrations."""
+
+import hashlib
+import math
+import re
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+from dsgec import matlab
+from dsgec.analysis.error_collector import ErrorCollector
+from dsgec.analysis.specification import Specification, analyse
+from dsgec.analysis.system import transform
+from dsgec.diagnostics import Diagnostic, Error, Warn, did_you_mean, error, ignore
+from dsgec.interpreter import slips
+from dsgec.model.compiled import Compiled
+from dsgec.syntax import first_line, macro, tree
+from dsgec.syntax.files import Files
+from dsgec.syntax.keywords import KEYWORDS, SOLVERS, Role
+from dsgec.syntax.parser import parse
+from dsgec.syntax.source import Source, TextFile
+
+_ADVICE = {"sigma_e": "give the variances and covariances in a `shocks` block"}
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """All that is needed to read a model again."""
+
+    file: TextFile
+    path: Path | None  # None for text that came from no file.
+    files: Files = field(default_factory=Files)
+    defines: Mapping[str, object] = field(default_factory=dict)
+    include_dirs: tuple[Path, ...] = ()
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent if self.path else Path()
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A file's statements, and the model that they describe."""
+
+    origin: Origin
+    source: Source
+    statements: Sequence[tree.Statement | tree.Native]
+    model: Specification
+    recipes: dict[frozenset[str], Any] = field(default_factory=dict, init=False)  # See `runner.recipe`.
+
+    @cached_property
+    def script(self) -> matlab.Script[tree.Statement]:
+        return matlab.structure(self.statements, self.source)
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        return Compiled(transform(self.model))
+
+    @cached_property
+    def compiled_for_paths(self) -> Compiled:
+        system = transform(self.model, certain=True)
+        return self.compiled if system.residuals == self.compiled.system.residuals else Compiled(system)
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 of the text after macro expansion."""
+        return hashlib.sha256(self.source.text.encode("utf-8", "surrogatepass")).hexdigest()
+
+    @cached_property
+    def helper_names(self) -> frozenset[str]:
+        """Undeclared names that MATLAB lines assign, as in `size = 0.2;`."""
+        lines = (statement.text for statement in self.statements if isinstance(statement, tree.Native))
+        return frozenset(
+            name for line in lines for name in re.findall(r"(?:^|[;,\n])\s*(\w+)\s*=(?!=)", line)
+        )
+
+    @cached_property
+    def commands(self) -> tuple[tree.Command, ...]:
+        return tuple(statement for statement in self.statements if isinstance(statement, tree.Command))
+
+    @cached_property
+    def last_matlab_at(self) -> int:
+        """The offset of the last line of MATLAB, or -1."""
+        return max((each.at for each in self.statements if isinstance(each, tree.Native)), default=-1)
+
+    def matlab_words(self, before: float = math.inf) -> frozenset[str]:
+        """Lists the words in the lines of MATLAB that start before this offset."""
+        return matlab.mentioned_names([each for each in self.statements if each.at < before])
+
+    def first(self, roles: Container[Role]) -> tree.Command | None:
+        """Finds the first command in the text that has one of these roles."""
+        return next((command for command in self.commands if role_of(command) in roles), None)
+
+    def check_settable(self, name: str) -> None:
+        """Refuses to pin a name that is neither a parameter nor a value that a MATLAB line assigns."""
+        kind = self.model.kind(name)
+        if kind != "parameters" and (kind or name not in self.helper_names):
+            advice = "only parameters and assigned helper values can be set"
+            hint = did_you_mean(str(name), self.model.parameters, advice)
+            raise error("bad-argument", f"`{name}` is not a parameter of this model", hint=hint)
+
+    def refuse_mistakes(self) -> None:
+        """Raises every syntax error in the whole file."""
+        _refuse_mistakes(self.statements, self.source, ())
+
+
+def role_of(statement: tree.Statement | tree.Native) -> Role | None:
+    """Looks up a statement's role. An assignment or a line of MATLAB has none."""
+    row = KEYWORDS.get(getattr(statement, "keyword", ""))
+    return row.role if row else None
+
+
+def read(origin: Origin, warn: Warn) -> Program:
+    """Expands, parses and analyses a file."""
+    nested_ranges: list[Diagnostic] = []
+
+    def hold_back(diagnostic: Diagnostic) -> None:
+        if diagnostic.code == "macro-nested-range":
+            nested_ranges.append(diagnostic)
+        else:
+            warn(diagnostic)
+
+    try:
+        return _read(origin, hold_back)
+    except Error as failure:
+        blamed = slips.blame_nested_range(failure, nested_ranges[0]) if nested_ranges else None
+        if blamed is None:
+            raise
+        del nested_ranges[0]
+        raise blamed from None
+    finally:
+        for diagnostic in nested_ranges:
+            warn(diagnostic)
+
+
+def _read(origin: Origin, warn: Warn) -> Program:
+    failures: list[Error] = []
+    defines, include_dirs = first_line.macro_options(origin.file, origin.folder)
+    source = macro.expand(
+        origin.file,
+        folder=origin.folder,
+        files=origin.files,
+        defines={**defines, **origin.defines},
+        include_dirs=(*origin.include_dirs, *include_dirs),
+        warn=warn,
+        failures=failures,
+    )
+    statements = parse(source)
+    for failure in failures:  # Past the first solve, a macro's mistake counts only in a whole run.
+        solve = next((i for i, s in enumerate(statements) if role_of(s) in SOLVERS), None)
+        if solve is None or failure.code == "macro-error":
+            raise failure
+        statements = (*statements[: solve + 1], tree.Broken(len(source.text), "", failure.diagnostics))
+    before_solving = list(takewhile(lambda each: role_of(each) not in SOLVERS, statements))
+    try:
+        _refuse_mistakes(statements, source, SOLVERS)
+    except Error as failure:
+        raise _misspelt_shocks(before_solving, source) or failure from None
+    try:
+        return Program(origin, source, statements, analyse(statements, source, warn))
+    except Error as failure:
+        for statement in statements:
+            if isinstance(statement, tree.Command) and KEYWORDS[statement.keyword].completes_model:
+                raise refusal(statement, source) from None
+        misspelt = slips.misspelt_keyword(before_solving, source)
+        raise misspelt or slips.blame_declarations(failure, statements, source) from None
+
+
+def _misspelt_shocks(statements: slips.Statements, source: Source) -> Error | None:
+    """Blames a misspelt `shocks` if the first mistake is a `var e = 1;` or a `periods 1:4;` outside it."""
+    for index, statement in enumerate(statements):
+        if isinstance(statement, tree.Broken):
+            is_shock_line = statement.keyword in ("var", "periods")
+            return slips.misspelt_keyword(statements[:index], source) if is_shock_line else None
+    return None
+
+
+def refusal(command: tree.Command, source: Source) -> Error:
+    """Makes the error for a command that dsgec does not support."""
+    area = KEYWORDS[command.keyword].summary.rstrip(".")
+    hint = _ADVICE.get(command.keyword, "run this part in Dynare, or put it inside `@#if 0` and `@#endif`")
+    at = source.locate(command.at, len(command.keyword))
+    return error(
+        "unsupported", f"`{command.keyword}` is not supported", at, hint=hint, notes=[f"area: {area}"]
+    )
+
+
+def _refuse_mistakes(
+    statements: Sequence[tree.Statement | tree.Native], source: Source, until: Container[Role]
+) -> None:
+    """Raises the mistakes up to the first of these commands, and those in the model wherever they stand."""
+    errors = ErrorCollector(source, ignore)
+    is_past = False
+    for statement in statements:
+        if isinstance(statement, tree.Broken) and (not is_past or role_of(statement) is Role.MODEL):
+            errors.add(statement.errors)
+        is_past |= role_of(statement) in until
+    errors.stop_on_errors()

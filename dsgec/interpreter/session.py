@@ -1,0 +1,211 @@
+"""One pass through a file's statements."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from dsgec import limits
+from dsgec.analysis.symbols import misuse
+from dsgec.arrays import Array, Numbers, named
+from dsgec.diagnostics import Diagnostic, Location, count, error
+from dsgec.diagnostics.errors import PathError, StabilityError, SteadyStateError, blaming, error_from
+from dsgec.diagnostics.message import placed
+from dsgec.interpreter.blocks import Blocks
+from dsgec.interpreter.draws import Draws
+from dsgec.interpreter.expressions import ExpressionEvaluator
+from dsgec.interpreter.job import Job
+from dsgec.interpreter.matlab_host import Host
+from dsgec.interpreter.options import CarriedOptions
+from dsgec.interpreter.state import State
+from dsgec.interpreter.steady import SteadyStates
+from dsgec.interpreter.structures import Structures
+from dsgec.interpreter.usage import Option, Topic, Usage
+from dsgec.matlab import Workspace
+from dsgec.syntax import tree
+from dsgec.syntax.keywords import KEYWORDS, Role
+
+T = TypeVar("T")
+
+# The failures of a solver at these values, which MATLAB's `try` catches. A refusal or a limit stops the run.
+SOLVER_ERRORS = (SteadyStateError, StabilityError, PathError)
+_LENGTHS = ("irf", "periods", "drop", "ar", "solver_periods")
+
+
+class Session:
+    """Carries out assignments, blocks and MATLAB lines, and hands each command to the runner.
+
+    Attributes:
+        at: The place of the statement that is being carried out.
+        steady: Gives the current values as a `Calibration`, and their steady state.
+        usage: What has been given and used.
+        structures: `M_`, `oo_` and `options_`.
+        saved: What `save_params_and_steady_state` has kept, by file.
+    """
+
+    def __init__(self, job: Job) -> None:
+        program = job.program
+        origin = program.origin
+        self.job = job
+        self.program = program
+        self.model = program.model
+        self.overrides = job.overrides
+        self.at: Location = self.model.location
+        self.usage = Usage(job.overrides)
+        self.state = State(program, job.pinned, self.usage)
+        self.carried = CarriedOptions(self.usage)
+        self.draws = Draws(job.overrides.seed)
+        self.structures = Structures(self.state, self.carried)
+        self.host = Host(self.state, self.carried, self.structures, self.draws)
+        self.workspace = Workspace(
+            self.host, program.source, origin.folder, origin.files, job.warn, job.pinned, KEYWORDS
+        )
+        self.evaluator = ExpressionEvaluator(self.state, self.workspace)
+        self.steady = SteadyStates(self.evaluator, self.carried, self.warn)
+        self.evaluator.steady_point = self.steady.for_operator
+        self.host.steady = self.steady
+        self.blocks = Blocks(self.evaluator, self.warn)
+        self.saved: dict[Path, Numbers] = {}
+        self._latest: dict[type, Any] = {}
+        self._skipped: list[Location] = []
+
+    def run(self, on_command: Callable[[tree.Command], bool]) -> tree.Command | None:
+        """Goes through the file, and calls `on_command` for each command, once its options are set.
+
+        Returns:
+            The command at which `on_command` gave False, or None at the end of the file.
+        """
+        with closing(self.workspace.run(self.program.script)) as statements:
+            statement = next(statements, None)
+            while statement is not None:
+                try:
+                    goes_on = self._carry_out(statement, on_command)
+                except SOLVER_ERRORS as failure:
+                    try:
+                        statement = statements.throw(failure)
+                    except StopIteration:
+                        break
+                    continue
+                if not goes_on:
+                    assert isinstance(statement, tree.Command)
+                    return statement
+                statement = next(statements, None)
+        self.at = self.model.location
+        return None
+
+    def enter(self, statement: tree.Block | tree.Command) -> None:
+        """Makes a statement the current one, and takes in a command's options."""
+        self.at = self.program.source.locate(statement.at, len(statement.keyword))
+        self.take_in(statement)
+
+    def take_in(self, statement: tree.Block | tree.Command) -> None:
+        """Checks a statement's options, and keeps those that carry over."""
+        row = KEYWORDS[statement.keyword]
+        for offset, name, value in statement.options.values():
+            spec = row.options.get(name)
+            if spec is None:  # The parentheses hold a file's name, or an equation's.
+                continue
+            at = self.program.source.locate(offset, len(name))
+            if spec.effect == "refused":
+                hint = "remove it, or use Dynare here"
+                raise error("unsupported", f"the option `{name}` is not supported", at, hint=hint)
+            if isinstance(statement, tree.Command) and row.role is not Role.MODEL:
+                self._check_option(name, value, at)
+                self.carried.give(spec, name, value, offset, at)
+
+    def options(self, options_class: type[T], command: tree.Command) -> T:
+        """Fills a command's frozen options: from its row, what earlier ones left, itself, and the flags."""
+        return self.overrides.over(self.carried.fill(options_class, command))
+
+    def take_options(self, command: tree.Command, *names: str) -> None:
+        """Notes that a command reads these of its options itself, and not through an options class."""
+        for name in names:
+            if name in command.options:
+                self.usage.take(name, Option(name, command.options[name].at))
+
+    def listed(self, command: tree.Command) -> tuple[str, ...]:
+        """Gives the names that a command lists, or else all variables."""
+        kinds = KEYWORDS[command.keyword].lists or ("var",)
+        for at, name in command.names:
+            if self.model.kind(name) not in kinds:
+                place = self.program.source.locate(at, len(name))
+                raise misuse(self.model.symbols, name, place, kinds, "this list")
+        return tuple(dict.fromkeys(name for _, name in command.names)) or self.model.variables
+
+    def parameters(self) -> Numbers:
+        """Gives the parameters' current values by name. One that has none is NaN."""
+        self.usage.use(Topic.PARAMETERS)
+        return named(self.model.parameters, self.state.parameters)
+
+    def need_covariance(self) -> None:
+        """Notes that a result rests on the shocks' variances, and raises the reason if one has no value."""
+        self.state.need_covariance()
+        self.usage.use(Topic.COVARIANCE)
+
+    def covariance(self) -> Array:
+        """Gives the shocks' current covariance matrix, and refuses one that is impossible."""
+        self.need_covariance()
+        calibration = self.steady.values(is_used=False)
+        if fault := calibration.covariance_fault(self.model):
+            raise fault
+        return calibration.covariance
+
+    def remember(self, result: object) -> None:
+        """Keeps a result for later commands, in place of the last one of its class."""
+        self._latest[type(result)] = result
+
+    def forget(self, result_class: type) -> None:
+        self._latest.pop(result_class, None)
+
+    def latest(self, result_class: type[T]) -> T | None:
+        """Gives the last result of this class."""
+        return self._latest.get(result_class)
+
+    def warn(self, diagnostic: Diagnostic) -> None:
+        """Passes a warning on, at the current statement unless it has a place of its own."""
+        self.job.warn(placed(diagnostic, self.at))
+
+    @contextmanager
+    def at_command(self) -> Iterator[None]:
+        """Gives the current statement's place to errors that have none."""
+        with blaming(self.at), np.errstate(all="ignore"):
+            yield
+
+    def note_skipped(self) -> None:
+        """Says in one note how many statements were skipped."""
+        places = sorted({*self._skipped, *self.workspace.skipped}, key=lambda place: (place.file, place.line))
+        if places:
+            lines = sorted({place.line for place in places if place.file == places[0].file})
+            where = f"line {lines[0]}" if len(lines) == 1 else f"between lines {lines[0]} and {lines[-1]}"
+            cause = f"skipped {count(len(places), 'statement')} that cannot change a result ({where})"
+            self.job.warn(Diagnostic("note", "skipped", cause, Location(places[0].file)))
+
+    def _carry_out(self, statement: tree.Statement, on_command: Callable[[tree.Command], bool]) -> bool:
+        """Carries out one statement, and tells whether the pass goes on."""
+        if isinstance(statement, tree.Assignment):
+            self.blocks.assign_parameter(statement)
+        elif isinstance(statement, tree.Broken):
+            raise error_from(list(statement.errors))
+        elif isinstance(statement, tree.Block):
+            self.enter(statement)
+            self.blocks.carry_out(statement)
+        elif isinstance(statement, tree.Command):
+            self.enter(statement)
+            if KEYWORDS[statement.keyword].role is not Role.SKIPPED:
+                return on_command(statement)
+            self._skipped.append(self.at)
+        return True
+
+    def _check_option(self, name: str, value: Any, at: Location) -> None:
+        if name in _LENGTHS:
+            limits.HORIZON.check(value, f"`{name}={value}`", at)
+        for shock in value if name == "irf_shocks" else ():
+            if self.model.kind(shock) != "varexo":
+                raise misuse(self.model.symbols, shock, at, ("varexo",), "`irf_shocks`")
+
+
+def implied(keyword: str, **options: Any) -> tree.Command:
+    """Makes a command that the file does not have, for a job that needs one."""
+    return tree.Command(0, keyword, {name: tree.Option(0, name, value) for name, value in options.items()})

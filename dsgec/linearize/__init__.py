@@ -1,0 +1,1 @@
+"""The equations to first order: as text, LaTeX, a model file or matrices."""

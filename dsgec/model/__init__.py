@@ -1,0 +1,1 @@
+"""Pure functions of a compiled model and a calibration: the steady state, solutions and paths."""

@@ -1,0 +1,94 @@
+"""The equations without their dates, at one calibration. See `solvers.steady.problem.StaticEquations`."""
+
+import numpy as np
+
+from dsgec.analysis import graph
+from dsgec.analysis.rounding import radius_of_sum
+from dsgec.arrays import Array
+from dsgec.model.compiled import Compiled
+from dsgec.solvers.steady.problem import Appearances
+from dsgec.solvers.system import Derivative
+
+
+class Static:
+    """The static equations in the declared variables."""
+
+    def __init__(self, compiled: Compiled, parameters: Array, u: Array) -> None:
+        module = compiled.module()
+        self.compiled = compiled
+        self.model = compiled.system.model
+        self.written = self.model.static_equations
+        self.parameters = parameters.copy()
+        self.shocks = u
+        self._last: dict[tuple[int, bool], tuple[bytes, Array]] = {}
+        self._system = module.STATIC
+        self._bound = module.STATIC.bind(compiled.constants(module, parameters, np.zeros(module.DECLARED), u))
+
+    @property
+    def appearances(self) -> Appearances:
+        return self.compiled.appearances
+
+    def residuals(self, y: Array) -> Array:
+        return self._evaluate(0, y)
+
+    def magnitudes(self, y: Array) -> Array:
+        return self._evaluate(0, y, absolute=True)
+
+    def radius(self, y: Array, row: int, tolerance: float) -> float:
+        terms = self.compiled.static_terms(self.written[row])
+        return radius_of_sum(terms, lambda leaf: self.leaf_value(leaf, y), tolerance)
+
+    def jacobian(self, y: Array) -> Derivative:
+        rows, columns = self._system.pattern(1)[:2]
+        values = self._evaluate(1, y)
+        endogenous = columns[:, 0] < len(y)
+        return Derivative(rows[endogenous], columns[endogenous], values[endogenous])
+
+    def _evaluate(self, order: int, y: Array, *, absolute: bool = False) -> Array:
+        """Calls the generated module, unless the last such call was at the same point, as it often is."""
+        point = y.tobytes()
+        last = self._last.get((order, absolute))
+        if last is None or last[0] != point:
+            values = self._system.evaluate(order, np.concatenate([y, self.shocks]), self._bound, absolute)
+            last = self._last[order, absolute] = point, values
+        return last[1].copy()
+
+    def leaf_value(self, leaf: graph.Node, y: Array) -> float:
+        """Looks up a parameter, or a variable or shock of any date."""
+        name = leaf.value[0] if leaf.op == "variable" else leaf.value
+        if leaf.op == "parameter":
+            return self.parameters.item(self.model.index[name])
+        values = y if self.model.kind(name) == "var" else self.shocks
+        return values.item(self.model.index[name])
+
+    def value(self, expression: graph.Node, y: Array) -> float:
+        return graph.evaluate([expression], lambda leaf: self.leaf_value(leaf, y))[expression]
+
+
+class DynamicAtRest(Static):
+    """The equations tagged `[dynamic]`, in their rows of the dynamic model. Other rows are zero.
+
+    It serves to test a point, not to search for one.
+    """
+
+    def __init__(self, compiled: Compiled, parameters: Array, u: Array) -> None:
+        super().__init__(compiled, parameters, u)
+        self.written = self.model.dynamic_equations
+
+    def residuals(self, y: Array) -> Array:
+        return np.array([sum(terms) for terms in self._terms(y)], dtype=float)
+
+    def magnitudes(self, y: Array) -> Array:
+        return np.array([sum(map(abs, terms)) for terms in self._terms(y)], dtype=float)
+
+    def variables_in(self, rows: list[int]) -> Array:
+        """Marks the variables that stand in these equations."""
+        residuals = [self.written[row].residual for row in rows]
+        names = [name for name, _ in graph.leaves(residuals, "variable")]
+        return np.isin(self.model.variables, names)
+
+    def _terms(self, y: Array) -> list[list[float]]:
+        return [
+            [] if equation.is_static else [self.value(t, y) for t in self.compiled.static_terms(equation)]
+            for equation in self.written
+        ]

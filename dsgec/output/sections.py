@@ -1,0 +1,103 @@
+"""The parts of a result. The terminal, the CSV files, the report and the figures are all made from these."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dsgec.diagnostics import Warn
+from dsgec.output.figures.charts import Chart
+from dsgec.output.tables import Table
+
+Record = dict[str, Any]  # The content of a JSON file. Its key "provenance" adds to the job's own.
+NamedCharts = Iterable[tuple[str, Chart]]  # Each with the name of its file.
+
+
+@dataclass(frozen=True, eq=False)
+class Notes:
+    """Lines of text. With a `file`, they are written there too, and keep their spacing in the report."""
+
+    title: str
+    lines: Sequence[str]
+    file: str = ""
+    printed: bool = True
+    reported: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class NamedNumbers:
+    """A number for each name, which the terminal packs into columns.
+
+    Attributes:
+        noun: What the names are: the heading of their column in `file`.
+        only_if_changed: Whether the report leaves it out if it is as under an earlier command.
+    """
+
+    title: str
+    numbers: Mapping[str, float]
+    file: str = ""
+    noun: str = "variable"
+    digits: int = 6
+    printed: bool = True
+    reported: bool = True
+    only_if_changed: bool = False
+
+    @property
+    def table(self) -> Table:
+        return Table.of_numbers(self.noun, "value", self.numbers)
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated:
+    """A table, written whole to `file` if it has one.
+
+    Attributes:
+        excerpts: What is shown in its place, if the whole would be too much.
+        notes: Lines above it.
+        closing: Lines below it.
+        is_trimmed: Whether columns that do not fit the terminal are left out, and not continued below.
+    """
+
+    title: str
+    table: Table
+    file: str = ""
+    excerpts: Sequence[Table] | None = None
+    notes: Sequence[str] = ()
+    closing: Sequence[str] = ()
+    decimals: int = 4
+    printed: bool = True
+    reported: bool = True
+    is_trimmed: bool = False
+
+    @property
+    def shown(self) -> Sequence[Table]:
+        return [self.table] if self.excerpts is None else self.excerpts
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """Charts, which are made only if they are drawn.
+
+    Attributes:
+        make: Takes the units of impulse responses, "level" or "percent", and where warnings go.
+        is_asked_for: Whether the file itself asks for them: where Dynare would draw some.
+    """
+
+    make: Callable[[str, Warn], NamedCharts]
+    is_asked_for: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Attachment:
+    """A file that is no table. `folder` holds it where a job gives its commands no folders of their own."""
+
+    file: str
+    content: Callable[[], Iterable[bytes]] | Record
+    folder: str = ""
+
+
+Section = Notes | NamedNumbers | Tabulated | Figures | Attachment
+
+
+def table_file(file: str, table: Table) -> Tabulated:
+    """Makes the section of a table that is written, and not shown."""
+    return Tabulated("", table, file, printed=False, reported=False)

@@ -1,0 +1,1 @@
+"""Carries out a file as far as a job needs it, and delivers the results."""

@@ -1,0 +1,40 @@
+var x y z;
+varexo e u;
+parameters rho phi mu gam;
+rho = 0.5;
+phi = 0.4;
+mu = 1.5;
+gam = 0.3;
+model;
+log(x) = rho*log(x(-1)) + (1-rho)*log(mu) + e;
+log(y) = phi*log(y(+1)) + (1-phi)*log(x) + u;
+z = gam*z(-1) + 0.5*x*y;
+end;
+steady_state_model;
+x = mu*exp(e/(1-rho));
+y = x*exp(u/(1-phi));
+z = 0.5*x*y/(1-gam);
+end;
+initval;
+x = 1.5;
+y = 1.5;
+z = 1.3;
+end;
+shocks;
+var e; stderr 0.015;
+var u; stderr 0.015;
+var e, u = 0.00002;
+end;
+stoch_simul(order=1, hp_filter=0, print, irf=3);
+forecast(periods=3) y x z;
+phi = 2;
+try
+stoch_simul(order=1, periods=150, drop=10, print);
+catch
+set_param_value('phi', 0.35);
+end
+stoch_simul(irf_shocks=(e), periods=0) z x;
+stoch_simul(pruning, conditional_variance_decomposition=[1 3]) x;
+set_param_value('rho', 0.5 + 0.2*sin(10*oo_.exo_steady_state(2)));
+check;
+stoch_simul(order=1, irf=4);

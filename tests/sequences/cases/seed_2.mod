@@ -1,0 +1,50 @@
+var x y z;
+varexo e u;
+parameters rho phi mu gam;
+rho = 0.5;
+phi = 0.4;
+mu = 1.5;
+gam = 0.3;
+model;
+x = rho*x(-1) + (1-rho)*mu + e;
+[mcp = 'y > 0.8']
+y = phi*y(+1) + (1-phi)*x + 3*u;
+z = gam*z(-1) + 0.5*y;
+end;
+initval;
+x = 1.3;
+y = 1.5;
+z = 1.3;
+end;
+steady;
+shocks;
+var e; periods 2:4; values -0.3;
+end;
+shocks;
+var u; periods 1; values -0.3;
+end;
+gam = 1;
+try
+steady;
+catch
+set_param_value('phi', 0.35);
+end
+gam = 0.4;
+steady;
+set_param_value('rho', 0.5 + 0.2*sin(oo_.steady_state(2)));
+M_.params(3) = 1.7;
+check;
+steady;
+shocks(overwrite);
+var e; periods 1:2; values 0.1;
+var u; periods 2:4; values -0.3;
+end;
+initval;
+x = 1.5;
+y = 1.8;
+z = 1.5;
+end;
+set_param_value('rho', 0.5 + 0.2*sin(M_.params(end)));
+steady;
+perfect_foresight_setup(periods=8);
+perfect_foresight_solver(lmmcp);
