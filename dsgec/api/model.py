@@ -140,7 +140,7 @@ class Model:
         """
         pinned = dict(self._pinned)
         for name, value in by_name("parameters", values).items():
-            self._program.check_settable(name)
+            self._program.check_settable(name, self._warn)
             pinned[name] = real(value)
             if math.isnan(pinned[name]):
                 raise error("bad-argument", f"`{name}` needs a number, not {value!r}")

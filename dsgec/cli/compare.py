@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from dsgec.cli import flags
-from dsgec.cli.console import Console, echo
+from dsgec.cli.console import Console, echo, tell
 from dsgec.diagnostics import Diagnostic, Error, error
+from dsgec.interpreter.overrides import Overrides
+from dsgec.interpreter.usage import Usage, idle_flag
 
 if TYPE_CHECKING:
     from dsgec.cli.comparison import Result
@@ -70,15 +72,18 @@ def command(**given: Any) -> None:
     cases = list(_cases(given))
     labels = _labels(cases, given["label"])
     to = Destination(given["out"], plots=True, plot_formats=given["plot_format"], units=given["units"])
+    usage = Usage(Overrides(pruning=given["pruning"], seed=given["seed"]))
     with to.noting_results():
         to.check(())
-        results = {label: _result(case, console) for label, case in zip(labels, cases)}
+        results = {label: _result(case, console, usage) for label, case in zip(labels, cases)}
+        for diagnostic in usage.idle_flags():
+            console.warn(diagnostic)
         for name in comparison.write(results, given["variable"], given["shock"], to, console.warn):
             if not given["quiet"]:
                 echo(str(to.folder / name))
 
 
-def _result(case: _Case, console: Console) -> "Result":
+def _result(case: _Case, console: Console, usage: Usage) -> "Result":
     """Reads or solves one case. Each failure and warning says which case it belongs to."""
     from dsgec.api.guard import guarded
     from dsgec.cli import comparison
@@ -96,7 +101,7 @@ def _result(case: _Case, console: Console) -> "Result":
                 return comparison.stored(given["file"], paths=given["paths"])
             job = flags.open_job(given, warn)
             values = case.values
-            return comparison.computed(job, paths=given["paths"], variables=given["variable"])
+            return comparison.computed(job, paths=given["paths"], variables=given["variable"], usage=usage)
     except Error as failure:
         failure.args = tuple(_attributed(each, given["file"], values) for each in failure.diagnostics)
         raise
@@ -139,19 +144,16 @@ def _cases(given: flags.Given) -> Iterator[_Case]:
 
 def _combinations(given: flags.Given) -> list[tuple[str, ...]]:
     """Lists each combination of the values of `--vary`, as settings."""
-    taken = set(flags.numbers(given["settings"], "--set"))
-    choices = []
+    choices: dict[str, list[str]] = {}
     for text in given["vary"]:
         name, _, values = (part.strip() for part in text.partition("="))
         settings = [f"{name}={value.strip()}" for value in values.split(",")]
-        for setting in settings:
-            flags.numbers([setting], "--vary")
-        if name in taken:
-            cause = f"`{name}` is varied, and also set or varied by another flag"
-            raise error("bad-argument", cause, hint="give all its values in one `--vary`")
-        taken.add(name)
-        choices.append(settings)
-    return list(itertools.product(*choices))
+        flags.numbers(settings, "--vary")
+        choices.setdefault(name, []).extend(settings)
+    for name in flags.numbers(given["settings"], "--set"):
+        if name in choices:
+            tell(idle_flag(f"set {name}", "`--vary` replaces it"))
+    return list(itertools.product(*choices.values()))
 
 
 def _labels(cases: Sequence[_Case], chosen: Sequence[str]) -> Sequence[str]:

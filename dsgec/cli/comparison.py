@@ -14,7 +14,7 @@ from dsgec.commands.charts import about_solution
 from dsgec.diagnostics import Location, Warn, error
 from dsgec.diagnostics.message import placed
 from dsgec.interpreter.job import Job
-from dsgec.interpreter.usage import idle_flag
+from dsgec.interpreter.usage import Flag, Usage, idle_flag
 from dsgec.model.failure import or_raise
 from dsgec.model.responses import impulse_responses
 from dsgec.output.destination import Destination
@@ -30,13 +30,17 @@ from dsgec.syntax.keywords import SOLVERS, Role
 Result = Responses | Series
 
 
-def computed(job: Job, *, paths: bool, variables: Sequence[str]) -> Result:
-    """Computes the responses of `dsgec solve`, or the path of `dsgec simulate` if the file has only that."""
+def computed(job: Job, *, paths: bool, variables: Sequence[str], usage: Usage) -> Result:
+    """Computes the responses of `dsgec solve`, or the path of `dsgec simulate` if the file has only that.
+
+    `usage` is the ledger of all cases together, for the flags that only some of them may use.
+    """
     program = job.program
     if paths or (program.first(SOLVERS) and not program.first({Role.PERTURBATION})):
         if job.overrides.irf:
             idle = idle_flag("irf", "paths are drawn, whose length is `--periods`")
             job.warn(placed(idle, job.model.location))
+        usage.use(Flag("seed"), Flag("pruning"))  # That job has its own ledger.
         result = jobs.simulate(Runner(replace(job, overrides=replace(job.overrides, irf=None))))
         return Series(result.path.variables, _about=result.about)
     if job.overrides.periods:
@@ -47,7 +51,12 @@ def computed(job: Job, *, paths: bool, variables: Sequence[str]) -> Result:
         solution = or_raise(first.solve(or_raise(first.steady_state())))
         listed = job.model.variables if variables else first.variables
         options = replace(first.options, irf=first.options.irf or 40)
-        responses = impulse_responses(first.method(solution), listed, options)
+        method = first.method(solution)
+        responses = impulse_responses(method, listed, options)
+    if not method.is_linear:
+        usage.use(Flag("seed"))
+    if solution.pruning:
+        usage.use(Flag("pruning"))
     about = about_solution(solution, options.filter_note)
     return Responses(responses.paths, responses.definition, _about=about)
 

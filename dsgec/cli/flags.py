@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from dsgec.arguments import ORIGINS
-from dsgec.diagnostics import Warn, error
+from dsgec.diagnostics import Warn, error, warning
 from dsgec.interpreter.overrides import METHODS, SOLVERS, Overrides, sunspots_for
 
 if TYPE_CHECKING:
@@ -127,7 +127,12 @@ def open_model(given: Given, warn: Warn, files: "Files | None" = None) -> "Model
     from dsgec.syntax.macro import parse_define
 
     settings = numbers(given["settings"], "--set")
-    defines = dict(map(parse_define, given["defines"]))
+    defines: dict[str, object] = {}
+    for name, value in map(parse_define, given["defines"]):
+        if defines.get(name, value) != value:
+            cause = f"`-D` gives `{name}` two values, and the first has no effect"
+            warn(warning("ignored-flag", cause, hint="leave one out"))
+        defines[name] = value
     return model.open_model(given["file"], defines, given["include_dirs"], warn, files).with_parameters(
         settings
     )
@@ -171,13 +176,11 @@ def destination(given: Given, *, follows_file: bool = False) -> "Destination":
 
 
 def numbers(pairs: tuple[str, ...] | list[str], flag: str) -> dict[str, float]:
-    """Reads a flag's NAME=NUMBER pairs. A name with two different numbers is refused."""
+    """Reads a flag's NAME=NUMBER pairs."""
     values: dict[str, float] = {}
     for pair in pairs:
         name, _, text = pair.partition("=")
-        value = number(text, f"`{flag}` takes NAME=NUMBER, not `{pair}`")
-        if values.setdefault(name.strip(), value) != value:
-            raise error("bad-argument", f"`{flag}` gives `{name.strip()}` two values", hint="leave one out")
+        values[name.strip()] = number(text, f"`{flag}` takes NAME=NUMBER, not `{pair}`")
     return values
 
 

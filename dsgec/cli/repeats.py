@@ -7,16 +7,18 @@ import click
 from dsgec.cli.console import tell
 from dsgec.diagnostics import warning
 
+_ONE_VALUE_A_NAME = ("settings", "sunspot", "sunspot_loading")
+
 
 def warn_of_repeated_flags(command: click.Command, arguments: Sequence[str]) -> None:
-    """Warns of each flag that takes one value, and is given with several."""
+    """Warns of each flag that takes one value, or one for each name, and is given with several."""
     options = {
         name: option
         for option in command.params
         if isinstance(option, click.Option)
         for name in (*option.opts, *option.secondary_opts)
     }
-    given: dict[click.Option, list[str]] = {}
+    given: dict[tuple[click.Option, str], list[str]] = {}
     words = iter(arguments)
     for word in words:
         if word == "--":
@@ -26,9 +28,12 @@ def warn_of_repeated_flags(command: click.Command, arguments: Sequence[str]) -> 
         if option is None:
             continue
         if not option.is_flag:
-            word = f"{name} {value if equals else next(words, '')}"
+            value = value if equals else next(words, "")
+            word = f"{name} {value}"
         if not option.multiple:
-            given.setdefault(option, []).append(word)
+            given.setdefault((option, ""), []).append(word)
+        elif option.name in _ONE_VALUE_A_NAME:
+            given.setdefault((option, value.partition("=")[0].strip()), []).append(word)
     for *earlier, last in given.values():
         for word in dict.fromkeys(earlier):
             if word != last:

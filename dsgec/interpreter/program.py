@@ -14,7 +14,7 @@ from dsgec import matlab
 from dsgec.analysis.error_collector import ErrorCollector
 from dsgec.analysis.specification import Specification, analyse
 from dsgec.analysis.system import transform
-from dsgec.diagnostics import Diagnostic, Error, Warn, did_you_mean, error, ignore
+from dsgec.diagnostics import Diagnostic, Error, Warn, did_you_mean, error, ignore, warning
 from dsgec.interpreter import slips
 from dsgec.model.compiled import Compiled
 from dsgec.syntax import first_line, macro, tree
@@ -94,9 +94,32 @@ class Program:
         """Finds the first command in the text that has one of these roles."""
         return next((command for command in self.commands if role_of(command) in roles), None)
 
-    def check_settable(self, name: str) -> None:
-        """Refuses to pin a name that is neither a parameter nor a value that a MATLAB line assigns."""
+    @cached_property
+    def read_names(self) -> frozenset[str]:
+        """The names that some statement or line of MATLAB may read."""
+        names = set(self.matlab_words())
+        pending: list[object] = [each for each in self.statements if not isinstance(each, tree.Native)]
+        while pending:
+            node = pending.pop()
+            if isinstance(node, tree.Name | tree.Call):
+                names.add(node.name)
+            elif isinstance(node, tree.Native):
+                names.update(re.findall(r"\w+", node.text))
+            elif isinstance(node, tree.Option) and isinstance(node.value, str):  # An `mcp` tag.
+                names.update(re.findall(r"\w+", node.value))
+            if isinstance(node, tuple | dict):
+                pending += node.values() if isinstance(node, dict) else node
+        return frozenset(names)
+
+    def check_settable(self, name: str, warn: Warn) -> None:
+        """Refuses to pin what is no parameter or helper value, and warns of one that nothing reads."""
+        if name in self.model.used_parameters:
+            return
         kind = self.model.kind(name)
+        if kind == "parameters" and self.read_names.isdisjoint((name, "params")):
+            at = self.source.locate(self.model.symbols[name].at, len(name))
+            cause = f"the value given for `{name}` has no effect: no equation or statement uses it"
+            warn(warning("ignored-flag", cause, at, hint="check that this is the parameter you mean"))
         if kind != "parameters" and (kind or name not in self.helper_names):
             advice = "only parameters and assigned helper values can be set"
             hint = did_you_mean(str(name), self.model.parameters, advice)

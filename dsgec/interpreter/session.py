@@ -26,12 +26,12 @@ from dsgec.interpreter.usage import Option, Topic, Usage
 from dsgec.matlab import Workspace
 from dsgec.syntax import tree
 from dsgec.syntax.keywords import KEYWORDS, Role
+from dsgec.syntax.options import OptionSpec
 
 T = TypeVar("T")
 
 # The failures of a solver at these values, which MATLAB's `try` catches. A refusal or a limit stops the run.
 SOLVER_ERRORS = (SteadyStateError, StabilityError, PathError)
-_LENGTHS = ("irf", "periods", "drop", "ar", "solver_periods")
 
 
 class Session:
@@ -112,7 +112,7 @@ class Session:
                 hint = "remove it, or use Dynare here"
                 raise error("unsupported", f"the option `{name}` is not supported", at, hint=hint)
             if isinstance(statement, tree.Command) and row.role is not Role.MODEL:
-                self._check_option(name, value, at)
+                self._check_option(spec, name, value, at)
                 self.carried.give(spec, name, value, offset, at)
 
     def options(self, options_class: type[T], command: tree.Command) -> T:
@@ -198,12 +198,12 @@ class Session:
             self._skipped.append(self.at)
         return True
 
-    def _check_option(self, name: str, value: Any, at: Location) -> None:
-        if name in _LENGTHS:
+    def _check_option(self, spec: OptionSpec, name: str, value: Any, at: Location) -> None:
+        if spec.is_length:
             limits.HORIZON.check(value, f"`{name}={value}`", at)
-        for shock in value if name == "irf_shocks" else ():
-            if self.model.kind(shock) != "varexo":
-                raise misuse(self.model.symbols, shock, at, ("varexo",), "`irf_shocks`")
+        for listed in value if spec.names_kind else ():
+            if self.model.kind(listed) != spec.names_kind:
+                raise misuse(self.model.symbols, listed, at, (spec.names_kind,), f"`{name}`")
 
 
 def implied(keyword: str, **options: Any) -> tree.Command:

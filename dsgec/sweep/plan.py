@@ -12,6 +12,7 @@ from dsgec.data import read_table
 from dsgec.diagnostics import Diagnostic, Error, error
 from dsgec.diagnostics.message import placed
 from dsgec.interpreter.job import Job
+from dsgec.interpreter.usage import idle_flag
 from dsgec.parallel import check_workers, one_thread, open_pool, spread
 from dsgec.progress import progress
 from dsgec.sweep.inputs import Remembered
@@ -37,6 +38,7 @@ class Plan:
         self._solver = PointSolver(job.program, job.pinned, job.overrides, points.names, statistics, files)
         self.statistics = self._solver.statistics.names
         self.order = self._solver.order
+        self.needs_rule = self._solver.statistics.need_policy
         self._hashes: dict[tuple[str, str], str] = {}
         with one_thread():  # The first point also compiles the model, and reads the files that it loads.
             sample = range(0, points.count, -(-points.count // _SAMPLE))
@@ -120,5 +122,10 @@ def prepare(job: Job, grid: Any, points: Any, statistics: Sequence[str]) -> Plan
         points = read_table(Path(points), Files(), names, by_period=False).columns
     chosen = Points.of(points if grid is None else grid, is_grid=grid is not None)
     for name in chosen.names:
-        job.program.check_settable(name)
-    return Plan(job, chosen, [statistics] if isinstance(statistics, str) else statistics)
+        job.program.check_settable(name, job.warn)
+    plan = Plan(job, chosen, [statistics] if isinstance(statistics, str) else statistics)
+    if job.overrides.order not in (None, 1) and not plan.needs_rule:
+        plan.warn(idle_flag("order", "the status and the steady state are the same at every order"))
+    if job.overrides.pruning and plan.order == 1:
+        plan.warn(idle_flag("pruning", "only perturbation above order 1 is pruned"))
+    return plan

@@ -13,6 +13,7 @@ from dsgec.syntax.options import (
     carried_flag,
     flag,
     formats,
+    length,
     local,
     refused,
 )
@@ -110,15 +111,17 @@ _GRID = carried("filtered_theoretical_moments_grid", "count", 512, "Frequencies 
 _STOCH_SIMUL = {
     "order": OptionSpec("count", 2, "The order of the approximation.", fields=("order",)),
     "pruning": carried_flag("pruning", "Prunes simulations, responses and moments above order 1."),
-    "irf": carried("irf", "count", 40, "The length of impulse responses."),
-    "irf_shocks": carried("irf_shocks", "names", (), "The shocks to respond to; by default all."),
+    "irf": length("irf", 40, "The length of impulse responses."),
+    "irf_shocks": carried("irf_shocks", "names", (), "The shocks to respond to; by default all.")._replace(
+        names_kind="varexo"
+    ),
     "relative_irf": carried_flag(
         "relative_irf", "Responses to a shock of size 100 at order 1, and of 0.01 above."
     ),
-    "ar": carried("ar", "count", 5, "The number of autocorrelations."),
+    "ar": length("ar", 5, "The number of autocorrelations."),
     # The length of an earlier path is in `options_.periods` too, but asks for no random simulation.
-    "periods": carried("_random_periods periods", "count", 0, "The length of a random simulation."),
-    "drop": carried("drop", "count", 100, "Periods left out of simulated moments."),
+    "periods": length("_random_periods periods", 0, "The length of a random simulation."),
+    "drop": length("drop", 100, "Periods left out of simulated moments."),
     "replic": carried("replic", "count", 50, "Paths behind each generalised response."),
     "simul_replic": carried("simul_replic", "count", 1, "Replications of the simulation."),
     "loglinear": carried_flag("loglinear", "Gives results in the logs of all variables."),
@@ -160,7 +163,7 @@ _STOCH_SIMUL = {
     **refused("partial_information irf_in_percent"),
 }
 _PATH_SETUP = {
-    "periods": carried("periods", "count", 0, "The length of the path."),
+    "periods": length("periods", 0, "The length of the path."),
     **shared.DATAFILE,
     **shared.ENDVAL_STEADY,
 }
@@ -326,7 +329,7 @@ KEYWORDS: dict[str, Keyword] = {
         Role.ANALYSIS,
         "Forecasts with bands, after `stoch_simul`.",
         {
-            "periods": local("count", 5, "The length of the forecast."),
+            "periods": length("", 5, "The length of the forecast."),
             "conf_sig": carried("forecasts.conf_sig", "number", 0.9, "The coverage of forecast bands."),
             **shared.GRAPHS,
         },
@@ -365,8 +368,8 @@ KEYWORDS: dict[str, Keyword] = {
         Role.EXTENDED_PATH,
         "Simulates by the extended path.",
         {
-            "periods": local("count", 0, "The length of the simulation."),
-            "solver_periods": carried("ep.periods", "count", 0, "The horizon of each solve."),
+            "periods": length("", 0, "The length of the simulation."),
+            "solver_periods": length("ep.periods", 0, "The horizon of each solve."),
             "order": local("count", 0, "Must be 0: the stochastic extended path is not supported."),
             **shared.LMMCP,
             **refused("hybrid"),
@@ -376,7 +379,7 @@ KEYWORDS: dict[str, Keyword] = {
         "",
         Role.SETTING,
         "Sets the number of periods.",
-        {"periods": carried("periods _random_periods", "count", 0, "The length of paths and simulations.")},
+        {"periods": length("periods _random_periods", 0, "The length of paths and simulations.")},
     ),
     "rplot": _command(
         "rplot", Role.ANALYSIS, "Draws simulated paths.", lists=("var", "varexo", "varexo_det")

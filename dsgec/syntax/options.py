@@ -15,6 +15,8 @@ class OptionSpec(NamedTuple):
         fields: The fields of `options_` that giving it sets. One that starts with `_` is dsgec's own.
         carries: Whether a statement that leaves it out takes it from the first of these fields.
         negates: Whether it sets its fields to the opposite of its value, as `print` does to `noprint`.
+        is_length: Whether it counts periods, and so must stay within the horizon limit.
+        names_kind: For an option that lists declared names, the kind that they must be of.
     """
 
     kind: str
@@ -24,6 +26,8 @@ class OptionSpec(NamedTuple):
     fields: tuple[str, ...] = ()
     carries: bool = False
     negates: bool = False
+    is_length: bool = False
+    names_kind: str = ""
 
 
 OptionSpecs = dict[str, OptionSpec]
@@ -37,6 +41,12 @@ def local(kind: str, default: Any, summary: str) -> OptionSpec:
 def carried(fields: str, kind: str, default: Any, summary: str) -> OptionSpec:
     """Describes an option that stays in these fields of `options_`, for later commands too."""
     return OptionSpec(kind, default, summary, fields=tuple(fields.split()), carries=True)
+
+
+def length(fields: str, default: int, summary: str) -> OptionSpec:
+    """Describes a number of periods. It carries over if it stays in any fields of `options_`."""
+    stays_in = tuple(fields.split())
+    return OptionSpec("count", default, summary, fields=stays_in, carries=bool(stays_in), is_length=True)
 
 
 def flag(summary: str) -> OptionSpec:

@@ -101,7 +101,7 @@ def test_a_flag_that_is_given_twice(tmp_path):
 
 def test_a_parameter_that_is_set_twice(tmp_path):
     done = run_on(tmp_path, MODEL + VARIANCE, "solve", "--set", "a=0.1", "--set", "a=0.2")
-    assert "`--set` gives `a` two values" in done.stderr
+    assert "`--set a=0.1` has no effect" in done.stderr
 
 
 def test_each_combination_of_varied_parameters_is_drawn(tmp_path):
@@ -115,3 +115,24 @@ def test_each_combination_of_varied_parameters_is_drawn(tmp_path):
 
 def test_a_change_to_an_option_that_dsgec_does_not_know():
     assert warnings_of(VARIANCE, SOLVE, "options_.made_up = 1;") == [("matlab-not-run", 2)]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "--set", "spare=2"], "the value given for `spare` has no effect"),
+        (["solve", "-DN=1", "-DN=2"], "`-D` gives `N` two values"),
+        (["sweep", "--grid", "spare=0:1:2"], "the value given for `spare` has no effect"),
+        (["sweep", "--grid", "a=0:0.5:2", "--order", "2"], "`--order` has no effect"),
+        (["compare", "--seed", "2"], "`--seed` has no effect"),
+    ],
+)
+def test_a_flag_without_effect(tmp_path, monkeypatch, arguments, words):
+    monkeypatch.chdir(tmp_path)
+    text = MODEL + "parameters spare; spare = 1;" + VARIANCE
+    assert words in run_on(tmp_path, text, *arguments).stderr
+
+
+def test_a_parameter_that_only_a_statement_reads_may_be_set(tmp_path):
+    text = MODEL + "parameters size; shocks; var e; stderr size; end;"
+    assert run_on(tmp_path, text, "solve", "--set", "size=2").stderr == ""
