@@ -34,7 +34,8 @@ def burnside_price(
 ) -> np.ndarray:
     i = np.arange(1, 5000)[:, None]
     spread = i - 2 * rho * (1 - rho**i) / (1 - rho) + rho**2 * (1 - rho ** (2 * i)) / (1 - rho**2)
-    risk, slope = (theta * sigma / (1 - rho)) ** 2 / 2 * spread, theta * rho * (1 - rho**i) / (1 - rho)
+    risk = (theta * sigma / (1 - rho)) ** 2 / 2 * spread
+    slope = theta * rho * (1 - rho**i) / (1 - rho)
     return np.exp(i * (np.log(beta) + theta * xbar) + risk + slope * (x - xbar)).sum(axis=0)
 
 
@@ -56,7 +57,8 @@ def burnside() -> None:
     print("| method |", " | ".join(str(setting or "as bundled") for setting in settings), "| time |")
     base = 0.0
     for name in METHODS:
-        cells, seconds = [], []
+        cells = []
+        seconds = []
         for model in models:
             path, taken = timed_path(model, name, 1000)
             errors = np.abs(path["y"] / burnside_price(path["x"], **model.parameters) - 1)

@@ -34,7 +34,8 @@ def measure(command: list[str], folder: Path | str) -> Run:
     """Runs a whole process in `folder`, which also holds dsgec's cache."""
     environment = os.environ | {"DSGEC_CACHE_DIR": str(Path(folder, "cache"))}
     with tempfile.TemporaryFile() as log:
-        start, peak = time.perf_counter(), float("nan")
+        start = time.perf_counter()
+        peak = float("nan")
         process = subprocess.Popen(
             command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
         )
@@ -42,7 +43,8 @@ def measure(command: list[str], folder: Path | str) -> Run:
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
             peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        failed, seconds = process.wait(), time.perf_counter() - start
+        failed = process.wait()
+        seconds = time.perf_counter() - start
         log.seek(0)
         output = log.read().decode("utf-8", "replace")
     if failed:

@@ -26,7 +26,8 @@ OWN_JOBS = {
 
 def race(name: str, file: Path, macros: str, runs: int) -> None:
     defines = [f"-D{macro}" for macro in macros.split()]
-    ours, rounds = [*DSGEC, "run", "job.mod", "--no-plots", *defines], []
+    ours = [*DSGEC, "run", "job.mod", "--no-plots", *defines]
+    rounds = []
     for _ in range(runs):
         with tempfile.TemporaryDirectory() as folder:
             found = []

@@ -14,7 +14,8 @@ from peer import COUNTRIES, dynare, first_job, measure
 
 import dsgec
 
-ROUNDS, REPEATS = 9, 50
+ROUNDS = 9
+REPEATS = 50
 LOOP = """
 verbatim;
 taken = zeros({repeats}, 1);
@@ -35,7 +36,9 @@ def race(name: str, file: Path, parameter: str, order: int, defines: dict[str, i
     with tempfile.TemporaryDirectory() as folder:
         job = Path(folder, "job.mod")
         job.write_text(first_job(file), "latin-1")
-        model, peers, ratios = dsgec.load(job, defines=defines), [], []
+        model = dsgec.load(job, defines=defines)
+        peers = []
+        ratios = []
         value = model.parameters[parameter]
         job.write_text(
             first_job(file) + LOOP.format(repeats=REPEATS, parameter=parameter, value=value), "latin-1"

@@ -32,7 +32,8 @@ def cost(work: Callable[[], Any]) -> tuple[float, float]:
 
 
 def compare(title: str, small: Callable[[], Any], large: Callable[[], Any]) -> None:
-    before, after = cost(small), cost(large)
+    before = cost(small)
+    after = cost(large)
     print(f"| {title} | {after[0] / before[0]:.1f} | {after[1] / before[1]:.1f} |", flush=True)
 
 

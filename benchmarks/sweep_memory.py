@@ -31,7 +31,8 @@ def measure(points: int, jobs: int) -> tuple[float, float]:
     flags = [f"--grid=gamma_pi=0:3:{ACROSS}", f"--grid=gamma_y=0:2:{points // ACROSS}", f"--jobs={jobs}"]
     flags += ["--stat=std", "--stat=irf:y::1,4", "--quiet"]
     with tempfile.TemporaryDirectory() as out:
-        started, peak = time.perf_counter(), 0
+        started = time.perf_counter()
+        peak = 0
         process = psutil.Popen([sys.executable, "-m", "dsgec", "sweep", str(MODEL), *flags, "--out", out])
         while process.poll() is None:
             peak = max(peak, resident(process))

@@ -51,7 +51,8 @@ def time_dynare(model: Path) -> float:
 
 
 def measure(model: Path, name: str | None, rounds: int) -> list[tuple[float, float]]:
-    text, times = model.read_text("latin-1"), []
+    text = model.read_text("latin-1")
+    times = []
     name = name or first_parameter(text)
     command = [sys.executable, "-m", "dsgec", "watch", model.name]
     with subprocess.Popen(
@@ -62,7 +63,8 @@ def measure(model: Path, name: str | None, rounds: int) -> list[tuple[float, flo
             read_until(lines, "Results are in")
             time_dynare(model)  # Both start warm.
             for step in range(1, rounds + 1):
-                changed, started = recalibrated(text, name, step), time.perf_counter()
+                changed = recalibrated(text, name, step)
+                started = time.perf_counter()
                 model.write_text(changed, "latin-1")
                 printed = read_until(lines, "Solved in")
                 answered = time.perf_counter() - started

@@ -11,7 +11,8 @@ from tests.helpers import SMALL, edited, failure, warned
 
 ROOT = Path(__file__).parent.parent
 RULE = "y = beta * y(+1) + x;"
-SHOCKS, SOLVE = "shocks;", "stoch_simul(order = 1, irf = 8);"
+SHOCKS = "shocks;"
+SOLVE = "stoch_simul(order = 1, irf = 8);"
 
 
 def block(name, body):
@@ -226,7 +227,8 @@ def test_every_code_is_raised_and_tested():
         files = (path for path in (ROOT / folder).rglob("*.py") if "catalog" not in path.parts)
         return "\n".join(path.read_text("utf-8") for path in files)
 
-    source, tests = text_of("dsgec"), text_of("tests")
+    source = text_of("dsgec")
+    tests = text_of("tests")
     assert sum(map(len, areas().values())) == len(entries())
     assert [code for code in entries() if f'"{code}"' not in source] == []
     assert [code for code in entries() if f'"{code}"' not in tests and f"[{code}]" not in tests] == []

@@ -22,7 +22,8 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
 def test_the_python_examples_run_and_name_the_whole_api(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "rbc.mod").write_bytes((ROOT / "models/rbc.mod").read_bytes())
-    text, names = (ROOT / "docs/python.md").read_text("utf-8"), {}
+    text = (ROOT / "docs/python.md").read_text("utf-8")
+    names = {}
     for example in re.findall(r"```python\n(.*?)```", text, re.S):
         exec(example, names)
     members = [

@@ -67,7 +67,8 @@ def test_the_sample_runs_as_it_is(tmp_path):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("DSGEC_FUZZ", "200")) // 50))
 def test_every_mutation_ends_in_a_result_or_a_diagnostic(seed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    chance, models = random.Random(seed), resources.folder("models")
+    chance = random.Random(seed)
+    models = resources.folder("models")
     samples = [
         SMALL,
         *[EVERYTHING] * 4,

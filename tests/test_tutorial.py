@@ -26,8 +26,10 @@ def type_commands(_, body):
     for step in re.split(r"^\$ dsgec ", body, flags=re.MULTILINE)[1:]:
         line, _, quoted = step.partition("\n")
         command, _, target = line.partition(" > ")
-        result, fails = run(*shlex.split(command)), "error:" in quoted
-        assert (result.exit_code != 0) == fails and (fails or not result.stderr), result.stderr
+        result = run(*shlex.split(command))
+        fails = "error:" in quoted
+        assert (result.exit_code != 0) == fails, result.stderr
+        assert fails or not result.stderr, result.stderr
         if target:
             Path(target).write_text(result.stdout, encoding="utf-8")
         else:
@@ -37,7 +39,8 @@ def type_commands(_, body):
 
 def type_python(_, body):
     outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(body, {}, "tutorial", None, 0))
-    assert outcome.attempted and not outcome.failed
+    assert outcome.attempted
+    assert not outcome.failed
 
 
 STEPS = {"dynare": append, "diff": mend, "console": type_commands, "pycon": type_python}

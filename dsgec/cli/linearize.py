@@ -35,7 +35,10 @@ def command(**given: Any) -> None:
     from dsgec.output.folder import check_file_writable, write_files
     from dsgec.syntax.files import Files
 
-    model_path, matrix_path, numbers, files = given["output"], given["matrices"], given["numbers"], Files()
+    model_path = given["output"]
+    matrix_path = given["matrices"]
+    numbers = given["numbers"]
+    files = Files()
     _check_ending(model_path, "-o", (".mod",))
     _check_ending(matrix_path, "--matrices", (".npz", ".mat"))
     model = flags.open_model(given, Console().warn, files)

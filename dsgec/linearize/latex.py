@@ -30,7 +30,8 @@ class _Printer(LatexPrinter):
 
 
 def latex(linear: Linearized, *, numbers: bool) -> str:
-    layout, printer = Layout(linear, numbers=numbers), _Printer(linear)
+    layout = Layout(linear, numbers=numbers)
+    printer = _Printer(linear)
     lines = ["% Needs the packages amsmath and amssymb.", *_preface(layout, printer)]
     for equation, math in zip(linear.equations, _equations(layout, printer)):
         if name := equation.origin.name:
@@ -40,7 +41,8 @@ def latex(linear: Linearized, *, numbers: bool) -> str:
 
 
 def markdown(linear: Linearized) -> str:
-    layout, printer = Layout(linear, numbers=False), _Printer(linear)
+    layout = Layout(linear, numbers=False)
+    printer = _Printer(linear)
     displays = (f"$${math}$$" for math in _equations(layout, printer))
     return "\n\n".join(
         ["\n".join(_preface(layout, printer)), *displays, "\n".join(_steady_states(layout, printer))]

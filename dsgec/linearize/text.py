@@ -21,12 +21,16 @@ class Layout:
     """What text, LaTeX and the model file share: which terms are shown, and what must be said of them."""
 
     def __init__(self, linear: Linearized, *, numbers: bool, digits: int | None = 6) -> None:
-        self.linear, self.model, self.numbers, self.digits = linear, linear.model, numbers, digits
+        self.linear = linear
+        self.model = linear.model
+        self.numbers = numbers
+        self.digits = digits
 
     def shown(self, terms: Iterable[Term]) -> list[Term]:
         if not self.numbers:
             return list(terms)
-        graph, digits = self.model.graph, self.digits or 17
+        graph = self.model.graph
+        digits = self.digits or 17
         sizes = ((term, graph.number(float(f"{term.value:.{digits}g}"))) for term in terms if term.value)
         return [term._replace(coefficient=size) for term, size in sizes]
 
@@ -50,7 +54,8 @@ class Layout:
 
     def pieces(self, equation: LinearEquation, printer: Printer) -> list[str]:
         """The parts between which a line may break."""
-        left, (first, *others) = self.side(equation.left, printer), self.side(equation.right, printer)
+        left = self.side(equation.left, printer)
+        (first, *others) = self.side(equation.right, printer)
         return [f"{left[0]} = {first}", *others] if len(left) == 1 else [*left, f"= {first}", *others]
 
     def as_typed(self, deviation: Deviation) -> Deviation:
@@ -63,10 +68,8 @@ class Layout:
     @cached_property
     def steady_names(self) -> dict[str, str]:
         """A name such as `k_ss` for each steady state in a coefficient. It is no name of the user's."""
-        used, taken = (
-            set(leaves((term.coefficient for term in self.terms), "steady")),
-            set(self.model.symbols),
-        )
+        used = set(leaves((term.coefficient for term in self.terms), "steady"))
+        taken = set(self.model.symbols)
         names = {}
         for name in filter(used.__contains__, (*self.model.variables, *self.model.shocks)):
             names[name] = free_name(f"{name}_ss", taken)
@@ -75,7 +78,8 @@ class Layout:
 
     def notes(self, written: Callable[[str], str] = str) -> Iterator[str]:
         """`written` gives a variable's name as it is to be shown."""
-        linear, model = self.linear, self.model
+        linear = self.linear
+        model = self.model
         levels = [name for name in model.variables if linear.log and name not in linear.logged]
         logs = [name for name in levels if is_a_log(model, name)]
         small = [name for name in levels if name not in logs]
@@ -96,7 +100,8 @@ class Layout:
 
 class _ModelPrinter(Printer):
     def __init__(self, layout: Layout) -> None:
-        self._names, self._is_exact = layout.steady_names, layout.digits is None
+        self._names = layout.steady_names
+        self._is_exact = layout.digits is None
 
     def number(self, value: float) -> str:
         return super().number(value) if self._is_exact else f"{value:.12g}"
@@ -134,13 +139,15 @@ def wrapped(pieces: Iterable[str], width: int, length: Callable[[str], int] = le
 
 def text(linear: Linearized, *, numbers: bool) -> str:
     layout = Layout(linear, numbers=numbers)
-    printer, margin = _ModelPrinter(layout), len(str(linear.equations[-1].origin.number)) + 3
+    printer = _ModelPrinter(layout)
+    margin = len(str(linear.equations[-1].origin.number)) + 3
     lines = [
         *(line for note in (_legend(linear), *layout.notes()) for line in textwrap.wrap(note, WIDTH)),
         "",
     ]
     for equation in linear.equations:
-        label, name = f"[{equation.origin.number}]".ljust(margin), equation.origin.name
+        label = f"[{equation.origin.number}]".ljust(margin)
+        name = equation.origin.name
         first, *others = wrapped(layout.pieces(equation, printer), WIDTH - margin - 4)
         lines += [label + name, " " * margin + first] if name else [label + first]
         lines += [" " * (margin + 4) + line for line in others]
@@ -150,7 +157,8 @@ def text(linear: Linearized, *, numbers: bool) -> str:
 
 
 def model_file(linear: Linearized, covariance: Array, source: str, *, numbers: bool) -> str:
-    layout, model = Layout(linear, numbers=numbers, digits=None), linear.model
+    layout = Layout(linear, numbers=numbers, digits=None)
+    model = linear.model
     used = set(leaves((term.coefficient for term in layout.terms), "parameter"))
     values = {name: linear.values[name] for name in model.parameters if name in used}
     values |= {short: linear.values[name] for name, short in layout.steady_names.items()}
@@ -195,7 +203,8 @@ def _statement(pieces: Iterable[str], indent: str = "") -> str:
 
 
 def _equations(layout: Layout, ending: list[str]) -> Iterator[str]:
-    printer, equations = _ModelPrinter(layout), layout.linear.equations
+    printer = _ModelPrinter(layout)
+    equations = layout.linear.equations
     for equation in equations:
         if name := " ".join(equation.origin.name.replace("'", "").split()):
             yield f"  [name = '{name}']"

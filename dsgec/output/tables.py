@@ -10,7 +10,9 @@ import orjson
 from dsgec.arrays import Array
 from dsgec.diagnostics.message import printable
 
-_MOST_ROWS, _MOST_PANELS, _LONGEST_LABEL = 60, 3, 36
+_MOST_ROWS = 60
+_MOST_PANELS = 3
+_LONGEST_LABEL = 36
 _CSV_BLOCK = 200_000  # Numbers turned into text at a time.
 
 
@@ -79,7 +81,8 @@ class Table(NamedTuple):
         labels = [_shortened(str(label)) for label in (self.corner, *self.rows[:_MOST_ROWS])]
         margin = max(map(len, labels))
         panels: list[list[list[str]]] = [[]]
-        used, shown = margin, 0
+        used = margin
+        shown = 0
         for name, values in zip(self.columns, self.values[:_MOST_ROWS].T):
             cells = [_shortened(name), *(number(value, decimals) for value in values.tolist())]
             size = max(map(len, cells)) + 2
@@ -89,7 +92,8 @@ class Table(NamedTuple):
                 panels.append([])
                 used = margin
             panels[-1].append([cell.rjust(size) for cell in cells])
-            used, shown = used + size, shown + 1
+            used = used + size
+            shown = shown + 1
         lines: list[str] = []
         for panel in panels:
             lines += [""] * bool(lines)

@@ -55,7 +55,8 @@ def spread(
     while numbers or waiting:
         while numbers and len(waiting) < pool.room:
             length = max(min(size, most, len(numbers) // pool.room) // step, 1) * step
-            stretch, numbers = numbers[:length], numbers[length:]
+            stretch = numbers[:length]
+            numbers = numbers[length:]
             waiting.append((stretch, partial(pool.result, pool.submit(task_for(stretch)))))
         stretch, wait = waiting.popleft()
         seconds, result = wait()

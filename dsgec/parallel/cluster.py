@@ -28,8 +28,12 @@ class _Call:
 
 class Cluster:
     def __init__(self, client: Any, address: str, job: bytes) -> None:
-        self._client, self._address, self.job = client, address, job
-        self._workers, self._counted, self._staffed = 0, -_SECONDS_BETWEEN_COUNTS, time.monotonic()
+        self._client = client
+        self._address = address
+        self.job = job
+        self._workers = 0
+        self._counted = -_SECONDS_BETWEEN_COUNTS
+        self._staffed = time.monotonic()
         with self._explained():
             self._count_workers()
 
@@ -55,7 +59,8 @@ class Cluster:
         if now - self._counted >= _SECONDS_BETWEEN_COUNTS:
             if self._client.status != "running":
                 raise ConnectionError
-            self._workers, self._counted = len(self._client.nthreads()), now
+            self._workers = len(self._client.nthreads())
+            self._counted = now
             self._staffed = now if self._workers else self._staffed
             wait = limits.CLUSTER_WAIT
             if now - self._staffed > wait.value:
@@ -99,7 +104,8 @@ def connect(address: str, job: bytes) -> Iterator[Cluster]:
             hint = "start one with `dask scheduler`, and give the address that it prints"
             raise error("cluster-unreachable", f"no Dask scheduler answers at {address}", hint=hint) from None
         except (ValueError, TypeError) as failure:
-            cause, hint = f"cannot use the address '{address}': {failure}", "write it as tcp://host:8786"
+            cause = f"cannot use the address '{address}': {failure}"
+            hint = "write it as tcp://host:8786"
             raise error("bad-argument", cause, hint=hint) from None
         try:
             yield Cluster(client, address, job)

@@ -23,7 +23,9 @@ _BYTES_A_PROCESS = 60e6
 
 class Processes:
     def __init__(self, executor: Any, count: int, job: bytes) -> None:
-        self._executor, self.room, self.job = executor, 3 * count, job
+        self._executor = executor
+        self.room = 3 * count
+        self.job = job
 
     def submit(self, task: Any, /) -> Any:
         with _explained(), _deaf_children():

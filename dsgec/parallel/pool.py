@@ -33,7 +33,8 @@ class Pool(Protocol):
 class Here:
     """This process alone."""
 
-    room, job = 1, b""
+    room = 1
+    job = b""
 
     def __init__(self, work: Callable[[Any], Any]) -> None:
         self._work = work

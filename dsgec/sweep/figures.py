@@ -111,7 +111,8 @@ def _surface(swept: Swept, name: str) -> Figure:
     # Statistics explode at the edge of determinacy, and a few such points must not take the whole scale.
     low, high = np.quantile(finite, [0.02, 0.98], method="nearest") if finite.size else (0.0, 0.0)
     if high - low <= 1e-10 * abs(high):  # Rounding errors must not look like movement.
-        low, high = high - 0.05 * (abs(high) or 1), high + 0.05 * (abs(high) or 1)
+        low = high - 0.05 * (abs(high) or 1)
+        high = high + 0.05 * (abs(high) or 1)
     ends = ("neither", "min", "max", "both")[(finite < low).any() + 2 * (finite > high).any()]
     with styled():
         note = "Blank where it does not exist." if finite.size < values.size else ""

@@ -17,7 +17,8 @@ class Remembered(Files):
 
     def __init__(self, disk: Files | None, answers: Answers) -> None:
         super().__init__(sealed=True)
-        self._disk, self.answers = disk, answers
+        self._disk = disk
+        self.answers = answers
 
     def exists(self, path: Path) -> bool:
         if (key := ("exists", str(path))) not in self.answers:

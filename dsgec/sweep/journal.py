@@ -29,7 +29,8 @@ _KIND = "an unfinished dsgec sweep: carry on with --resume, or delete this file"
 
 class Journal:
     def __init__(self, path: Path, file: IO[bytes]) -> None:
-        self.path, self._file = path, file
+        self.path = path
+        self._file = file
 
     def add(self, rows: Rows, inputs: list[list[str]]) -> None:
         examples = {code: (row, _plain(found)) for code, (row, found) in rows.examples.items()}
@@ -53,7 +54,8 @@ class Journal:
 @contextmanager
 def new_journal(folder: Path, identity: Record) -> Iterator[Journal]:
     """It is removed if the block succeeds, and else stays for `--resume` if it holds any rows."""
-    path, is_done = folder / f"sweep-{os.urandom(4).hex()}.partial", False
+    path = folder / f"sweep-{os.urandom(4).hex()}.partial"
+    is_done = False
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with path.open("x+b") as file:

@@ -24,7 +24,8 @@ class Span:
 
     def __getitem__(self, index: int) -> float:
         """In exact decimals, so that a step of 0.1 gives 0.3 and not 0.30000000000000004."""
-        low, high = Fraction(repr(self.low)), Fraction(repr(self.high))
+        low = Fraction(repr(self.low))
+        high = Fraction(repr(self.high))
         return float(low + (high - low) * index / max(self.size - 1, 1))
 
 

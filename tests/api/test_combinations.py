@@ -21,7 +21,8 @@ stoch_simul(order = 1, loglinear, irf = 2);
 
 
 def test_a_foreseen_path_is_in_logs_under_loglinear_like_any_other():
-    model, shocks = dsgec.loads(LOGS), {"e": [0.1] + [0] * 59}
+    model = dsgec.loads(LOGS)
+    shocks = {"e": [0.1] + [0] * 59}
     foreseen, extended = (
         model.simulate(method=m, shocks=shocks) for m in ("perfect-foresight", "extended-path")
     )
@@ -51,7 +52,8 @@ def test_extended_perturbation_of_order_1_warns_unless_the_model_is_linear(text,
 )
 def test_solve_refuses_a_method_that_cannot_give_its_results(tmp_path, flags, status, text):
     result = run_on(tmp_path, LOGS, "solve", *flags.split())
-    assert (result.exit_code, text in result.stderr) == (status, True)
+    assert result.exit_code == status
+    assert text in result.stderr
 
 
 def test_a_declared_deterministic_shock_makes_the_forecast_second_order(tmp_path):
@@ -80,12 +82,11 @@ def test_a_solution_says_what_its_path_leaves_out():
 
 def test_a_solution_keeps_the_horizon_of_the_file():
     text = edited(LOGS, "stoch_simul", "extended_path(periods = 2, solver_periods = 2); stoch_simul")
-    model, shocks = dsgec.loads(edited(text, "loglinear, ", "")), {"e": [0.5]}
+    model = dsgec.loads(edited(text, "loglinear, ", ""))
+    shocks = {"e": [0.5]}
     with warned():
-        short, own = (
-            model.simulate(shocks=shocks),
-            model.solve().simulate(shocks=shocks, method="extended-path"),
-        )
+        short = model.simulate(shocks=shocks)
+        own = model.solve().simulate(shocks=shocks, method="extended-path")
     assert own["y"] == pytest.approx(short["y"], abs=1e-9)
 
 
@@ -130,7 +131,8 @@ def test_terms_that_overflow_are_refused():
     found = failure(
         "var y; varexo e; model; y = y(+1)^2 + e; end; shocks; var e = 1e300; end; stoch_simul(order = 4);"
     )
-    assert (found.code, "order 4 have no finite solution" in str(found)) == ("inaccurate-solution", True)
+    assert found.code == "inaccurate-solution"
+    assert "order 4 have no finite solution" in str(found)
 
 
 def test_a_coefficient_that_is_small_only_beside_another_is_said_to_be():

@@ -71,7 +71,9 @@ def test_the_model_file_has_the_same_solution(case, log, numbers):
     expected, steady = responses(CASES[case])
     written = of(CASES[case], log=log).model_file(numbers=numbers)
     found, origin = responses(written)
-    assert "model(linear);" in written and not any(origin.values()) and list(found) == list(expected)
+    assert "model(linear);" in written
+    assert not any(origin.values())
+    assert list(found) == list(expected)
     for shock in expected:
         for name, level in steady.items():
             unit = level if log and level > 1e-10 else 1
@@ -104,7 +106,8 @@ def test_dates_are_the_authors():
     assert "y = x(+3) + x(-2) + e(+1)" in text
     assert "z = EXPECTATION(-2)(x(+1)) + x(-2) + 0.5 * (x - EXPECTATION(-3)(x))" in text
     text = of(CASES["a predetermined stock"]).text()
-    assert "k(+1) + c = " in text and "Predetermined, and dated as in the model: k." in text
+    assert "k(+1) + c = " in text
+    assert "Predetermined, and dated as in the model: k." in text
 
 
 def test_kinks_are_named():
@@ -115,13 +118,15 @@ def test_a_steady_state_of_rounding_size_and_a_log_stay_in_levels():
     text = """var x; var(log) y; varexo e; initval; y = 5; end;
               model; x = 1e-15 + e; y = 5 * exp(x); end; steady_state_model; x = 1e-15; y = 5; end;"""
     shown = of(text, log=True).text()
-    assert "not positive (or is below 1e-10): x." in shown and "logs already: LOG_y." in shown
+    assert "not positive (or is below 1e-10): x." in shown
+    assert "logs already: LOG_y." in shown
 
 
 def test_a_coefficient_too_long_to_read_is_a_number():
     chain = "".join(f"# a{i + 1} = sin(a{i}) + cos(a{i});" for i in range(40))
     linear = of(f"var y; varexo e; model; # a0 = 1 + e; {chain} y = a40; end;")
-    level, slope = 1.0, 1.0
+    level = 1.0
+    slope = 1.0
     for _ in range(40):
         level, slope = np.sin(level) + np.cos(level), slope * (np.cos(level) - np.sin(level))
     assert float(linear.text().split("y = ")[1].removesuffix(" * e")) == pytest.approx(slope, rel=1e-9)
@@ -136,7 +141,8 @@ def test_the_file_keeps_the_options_of_the_results():
 def test_latex_marks_logs_levels_and_expectations():
     linear = of(CASES["rbc"], log=True)
     production = r"\hat{y}_{t} = \tilde{a}_{t} + \alpha\,\hat{k}_{t-1} + (1 - \alpha)\,\hat{n}_{t}"
-    assert production in linear.latex() and production in linear._repr_markdown_()
+    assert production in linear.latex()
+    assert production in linear._repr_markdown_()
     assert r"\frac{\beta\,\alpha\,\bar{y}}{\bar{k}}\,(\mathbb{E}_{t}\hat{y}_{t+1}" in linear.latex()
     assert r"\mathbb{E}_{t-2}\tilde{x}_{t+1}" in of(CASES["long leads, lags and expectations"]).latex()
 
@@ -144,16 +150,24 @@ def test_latex_marks_logs_levels_and_expectations():
 @pytest.mark.parametrize("log", [False, True])
 @pytest.mark.parametrize("case", ["rbc", "long leads, lags and expectations"])
 def test_the_matrices_give_the_models_responses(case, log):
-    m, (expected, steady) = of(CASES[case], log=log).matrices(), responses(CASES[case])
+    m = of(CASES[case], log=log).matrices()
+    (expected, steady) = responses(CASES[case])
     sims = dsgec.gensys(m["Gamma0"], m["Gamma1"], m["Psi"], m["Pi"])
-    shock, declared = np.sqrt(m["covariance"][0]), len(steady)
+    shock = np.sqrt(m["covariance"][0])
+    declared = len(steady)
     units = np.where(m["logged"], m["steady_state"], 1)[:declared]
-    assert m["logged"].any() == log and list(m["gensys_variables"][:declared]) == list(steady)
-    z, y, s = sims.impact @ shock, m["D"] @ shock, m["B"] @ shock
+    assert m["logged"].any() == log
+    assert list(m["gensys_variables"][:declared]) == list(steady)
+    z = sims.impact @ shock
+    y = m["D"] @ shock
+    s = m["B"] @ shock
     assert_allclose(m["current"] @ y + m["lead"] @ m["C"] @ s + m["shock"] @ shock, 0, atol=1e-12)
     for period in np.array(list(expected["e"].values())).T:
         assert_allclose([z[:declared] * units, y[:declared] * units], [period, period], atol=1e-11)
-        before, z, y, s = y, sims.transition @ z, m["C"] @ s, m["A"] @ s
+        before = y
+        z = sims.transition @ z
+        y = m["C"] @ s
+        s = m["A"] @ s
         assert_allclose(m["lag"] @ before + m["current"] @ y + m["lead"] @ m["C"] @ s, 0, atol=1e-12)
 
 
@@ -161,7 +175,9 @@ def test_an_indeterminate_model_lacks_only_the_solved_form():
     linear = of(edited(SMALL, "beta = 0.9", "beta = 1.5"))
     with warned() as warnings:
         matrices = linear.matrices()
-    assert "y = beta * y(+1) + x" in linear.text() and "Gamma0" in matrices and "A" not in matrices
+    assert "y = beta * y(+1) + x" in linear.text()
+    assert "Gamma0" in matrices
+    assert "A" not in matrices
     assert [warning.code for warning in warnings] == ["no-state-space"]
     assert warnings[0].cause.startswith("A, B, C and D are left out: the model is indeterminate")
 

@@ -86,13 +86,16 @@ def test_every_result_is_a_table_a_frame_and_a_figure(solution):
         *(moments, moments.correlation, moments.variance_decomposition, moments.cross_correlation("y")),
         solution.monte_carlo(2, 20),
     ):
-        assert "<table>" in result._repr_html_() and result.to_frame().size and result.plot(["y"]).axes
+        assert "<table>" in result._repr_html_()
+        assert result.to_frame().size
+        assert result.plot(["y"]).axes
     assert solution.steady_state.plot()._repr_png_()[0].startswith(b"\x89PNG")
 
 
 def test_frames(solution, monkeypatch):
     frame = solution.irfs().to_frame()
-    assert frame.index.names == ["shock", "period"] and frame.loc[("e", 2), "x"] == pytest.approx(0.05)
+    assert frame.index.names == ["shock", "period"]
+    assert frame.loc[("e", 2), "x"] == pytest.approx(0.05)
     assert solution.to_frame().loc["x(-1)", "x"] == pytest.approx(0.5)
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(dsgec.Error, match="pip install pandas") as caught:
@@ -102,7 +105,8 @@ def test_frames(solution, monkeypatch):
 
 def test_large_results_are_cut_and_say_so(monkeypatch):
     series = Series({f"<b>{n}": np.zeros(100) for n in range(40)})
-    assert "40 more rows and 10 more columns" in series._repr_html_() and "<b>" not in series._repr_html_()
+    assert "40 more rows and 10 more columns" in series._repr_html_()
+    assert "<b>" not in series._repr_html_()
     monkeypatch.setattr("dsgec.output.figures.drawing.draw", lambda chart: chart)
     with warned() as told:
         assert len(series.plot().panels) == 36

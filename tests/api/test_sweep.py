@@ -25,8 +25,10 @@ def test_statistics_match_their_closed_forms():
     asked = ["variance:y", "std:x", "mean:y", "autocorrelation:x:1,3", "correlation", "irf:y::2-3"]
     grid = {"rho": [0.2, 0.9], "size": [0.1, 0.3, 0.0]}
     found = dsgec.loads(TWO_SHOCKS).sweep(grid, statistics=[*asked, "variance_decomposition:y:u"])
-    rho, size = np.repeat(grid["rho"], 3), np.tile(grid["size"], 2)
-    own, moves = size**2 / (1 - rho**2), np.where(size > 0, 1, np.nan)
+    rho = np.repeat(grid["rho"], 3)
+    size = np.tile(grid["size"], 2)
+    own = size**2 / (1 - rho**2)
+    moves = np.where(size > 0, 1, np.nan)
     expected = {
         "rho": rho,
         "size": size,
@@ -45,9 +47,11 @@ def test_statistics_match_their_closed_forms():
     assert list(found) == ["rho", "size", "status", *list(expected)[2:]]
     for name, values in expected.items():
         np.testing.assert_allclose(found[name], values, rtol=1e-12, atol=1e-15, err_msg=name)
-    assert "unique" in repr(found) and "variance:y" in repr(found)
+    assert "unique" in repr(found)
+    assert "variance:y" in repr(found)
     frame = found.to_frame()
-    assert list(frame) == list(found) and frame["status"].tolist() == ["unique"] * 6
+    assert list(frame) == list(found)
+    assert frame["status"].tolist() == ["unique"] * 6
 
 
 @pytest.mark.parametrize("solver", ["qz", "gensys"])
@@ -59,7 +63,8 @@ def test_statuses_follow_the_taylor_principle(solver):
 
 
 def test_a_point_is_with_parameters_and_the_model_compiles_once(monkeypatch):
-    loads, real = [], compiled.load_module
+    loads = []
+    real = compiled.load_module
     monkeypatch.setattr(compiled, "load_module", lambda *given: loads.append(given) or real(*given))
     model = dsgec.load(bundled("growth")).with_parameters({"rho": 0.5})
     points = {"alpha": [0.25, 0.4], "delta": [0.5, 0.1]}
@@ -85,7 +90,9 @@ def test_each_failure_is_a_row_with_its_cause():
     ]
     np.testing.assert_allclose(found["steady_state:y"], [4, -2, 4, np.nan, np.nan])
     assert np.isnan(found["std:x"]).tolist() == [False, True, True, True, True]
-    assert not found.causes[0] and "indeterminate" in found.causes[1] and "`beta`" in found.causes[4]
+    assert not found.causes[0]
+    assert "indeterminate" in found.causes[1]
+    assert "`beta`" in found.causes[4]
     assert [each.code for each in told] == ["failed-points"] * 2
     assert told[1].notes[-1] == "at 1 of 5 points; this is the first, rho=0.5, square=-1.0"
 

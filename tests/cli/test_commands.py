@@ -29,8 +29,11 @@ def numbers(path, name):
 @pytest.mark.parametrize("solver", ["qz", "gensys"])
 def test_solve_writes_the_closed_form(tmp_path, solver):
     done = run_on(tmp_path, SMALL, "solve", "--solver", solver)
-    found, out = read_json(tmp_path / "out/results.json"), tmp_path / "out"
-    assert (done.exit_code, done.stderr, found["format"]) == (0, "", 1)
+    found = read_json(tmp_path / "out/results.json")
+    out = tmp_path / "out"
+    assert done.exit_code == 0
+    assert done.stderr == ""
+    assert found["format"] == 1
     assert found["steady_state"] == approx({"x": 2, "y": 20})
     assert found["irfs"]["e"]["y"] == approx(0.1 * GAIN * 0.5 ** np.arange(8))
     assert found["moments"]["variance"] == approx({"x": 0.01 / 0.75, "y": GAIN**2 * 0.01 / 0.75})
@@ -51,14 +54,16 @@ def test_cross_correlations_say_which_variable_leads(tmp_path):
     row = list(zip(table["variable"], table["other"])).index(("x", "y"))
     assert [float(table[name][row]) for name in ("lag1", "same", "lead1")] == approx([0.25, 0.5, 1])
     found = dsgec.loads(text).solve().moments(lags=1).cross_correlation("x")
-    assert (found.index.tolist(), found["y"]) == ([-1, 0, 1], approx([0.25, 0.5, 1]))
+    assert found.index.tolist() == [-1, 0, 1]
+    assert found["y"] == approx([0.25, 0.5, 1])
 
 
 def test_solution_npz_holds_dynares_terms(tmp_path):
     run_on(tmp_path, SQUARE, "solve")
     with np.load(tmp_path / "out/solution.npz", allow_pickle=False) as found:
         curvature = 2 / (1 - 0.9 * 0.25)
-        assert (found["variables"].tolist(), found["states"].tolist()) == (["x", "y"], ["x"])
+        assert found["variables"].tolist() == ["x", "y"]
+        assert found["states"].tolist() == ["x"]
         assert [found[name][1, 0] for name in ("ghxx", "ghxu", "ghuu")] == approx(
             curvature * np.array([0.25, 0.5, 1])
         )
@@ -79,13 +84,12 @@ def test_an_explosive_simulation_fails_simulate_but_not_solve(tmp_path):
     text = edited(SQUARE, "+ e;", "+ (x(-1) - 2)^2 + 20 * e;", "irf = 8", "irf = 0, periods = 500")
     text = edited(text, "shocks;", "initval; x = 2; end; shocks;")
     solved = run_on(tmp_path, text, "solve")
-    assert (
-        solved.exit_code,
-        "the simulation is left out" in solved.stderr,
-        "[left-out]" in solved.stderr,
-    ) == (0, True, True)
+    assert solved.exit_code == 0
+    assert "the simulation is left out" in solved.stderr
+    assert "[left-out]" in solved.stderr
     simulated = run_on(tmp_path, text, "simulate")
-    assert (simulated.exit_code, "--pruning" in simulated.stderr) == (6, True)
+    assert simulated.exit_code == 6
+    assert "--pruning" in simulated.stderr
     assert run_on(tmp_path, text, "simulate", "--pruning").exit_code == 0
 
 
@@ -138,16 +142,19 @@ def test_steady_shows_residuals_also_when_the_block_is_wrong(tmp_path):
     done = run_on(
         tmp_path, edited(SMALL, "shocks;", "steady_state_model; x = 2; y = 1; end; shocks;"), "steady"
     )
-    assert (done.exit_code, "equation 2 (line 8)  -1.9" in done.stdout) == (4, True)
+    assert done.exit_code == 4
+    assert "equation 2 (line 8)  -1.9" in done.stdout
 
 
 def test_check_shows_timing_and_roots_and_what_lies_past_the_first_solve(tmp_path):
     done = run_on(tmp_path, SMALL + "estimation;", "check")
-    assert (done.exit_code, "with a lead only: y" in done.stdout) == (0, True)
+    assert done.exit_code == 0
+    assert "with a lead only: y" in done.stdout
     assert "warning: `estimation` is not supported" in done.stderr
     assert run_on(tmp_path, SMALL + "rho = ;", "check").exit_code == 3
     failing = run_on(tmp_path, SMALL, "check", "--set", "beta=2")
-    assert (failing.exit_code, "EIGENVALUES" in failing.stdout) == (5, True)
+    assert failing.exit_code == 5
+    assert "EIGENVALUES" in failing.stdout
 
 
 def test_accuracy_finds_the_order_at_which_the_solution_is_exact(tmp_path):
@@ -172,7 +179,9 @@ def test_accuracy_finds_the_order_at_which_the_solution_is_exact(tmp_path):
 )
 def test_exit_statuses(tmp_path, flags, status, words):
     done = run_on(tmp_path, SMALL, "solve", *flags)
-    assert (done.exit_code, words in done.stderr, done.stdout) == (status, True, ""), done.stderr
+    assert done.exit_code == status, done.stderr
+    assert words in done.stderr, done.stderr
+    assert done.stdout == "", done.stderr
     assert not (tmp_path / "out").exists()
 
 
@@ -197,7 +206,8 @@ def test_a_bug_is_reported_without_a_traceback(tmp_path, monkeypatch):
     monkeypatch.delenv("DSGEC_DEBUG", raising=False)
     monkeypatch.setattr("dsgec.api.model.open_model", lambda *given: 1 / 0)
     done = CliRunner().invoke(cli, ["check", "model.mod"])
-    assert (done.exit_code, "Traceback" in done.stderr) == (1, False)
+    assert done.exit_code == 1
+    assert not ("Traceback" in done.stderr)
     assert "a bug in dsgec: ZeroDivisionError: division by zero [bug]" in done.stderr
 
 

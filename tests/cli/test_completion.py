@@ -41,5 +41,6 @@ def test_completion_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "dsgec"]
     result = subprocess.run(command, env=os.environ | asking, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
-    assert "plain,lsp" in result.stdout and "click" in imported
+    assert "plain,lsp" in result.stdout
+    assert "click" in imported
     assert not imported & {"numpy", "lark", "pygls", "lsprotocol", "matplotlib", "jinja2"}

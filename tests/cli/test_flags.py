@@ -46,7 +46,8 @@ def shocks(tmp_path, monkeypatch):
 )
 def test_a_flag_without_effect_gets_a_warning(tmp_path, line, text):
     result = run_on(tmp_path, CURVED, *line.split())
-    assert (result.exit_code, result.stderr.count("[ignored-flag]")) == (0, 1)
+    assert result.exit_code == 0
+    assert result.stderr.count("[ignored-flag]") == 1
     assert text in result.stderr
 
 
@@ -61,7 +62,8 @@ def test_a_flag_without_effect_gets_a_warning(tmp_path, line, text):
 )
 def test_a_flag_that_acts_gets_none(tmp_path, line):
     result = run_on(tmp_path, CURVED, *line.split())
-    assert (result.exit_code, result.stderr) == (0, "")
+    assert result.exit_code == 0
+    assert result.stderr == ""
 
 
 @pytest.mark.parametrize(
@@ -77,13 +79,15 @@ def test_a_flag_that_acts_gets_none(tmp_path, line):
 )
 def test_a_flag_that_cannot_act_is_refused(tmp_path, line, status, text):
     result = run_on(tmp_path, CURVED, *line.split())
-    assert (result.exit_code, text in result.stderr) == (status, True)
+    assert result.exit_code == status
+    assert text in result.stderr
 
 
 def test_a_long_seed_and_a_single_replication_are_taken(tmp_path):
     run_on(tmp_path, SMALL, "solve", "--periods", 120, "--seed", 2**100, "--replications", 1)
     found = read_json(tmp_path / "out/results.json")
-    assert (found["provenance"]["seed"], found["monte_carlo"]["replications"]) == (2**100, 1)
+    assert found["provenance"]["seed"] == 2**100
+    assert found["monte_carlo"]["replications"] == 1
 
 
 def test_accuracy_says_when_nothing_moves(tmp_path):

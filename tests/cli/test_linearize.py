@@ -25,11 +25,14 @@ def test_it_writes_a_model_and_matrices(tmp_path):
 
 
 def test_another_file_is_replaced_only_by_force(tmp_path):
-    target, arrays = tmp_path / "linear.mod", tmp_path / "linear.npz"
+    target = tmp_path / "linear.mod"
+    arrays = tmp_path / "linear.npz"
     target.write_bytes(b"mine")
     result = run_on(tmp_path, SMALL, "linearize", "-o", target, "--matrices", arrays)
-    assert result.exit_code == 1 and "--force" in result.stderr
-    assert target.read_bytes() == b"mine" and not arrays.exists()
+    assert result.exit_code == 1
+    assert "--force" in result.stderr
+    assert target.read_bytes() == b"mine"
+    assert not arrays.exists()
     assert run_on(tmp_path, SMALL, "linearize", "-o", target, "--force").exit_code == 0
     assert b"model(linear)" in target.read_bytes()
 
@@ -38,11 +41,13 @@ def test_another_file_is_replaced_only_by_force(tmp_path):
 def test_an_input_is_never_replaced(tmp_path, name):
     (tmp_path / "part.mod").write_text(SMALL, encoding="utf-8")
     result = run_on(tmp_path, '@#include "part.mod"\n', "linearize", "-o", tmp_path / name, "--force")
-    assert result.exit_code == 2 and "is an input of this model" in result.stderr
+    assert result.exit_code == 2
+    assert "is an input of this model" in result.stderr
     assert b"linear" not in (tmp_path / name).read_bytes()
 
 
 @pytest.mark.parametrize("flag", ["-o", "--matrices"])
 def test_a_wrong_ending_is_refused(tmp_path, flag):
     result = run_on(tmp_path, SMALL, "linearize", flag, tmp_path / "linear.tex")
-    assert result.exit_code == 2 and "linear.tex is not one" in result.stderr
+    assert result.exit_code == 2
+    assert "linear.tex is not one" in result.stderr

@@ -40,7 +40,8 @@ def table(path):
 
 def watched(*flags, stop_at=None):
     """The result and the rows that were solved, with Ctrl-C pressed at the row `stop_at`."""
-    solved, real = [], PointSolver.solve
+    solved = []
+    real = PointSolver.solve
 
     def solve(self, first, points):
         if first == stop_at:
@@ -55,7 +56,8 @@ def watched(*flags, stop_at=None):
 
 def test_the_files_of_a_sweep(out):
     result = sweep(*GRID)
-    assert (result.exit_code, result.stderr) == (0, "")
+    assert result.exit_code == 0
+    assert result.stderr == ""
     assert "indeterminate 4 50.0%" in " ".join(result.stdout.split())
     header, *rows = table(out / "sweep.csv")
     assert header == ["rho", "beta", "status", "std:x"]
@@ -67,7 +69,9 @@ def test_the_files_of_a_sweep(out):
     ]
     record = read_json(out / "sweep.json")
     assert record["grid"]["rho"] == {"low": 0, "high": 0.3, "count": 4}
-    assert (record["rows"], record["statuses"]["unique"], record["provenance"]["file"]) == (8, 4, "model.mod")
+    assert record["rows"] == 8
+    assert record["statuses"]["unique"] == 4
+    assert record["provenance"]["file"] == "model.mod"
     assert not list(out.glob("*.partial"))
 
 
@@ -83,13 +87,15 @@ def test_points_from_a_spreadsheet_with_a_value_set(folder, out):
 def test_resuming_after_an_interruption_or_a_kill_in_mid_row(folder, out, damage):
     sweep(*GRID, "--out", "whole")
     result, _ = watched(*GRID, stop_at=5)
-    assert result.exit_code == 130 and "5 of 8 points are kept" in result.stderr
+    assert result.exit_code == 130
+    assert "5 of 8 points are kept" in result.stderr
     (journal,) = out.iterdir()
     journal.write_bytes(journal.read_bytes()[: -damage or None])
     kept = 4 if damage > 0 else 5
     assert watched(*GRID, "--resume", stop_at=6)[1] == list(range(kept, 6))
     result, solved = watched(*GRID, "--resume")
-    assert "resuming after 6 of 8 points [sweep-progress]" in result.stderr and solved == [6, 7]
+    assert "resuming after 6 of 8 points [sweep-progress]" in result.stderr
+    assert solved == [6, 7]
     assert contents(out) == contents(folder / "whole")
 
 
@@ -119,14 +125,16 @@ def test_resuming_something_else_is_refused(folder, out, flags, file, what):
         (folder / file).write_text(text.replace("0.1", "0.2").replace("2 *", "3 *"), encoding="utf-8")
     result = sweep(*GRID, *flags, "--resume")
     assert result.exit_code == 2
-    assert f"cannot resume: {what} changed" in result.stderr and "[cannot-resume]" in result.stderr
+    assert f"cannot resume: {what} changed" in result.stderr
+    assert "[cannot-resume]" in result.stderr
     assert contents(out) == before
 
 
 def test_forgetting_resume_loses_nothing(out):
     watched(*GRID, stop_at=6)
     result, solved = watched(*GRID, stop_at=2)
-    assert "with `--resume`, this sweep would carry on" in result.stderr and solved == [0, 1]
+    assert "with `--resume`, this sweep would carry on" in result.stderr
+    assert solved == [0, 1]
     assert watched(*GRID, "--resume")[1] == [6, 7]
     assert not list(out.glob("*.partial"))
 
@@ -151,7 +159,8 @@ def test_a_foreign_table_is_refused_before_the_work(out):
     out.mkdir()
     (out / "sweep.csv").write_bytes(b"mine")
     result, solved = watched(*GRID)
-    assert "[foreign-file]" in result.stderr and not solved
+    assert "[foreign-file]" in result.stderr
+    assert not solved
     assert contents(out) == {"sweep.csv": b"mine"}
 
 
@@ -166,7 +175,9 @@ def test_a_full_disk_can_be_resumed(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(Journal, "write", write)
         result = sweep(*GRID)
-    assert result.exit_code == 1 and "No space left" in result.stderr and "--resume" in result.stderr
+    assert result.exit_code == 1
+    assert "No space left" in result.stderr
+    assert "--resume" in result.stderr
     assert watched(*GRID, "--resume")[1] == [3, 4, 5, 6, 7]
 
 
@@ -190,5 +201,6 @@ def test_a_full_disk_can_be_resumed(monkeypatch):
 )
 def test_wrong_flags(out, flags, status, text):
     result = sweep(*flags.split())
-    assert result.exit_code == status and text in result.stderr
+    assert result.exit_code == status
+    assert text in result.stderr
     assert not out.exists()

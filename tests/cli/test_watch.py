@@ -51,10 +51,14 @@ def test_it_shows_all_at_first_and_then_what_moved(watch):
     patient = edited(SMALL, "beta = 0.9", "beta = 0.95")
     result = watch(SMALL, save("m.mod", patient), replace("m.mod", patient + "// a note"))
     first, second, third = result.rounds
-    assert result.exit_code == 0 and "POLICY AND TRANSITION" in first and first.endswith("] m.mod")
+    assert result.exit_code == 0
+    assert "POLICY AND TRANSITION" in first
+    assert first.endswith("] m.mod")
     assert "PARAMETERS beta 0.9 -> 0.95 +5.56% STEADY STATE y 20 -> 40 +100%" in second
     assert f"y to e {0.1 / 0.55:.6g} -> {0.1 / 0.525:.6g}" in second
-    assert "rho" not in second and "x to e" not in second and "POLICY" not in second
+    assert "rho" not in second
+    assert "x to e" not in second
+    assert "POLICY" not in second
     assert "Nothing moved" in third
     assert read_json("m_results/results.json")["parameters"]["beta"] == 0.95
 
@@ -65,8 +69,10 @@ def test_it_survives_errors_and_compares_with_the_last_good_solve(watch):
         edited(SMALL, "+ e;", "+ ;"), save("m.mod", SMALL), *(replace("m.mod", text) for text in slips)
     )
     assert ["Not solved" in text for text in result.rounds] == [True, False, True, False]
-    assert "[syntax]" in result.stderr and "[indeterminate]" in result.stderr
-    assert "stderr e 0.1 -> 0.2 +100%" in result.rounds[3] and "beta" not in result.rounds[3]
+    assert "[syntax]" in result.stderr
+    assert "[indeterminate]" in result.stderr
+    assert "stderr e 0.1 -> 0.2 +100%" in result.rounds[3]
+    assert "beta" not in result.rounds[3]
 
 
 def test_it_watches_includes_also_missing_ones_and_data_files(watch):
@@ -75,7 +81,8 @@ def test_it_watches_includes_also_missing_ones_and_data_files(watch):
     )
     edits = save("rho.inc", "rho = 0.5;"), save("b.txt", "beta 0.9"), replace("rho.inc", "rho = 0.25;")
     result = watch(text, *edits, save("b.txt", "beta 0.75"))
-    assert "rho 0.5 -> 0.25" in result.rounds[3] and "beta 0.9 -> 0.75" in result.rounds[4]
+    assert "rho 0.5 -> 0.25" in result.rounds[3]
+    assert "beta 0.9 -> 0.75" in result.rounds[4]
 
 
 def test_what_the_model_itself_saves_sets_off_no_solve(tmp_path):
@@ -85,7 +92,8 @@ def test_what_the_model_itself_saves_sets_off_no_solve(tmp_path):
     files = WatchedFiles()
     watching.solve(open_model(tmp_path / "m.mod", {}, (), ignore, files)._job(Overrides()), files)
     values.write_text("beta 0.5\nrho 0.5")
-    assert str(values) in files.seen and not files.changed()
+    assert str(values) in files.seen
+    assert not files.changed()
 
 
 def test_it_names_what_is_new_or_gone_and_keeps_the_flags(watch):
@@ -100,11 +108,14 @@ def test_with_plots_the_report_follows_the_last_save(watch):
 
 
 def test_slow_figures_hold_up_no_answer_and_only_the_latest_are_drawn(watch, monkeypatch):
-    drawn, started, may_end = [], threading.Event(), threading.Event()
+    drawn = []
+    started = threading.Event()
+    may_end = threading.Event()
 
     def publish(runner, name, to):
         started.set()
-        assert may_end.wait(60) and to.plots
+        assert may_end.wait(60)
+        assert to.plots
         drawn.append(runner.session.state.get("beta"))
 
     def edit(beta, then=started.wait):
@@ -112,7 +123,8 @@ def test_slow_figures_hold_up_no_answer_and_only_the_latest_are_drawn(watch, mon
 
     monkeypatch.setattr(delivery, "publish", publish)
     result = watch(SMALL, edit("0.75"), edit("0.5"), edit("", may_end.set), flags=["--plots"])
-    assert "beta 0.75 -> 0.5" in result.rounds[2] and "Results are in" not in result.rounds[1]
+    assert "beta 0.75 -> 0.5" in result.rounds[2]
+    assert "Results are in" not in result.rounds[1]
     assert drawn == [0.9, 0.5]
 
 
@@ -129,4 +141,5 @@ def test_a_save_during_the_solve_counts_and_a_file_in_mid_save_is_waited_for(tmp
     steps = [lambda: None] * 2 + [path.touch, lambda: None, lambda: path.write_text("newer"), lambda: None]
     monkeypatch.setattr(watching, "_REPLACING", 60)
     monkeypatch.setattr(watching.time, "sleep", lambda seconds: steps.pop(0)())
-    assert files.wait_for_save() == [path] and not steps
+    assert files.wait_for_save() == [path]
+    assert not steps

@@ -53,7 +53,8 @@ def wait_for(condition):
 
 class Cluster:
     def __init__(self, folder):
-        self.folder, self.processes = folder, {}
+        self.folder = folder
+        self.processes = {}
 
     def open(self):
         file = self.folder / "scheduler" / "address.json"
@@ -160,7 +161,8 @@ def test_workers_of_another_version_are_refused(cluster, tmp_path, monkeypatch):
     monkeypatch.setattr(version, "__version__", "99.0")
     result = sweep_at(cluster.address, tmp_path)
     assert result.exit_code == 1
-    assert f"a worker has dsgec {real}" in result.stderr and "[cluster-version]" in result.stderr
+    assert f"a worker has dsgec {real}" in result.stderr
+    assert "[cluster-version]" in result.stderr
 
 
 def test_a_cluster_without_workers_or_scheduler_is_no_hang(tmp_path, monkeypatch):
@@ -173,7 +175,8 @@ def test_a_cluster_without_workers_or_scheduler_is_no_hang(tmp_path, monkeypatch
         assert "no worker for the cluster wait limit of 2 seconds [cluster-idle]" in result.stderr
 
         monkeypatch.delenv("DSGEC_LIMIT_CLUSTER_WAIT")
-        model, log = dsgec.loads(SMALL), tmp_path / "scheduler" / "log"
+        model = dsgec.loads(SMALL)
+        log = tmp_path / "scheduler" / "log"
         before = log.read_bytes().count(b"Receive client connection")
         with ThreadPoolExecutor(1) as thread:
             running = thread.submit(model.sweep, {"rho": [0.1, 0.2]}, scheduler=empty.address)
@@ -194,5 +197,6 @@ def test_an_address_where_nothing_answers(tmp_path, monkeypatch):
         wrong = sweep_at(address.replace("tcp", "pigeon"), tmp_path)
     assert result.exit_code == 1
     assert f"no Dask scheduler answers at {address} [cluster-unreachable]" in result.stderr
-    assert wrong.exit_code == 2 and "tcp://host:8786" in wrong.stderr
+    assert wrong.exit_code == 2
+    assert "tcp://host:8786" in wrong.stderr
     assert not list(tmp_path.iterdir())

@@ -61,7 +61,8 @@ def test_options_stay_set_but_the_order_does_not(tmp_path):
     text = edited(SMALL, "+ x;", "+ x^2;") + "rho = 0.1; options_.order = 1;\nstoch_simul(nograph) x;"
     assert run_on(tmp_path, text, "run", "--no-plots").exit_code == 0
     first, second = (read_json(tmp_path / f"out/0{n}_stoch_simul/results.json") for n in (1, 2))
-    assert (first["order"], second["order"]) == (1, 2)
+    assert first["order"] == 1
+    assert second["order"] == 2
     assert second["irfs"]["e"] == {"x": approx(0.1 ** np.arange(1, 9))}
     assert first["irfs"]["e"]["x"] == approx(0.1 * 0.5 ** np.arange(8))
 
@@ -77,7 +78,8 @@ def test_a_matlab_loop_runs_commands_with_results_kept_apart(tmp_path):
 def test_options_can_be_set_as_matlab():
     text = edited(SMALL, SOLVE, "options_.irf = 3; options_.TeX = 1; options_.ar = 2;\nstoch_simul;")
     solution = dsgec.loads(text).solve()
-    assert (len(solution.irfs()["e"]["x"]), len(solution.moments().autocorrelation["x"])) == (3, 2)
+    assert len(solution.irfs()["e"]["x"]) == 3
+    assert len(solution.moments().autocorrelation["x"]) == 2
 
 
 def test_preparing_for_estimation_changes_nothing():
@@ -172,7 +174,8 @@ def test_a_matlab_steady_state_file_is_never_run(tmp_path):
 
 def test_a_script_that_may_change_anything_is_refused_at_its_line():
     found = failure(edited(SMALL, "shocks;", "my_calibration;\nshocks;"))
-    assert (found.code, found.diagnostics[0].location.line) == ("matlab-refused", 10)
+    assert found.code == "matlab-refused"
+    assert found.diagnostics[0].location.line == 10
 
 
 def test_an_unknown_routine_with_several_results_may_have_set_parameters():

@@ -86,7 +86,8 @@ def test_news_moves_the_price_only_once_it_is_heard():
     "equation", ["[mcp = 's > 0.5'] s = d;", "s = d ⟂ s > b;", "s = d _|_ b < s < 9;", "s = max(b, d);"]
 )
 def test_bounds(equation):
-    model, shocks = edited(MODEL, "s = d(-2);", equation), "shocks; var d; periods 2; values -1; end;"
+    model = edited(MODEL, "s = d(-2);", equation)
+    shocks = "shocks; var d; periods 2; values -1; end;"
     assert path(shocks, SOLVE.replace("solver", "solver(lmmcp)"), model)["s"][:3] == approx([1, 0.5, 1])
 
 
@@ -110,7 +111,8 @@ def test_paths_and_history_from_files(tmp_path):
         return dsgec.load(tmp_path / "m.mod").simulate()
 
     found = from_file("initval_file(datafile = paths.csv, first_simulation_period = 2002Y);")
-    assert (found["p"], found["s"]) == (approx(price(dividends[2:])), approx(dividends[:T]))
+    assert found["p"] == approx(price(dividends[2:]))
+    assert found["s"] == approx(dividends[:T])
     assert from_file("histval_file(datafile = 'past.csv');")["s"][:3] == approx([3, 4, 1])
     with pytest.raises(dsgec.InputError, match="needs 15 values of"):
         from_file("initval_file(datafile = paths, first_obs = 2);")
@@ -150,7 +152,8 @@ def test_matlab_can_set_the_shocks_of_a_model_with_long_lags():
 
 def test_a_change_to_dynares_copy_of_the_initial_values_is_refused():
     found = failure(MODEL + "endval; d = 2; end; steady;\nys0_(1) = 3;\n" + SOLVE, "simulate")
-    assert (found.code, found.diagnostics[0].location.line) == ("matlab-refused", 5)
+    assert found.code == "matlab-refused"
+    assert found.diagnostics[0].location.line == 5
 
 
 @pytest.mark.parametrize(("history", "first"), [("", 2), ("histval; d(0) = 1; end;", 0)])

@@ -60,10 +60,12 @@ def residuals(now, limits):
 
 def terminal_price(g, limits):
     """Finds the terminal steady state by plain iteration."""
-    q, b = 1.0, 0.4
+    q = 1.0
+    b = 0.4
     for _ in range(500):
         _, price_gap, debt_gap = residuals(Period(1, b, 1, q, b, q, 0, g), limits)
-        q, b = q - price_gap, b - debt_gap
+        q = q - price_gap
+        b = b - debt_gap
     return q
 
 
@@ -76,7 +78,8 @@ class Scenario(NamedTuple):
 
 def scenario(random):
     """Draws known shocks, perhaps a permanent one, and perhaps news of more."""
-    e, g = np.zeros(T), np.zeros(T)
+    e = np.zeros(T)
+    g = np.zeros(T)
     lines = []
     if random.random() < 0.5:
         g[:] = round(random.uniform(-0.1, 0.1), 3)
@@ -84,7 +87,8 @@ def scenario(random):
     heard = 1
     for learnt_in in [1, *sorted(random.choice(range(2, 7), random.integers(3), replace=False))]:
         heard = learnt_in
-        period, size = learnt_in + random.integers(4), round(random.uniform(-0.3, 0.3), 3)
+        period = learnt_in + random.integers(4)
+        size = round(random.uniform(-0.3, 0.3), 3)
         e[period - 1] = size
         lines.append(f"shocks(learnt_in = {heard}); var e; periods {period}; values ({size}); end;")
         if heard > 1 and random.random() < 0.5:
@@ -127,7 +131,8 @@ def test_the_extended_path_keeps_to_bounds_that_move(condition):
         e = np.random.default_rng(seed).normal(0, 0.1, 10)
         model = dsgec.loads(MODEL.format(unit=1.0, condition=condition))
         path = model.simulate(method="extended-path", shocks={"e": e})
-        a, b = np.r_[1, path["a"]], np.r_[0.4, path["b"]]
+        a = np.r_[1, path["a"]]
+        b = np.r_[0.4, path["b"]]
         for t, q in enumerate(path["q"], 1):
             expected = 2 * q - a[t] + 0.2 * (b[t - 1] - 0.4)
             now = Period(a[t - 1], b[t - 1], a[t], q, b[t], expected, e[t - 1], 0)

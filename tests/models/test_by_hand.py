@@ -18,7 +18,11 @@ def path(transition, start, periods=20):
 
 def test_hevias_rbc_model_in_kleins_form():
     """The planner's conditions with their multiplier m; k is the capital that a period starts with."""
-    alpha, beta, delta, rho, psi = 0.33, 0.99, 0.025, 0.95, 1.75
+    alpha = 0.33
+    beta = 0.99
+    delta = 0.025
+    rho = 0.95
+    psi = 1.75
     rent = 1 - beta * (1 - delta)
     y_k = rent / (alpha * beta)
     hours = (1 - alpha) / (1 - alpha + psi * (1 - delta / y_k))
@@ -32,7 +36,8 @@ def test_hevias_rbc_model_in_kleins_form():
         {"k": 1 / beta, "a": y_k, "n": (1 - alpha) * y_k, "c": delta - y_k},
         {"a": rho},
     )
-    by_hand, solution = dsgec.klein(tomorrow, today, 2), dsgec.load(bundled("rbc")).solve()
+    by_hand = dsgec.klein(tomorrow, today, 2)
+    solution = dsgec.load(bundled("rbc")).solve()
     states = path(by_hand.transition, [0, 0.01], 21)
     logs = [solution.irfs(20)["e"][name] / solution.steady_state[name] for name in "kcn"]
     assert_allclose(logs, [states[0, 1:], *by_hand.policy[:2] @ states[:, :-1]], rtol=1e-9)
@@ -41,8 +46,12 @@ def test_hevias_rbc_model_in_kleins_form():
 @pytest.mark.parametrize("solver", ["qz", "gensys"])
 def test_collards_rbc_model_in_simss_form(solver):
     """Utility is linear in hours. C and Y are next period's c and y, as expected."""
-    alpha, beta, delta, rho = 0.4, 0.988, 0.025, 0.95
-    rent, names = 1 - beta * (1 - delta), "ycinkaCY"
+    alpha = 0.4
+    beta = 0.988
+    delta = 0.025
+    rho = 0.95
+    rent = 1 - beta * (1 - delta)
+    names = "ycinkaCY"
     saved = alpha * beta * delta / rent
     gamma0 = rows(
         names,
@@ -66,7 +75,10 @@ def test_collards_rbc_model_in_simss_form(solver):
 
 
 def test_labour_demand_in_simss_form():
-    r, f1, phi, rho = 0.01, 0.2, 1, 0.95
+    r = 0.01
+    f1 = 0.2
+    phi = 1
+    rho = 0.95
     gamma0 = rows("nwN", {"N": 1, "n": -2 - r - f1 * (1 + r) / phi, "w": -(1 + r) / phi}, {"w": 1}, {"n": 1})
     gamma1 = rows("nwN", {"n": -1 - r}, {"w": rho}, {"N": 1})
     by_hand = dsgec.gensys(gamma0, gamma1, [0, 1, 0], [0, 0, 1])

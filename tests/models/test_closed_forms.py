@@ -15,9 +15,12 @@ def load(name, **parameters):
 
 
 def test_rbc_with_full_depreciation_saves_a_fixed_share():
-    alpha, beta, psi = 0.33, 0.99, 1.75
+    alpha = 0.33
+    beta = 0.99
+    psi = 1.75
     solution = load("rbc", delta=1).solve()
-    steady, irfs = solution.steady_state, solution.irfs(20)["e"]
+    steady = solution.steady_state
+    irfs = solution.irfs(20)["e"]
     output = 0.01 * np.convolve(0.95 ** np.arange(20), alpha ** np.arange(20))[:20]
     assert steady["k"] / steady["y"] == pytest.approx(alpha * beta)
     assert steady["n"] == pytest.approx((1 - alpha) / (1 - alpha + psi * (1 - alpha * beta)))
@@ -35,7 +38,8 @@ def test_rbc_with_full_depreciation_saves_a_fixed_share():
 def test_growth_has_the_published_coefficients(name, row):
     rule = load("growth").solve().decision_rule()
     assert rule["states"][0] == "k"
-    index, terms = list(rule["variables"]).index(name), ("ghx", "ghu", "ghxx", "ghxu", "ghuu")
+    index = list(rule["variables"]).index(name)
+    terms = ("ghx", "ghu", "ghxx", "ghxu", "ghuu")
     found = [rule["steady_state"][index], *(rule[term][index, 0] for term in terms), rule["ghs2"][index]]
     assert_allclose(found, row, rtol=0, atol=5e-9)
 
@@ -44,7 +48,8 @@ def test_growth_has_the_published_coefficients(name, row):
 @pytest.mark.parametrize(("theta", "rho"), [(-1.5, -0.139), (-10, 0.5)])
 def test_burnside_has_the_taylor_coefficients_of_its_closed_form(order, theta, rho):
     i = np.arange(1, 3000)
-    weight, slope = (0.95 * math.exp(theta * 0.0179)) ** i, theta * rho * (1 - rho**i) / (1 - rho)
+    weight = (0.95 * math.exp(theta * 0.0179)) ** i
+    slope = theta * rho * (1 - rho**i) / (1 - rho)
     risk = np.cumsum((theta * 0.0348 * (1 - rho**i) / (1 - rho)) ** 2) / 2
     rule = load("burnside", theta=theta, rho=rho).solve(order).decision_rule()
     for s in range(0, order + 1, 2):
@@ -59,11 +64,14 @@ def test_burnside_nears_the_exact_price():
     constants = [load("burnside").solve(order).policy["y"]["constant"] for order in (1, 2, 4, 6)]
     gaps = 12.4812365818 - np.array(constants)
     assert constants[0] == pytest.approx(12.3035146278, abs=1e-9)
-    assert (gaps > 0).all() and (gaps[1:] < gaps[:-1] / 50).all()
+    assert (gaps > 0).all()
+    assert (gaps[1:] < gaps[:-1] / 50).all()
 
 
 def test_new_keynesian_by_undetermined_coefficients():
-    alpha, beta, rho = 0.4, 0.9, 0.9
+    alpha = 0.4
+    beta = 0.9
+    rho = 0.9
     exact = np.linalg.inv([[1 - rho + alpha * 0.25, alpha * (1.5 - rho)], [-1, 1 - beta * rho]])
     policy = load("new_keynesian").solve().policy
     assert_allclose([[policy[name][shock] for shock in ("e_g", "e_u")] for name in ("y", "infl")], exact)
@@ -80,7 +88,8 @@ def test_new_keynesian_is_determinate_just_above_the_boundary(gamma_y, slope):
 
 
 def test_new_keynesian_sunspots_follow_the_extra_stable_root():
-    alpha, beta = 0.4, 0.9
+    alpha = 0.4
+    beta = 0.9
     roots, vectors = np.linalg.eig(np.linalg.solve([[1, alpha], [0, beta]], [[1.1, alpha * 0.5], [-1, 1]]))
     y, infl = vectors[:, roots.argmin()]
     irfs = load("new_keynesian", gamma_pi=0.5).solve(sunspots={"infl": 0.01}).irfs(10)["sunspot_infl"]
@@ -90,13 +99,17 @@ def test_new_keynesian_sunspots_follow_the_extra_stable_root():
 
 @pytest.mark.parametrize("rho", [0, 0.9, -0.5])
 def test_cagan_prices_discount_future_money(rho):
-    irfs, a = load("cagan", rho=rho).solve().irfs()["e"], 4 / 5
+    irfs = load("cagan", rho=rho).solve().irfs()["e"]
+    a = 4 / 5
     assert_allclose(irfs["p"], (1 - a) / (1 - a * rho) * 0.01 * rho ** np.arange(30), atol=1e-15)
 
 
 def test_backward_forward_takes_the_stable_root():
-    a, b, rho = 0.25, 0.7, 0.95
-    mu, solution = min(np.roots([a, -1, b])), load("backward_forward").solve()
+    a = 0.25
+    b = 0.7
+    rho = 0.95
+    mu = min(np.roots([a, -1, b]))
+    solution = load("backward_forward").solve()
     assert_allclose(
         [solution.policy["y"]["y(-1)"], solution.policy["y"]["e"]], [mu, 1 / (1 - a * (mu + rho))]
     )
@@ -107,7 +120,9 @@ def test_backward_forward_takes_the_stable_root():
 
 @pytest.mark.parametrize(("phi", "has_hump"), [(1, True), (0.001, False)])
 def test_labour_demand(phi, has_hump):
-    r, f1, rho = 0.01, 0.2, 0.95
+    r = 0.01
+    f1 = 0.2
+    rho = 0.95
     mu = min(np.roots([1, -(2 + r + f1 * (1 + r) / phi), 1 + r]))
     solution = load("labour_demand", phi=phi).solve()
     found = [solution.steady_state["n"], solution.policy["n"]["n(-1)"], solution.policy["n"]["e"]]
@@ -144,7 +159,9 @@ def test_lucas_critique_gives_a_slope_for_each_rule(tmp_path):
 
 
 def test_lucas_critique_with_a_above_one_has_the_backward_solutions_variance():
-    a, rho, zeta = 1.8, 0.9, 0.2
+    a = 1.8
+    rho = 0.9
+    zeta = 0.2
     variance = load("lucas_critique", a=a).solve(sunspots={"y": zeta}).moments().variance
     fundamental = (rho + a) / (a - rho) * 0.1**2 / (1 - rho**2)
     assert variance["y"] == pytest.approx((fundamental + a**2 * zeta**2) / (a**2 - 1))

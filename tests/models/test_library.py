@@ -12,7 +12,8 @@ each_model = pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
 @each_model
 def test_it_runs_without_a_warning(path, tmp_path):
     result = run("run", path, "--out", tmp_path, "--no-plots")
-    assert (result.exit_code, result.stderr) == (0, "")
+    assert result.exit_code == 0
+    assert result.stderr == ""
 
 
 @each_model

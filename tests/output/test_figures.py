@@ -38,7 +38,9 @@ def words(path):
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.attributes, self.text = set(), [], ""
+        self.tags = set()
+        self.attributes = []
+        self.text = ""
         self.feed(path.read_text(encoding="utf-8"))
 
     def handle_starttag(self, tag, attrs):
@@ -58,19 +60,23 @@ def test_report_is_whole_and_a_strangers_text_stays_text(tmp_path):
         *("  y = beta", "[name='<iframe src=x>'] y = beta"),
     )
     result = run_on(tmp_path, text, "solve", "--plots")
-    assert (result.exit_code, result.stderr) == (0, "")
+    assert result.exit_code == 0
+    assert result.stderr == ""
     assert figures(tmp_path / "out", "pdf") == ["figures/eigenvalues.pdf", "figures/irf_e.pdf"]
     page = Page(tmp_path / "out/report.html")
-    assert "math" in page.tags and not page.tags & {"script", "iframe", "link"}
+    assert "math" in page.tags
+    assert not page.tags & {"script", "iframe", "link"}
     assert not any(name.startswith("on") for name, _ in page.attributes)
     for part in (marked, "<iframe src=x>", "Calibration", "one stable solution", "1.818182", "0.1155"):
         assert part in page.text
     sources = [value for name, value in page.attributes if name == "src"]
     pictures = [ElementTree.fromstring(base64.b64decode(source.split(",")[1])) for source in sources]
-    assert len(pictures) == 2 and "<script>" in "".join(pictures[0].itertext())
+    assert len(pictures) == 2
+    assert "<script>" in "".join(pictures[0].itertext())
 
     assert run_on(tmp_path, text, "solve").exit_code == 0
-    assert not (tmp_path / "out/figures").exists() and not (tmp_path / "out/report.html").exists()
+    assert not (tmp_path / "out/figures").exists()
+    assert not (tmp_path / "out/report.html").exists()
 
 
 def test_run_follows_the_file(tmp_path):
@@ -80,9 +86,11 @@ def test_run_follows_the_file(tmp_path):
     result = run_on(tmp_path, SMALL.split("stoch_simul")[0] + commands, "run")
     assert result.exit_code == 0
     assert "figures cannot be written as fig" in result.stderr  # "figure-format"
-    out, own = tmp_path / "out", [f"03_stoch_simul/{name}.svg" for name in ("eigenvalues", "irf_e", "paths")]
+    out = tmp_path / "out"
+    own = [f"03_stoch_simul/{name}.svg" for name in ("eigenvalues", "irf_e", "paths")]
     assert figures(out) == [*own, "04_forecast/forecast.svg", "05_rplot/rplot.svg"]
-    assert " y " in words(out / own[1]) and " x " not in words(out / own[1])
+    assert " y " in words(out / own[1])
+    assert " x " not in words(out / own[1])
     assert "90% band" in words(out / "04_forecast/forecast.svg")
     assert own[0] in read_json(out / "run.json")["commands"][2]["files"]
     assert Page(out / "report.html").text.count("Calibration") == 2  # Once, and once in the contents.
@@ -100,7 +108,8 @@ def test_run_follows_the_file(tmp_path):
 )
 def test_run_draws_nothing_unasked(tmp_path, text, flags):
     assert run_on(tmp_path, text, "run", *flags).exit_code == 0
-    assert not figures(tmp_path / "out", "pdf") and not (tmp_path / "out/report.html").exists()
+    assert not figures(tmp_path / "out", "pdf")
+    assert not (tmp_path / "out/report.html").exists()
 
 
 def test_solve_does_not_import_matplotlib(tmp_path):
@@ -137,7 +146,8 @@ def test_bytes_are_reproducible(monkeypatch):
     first = drawing.render(chart_of([1, 2, 4]), gallery.FORMATS, ignore)
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
     assert drawing.render(chart_of([1, 2, 4]), gallery.FORMATS, ignore) == first
-    assert b"/Type3" not in first["pdf"] and first["png"].startswith(b"\x89PNG")
+    assert b"/Type3" not in first["pdf"]
+    assert first["png"].startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("values", [[np.nan] * 3, [1e308, -1e308, np.inf], [5.0], [0, 0], [1e-320, 0]])
@@ -149,7 +159,9 @@ def test_rounding_errors_are_flat_and_long_paths_keep_their_extremes():
     assert drawing.draw(chart_of([1, 1 + 1e-15])).axes[0].get_ylim() == pytest.approx((0.95, 1.05))
     path = np.random.default_rng(0).normal(size=100_003)
     drawn = drawing.draw(chart_of(path)).axes[0].lines[0].get_ydata()
-    assert len(drawn) < 3000 and (drawn.min(), drawn.max()) == (path.min(), path.max())
+    assert len(drawn) < 3000
+    assert drawn.min() == path.min()
+    assert drawn.max() == path.max()
 
 
 def test_missing_letters():
@@ -163,7 +175,9 @@ def test_missing_letters():
 @given(st.integers(0, 300))
 def test_pages_hold_each_panel_once(number):
     sizes = [len(page.panels) for page in charts.pages(chart_of([1], panels=number))]
-    assert sum(sizes) == number and len(sizes) == -(-number // 12) and max(sizes, default=0) <= 12
+    assert sum(sizes) == number
+    assert len(sizes) == -(-number // 12)
+    assert max(sizes, default=0) <= 12
 
 
 def test_a_large_model_is_capped_and_every_shock_is_drawn(monkeypatch):
@@ -171,14 +185,17 @@ def test_a_large_model_is_capped_and_every_shock_is_drawn(monkeypatch):
     told = []
     drawn = gallery.Gallery(told.append)
     drawn.add("", [(f"irf_{n}", chart_of([1], panels=204)) for n in range(20)], ["pdf"])
-    assert {f"irf_{n}-1.pdf" for n in range(20)} <= set(drawn.files) and drawn.shortfall()
+    assert {f"irf_{n}-1.pdf" for n in range(20)} <= set(drawn.files)
+    assert drawn.shortfall()
     assert [(d.code, d.cause) for d in told] == [("figures-left-out", "drew 30 of 340 figures, to save time")]
 
 
 def test_small_shares_are_joined_and_file_names_differ():
     table = Table("", ["y", "flat"], [f"e{n}" for n in range(12)], np.array([np.arange(12.0), [np.nan] * 12]))
     found = choice.shares("", "", table, About()).table
-    assert (found.rows, found.columns[-1], found.values[0, -1]) == (["y"], "4 other shocks", 6)
+    assert found.rows == ["y"]
+    assert found.columns[-1] == "4 other shocks"
+    assert found.values[0, -1] == 6
     assert choice.file_names({"e": 0, "E": 0}) == {"e": "irf_e", "E": "irf_E.2"}
 
 
@@ -188,15 +205,14 @@ def test_compare(tmp_path):
         return CliRunner().invoke(compare, list(map(str, flags)))
 
     assert run_on(tmp_path, SMALL, "solve").exit_code == 0
-    model, out = tmp_path / "model.mod", tmp_path / "out"
+    model = tmp_path / "model.mod"
+    out = tmp_path / "out"
     assert call(model, out, "--vary", "rho=0.1,0.9", "--variable", "y").exit_code == 0
     assert re.search(r"model, rho = 0.1 model, rho = 0.9 out", words(tmp_path / "both/comparison_irf_e.svg"))
 
     failure = call(out, "--paths").exception
-    assert (failure.code, failure.diagnostics[0].cause) == (
-        "no-results",
-        "this folder holds no path that dsgec wrote",
-    )
+    assert failure.code == "no-results"
+    assert failure.diagnostics[0].cause == "this folder holds no path that dsgec wrote"
     assert "no effect" in str(call(out, "--vary", "rho=0.1").exception)
     assert "2 different names" in str(call(out, model, "--label", "one").exception)
 

@@ -84,7 +84,8 @@ def test_two_runs_at_once_never_mix(tmp_path):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(whole_set, range(24)))
     found = visible(tmp_path)
-    assert (len(found), len(set(found.values()))) == (4, 1)
+    assert len(found) == 4
+    assert len(set(found.values())) == 1
 
 
 def test_a_foreign_file_is_neither_deleted_nor_overwritten(tmp_path):
@@ -133,11 +134,9 @@ def test_a_run_that_stops_keeps_what_it_has_apart(tmp_path):
     run_on(tmp_path, SMALL, "run", "--no-plots")
     before = visible(tmp_path / "out")
     done = run_on(tmp_path, SMALL + "estimation;", "run", "--no-plots", "--set", "rho=0.1")
-    assert (done.exit_code, "the run did not finish" in done.stderr, "[incomplete-run]" in done.stderr) == (
-        3,
-        True,
-        True,
-    )
+    assert done.exit_code == 3
+    assert "the run did not finish" in done.stderr
+    assert "[incomplete-run]" in done.stderr
     assert before.items() <= visible(tmp_path / "out").items()
     assert read_json(tmp_path / "out/incomplete/run.json")["complete"] is False
     run_on(tmp_path, SMALL, "run", "--no-plots")

@@ -34,10 +34,13 @@ def model_with(equation, declared="var x y;", before=""):
 
 
 def assert_inert(tex):
-    assert tex.isascii() and "^^" not in tex
+    assert tex.isascii()
+    assert "^^" not in tex
     assert set(re.findall(r"\\([A-Za-z]+)", tex)) <= {*ARITIES, *TEXT_COMMANDS}
-    plain, depth = re.sub(r"\\.", "", tex), 0
-    assert not set(plain) & set("%#&") and plain.count("$") % 2 == 0
+    plain = re.sub(r"\\.", "", tex)
+    depth = 0
+    assert not set(plain) & set("%#&")
+    assert plain.count("$") % 2 == 0
     for character in plain:
         depth += (character == "{") - (character == "}")
         assert depth >= 0
@@ -114,7 +117,8 @@ def test_mathml():
         '<math displaystyle="true"><mfrac><mrow><mn>1.5</mn></mrow><mrow><mi>β</mi></mrow></mfrac></math>'
     )
     assert mathml("a = -b + c").count("<math") == 3
-    assert "𝔼" in mathml(r"\mathbb{E}") and "ℒ" in mathml(r"\mathcal{L}")
+    assert "𝔼" in mathml(r"\mathbb{E}")
+    assert "ℒ" in mathml(r"\mathcal{L}")
     assert mathml(r"\odd<b>") == r"<code>\odd&lt;b&gt;</code>"
     with pytest.raises(ValueError):
         parse(r"\def")
@@ -148,7 +152,8 @@ def test_commands_write_files_without_plots(tmp_path):
     )
     assert run_on(tmp_path, text, "solve").exit_code == 0
     files = {path.stem: path.read_text(encoding="ascii") for path in (tmp_path / "out/latex").iterdir()}
-    assert len(files) == 12 and not (tmp_path / "out/report.html").exists()
+    assert len(files) == 12
+    assert not (tmp_path / "out/report.html").exists()
     assert r"\mathcal{Y}_{t} = \beta\,\mathcal{Y}_{t+1} + x_{t}" in files["dynamic_model_content"]
     assert r"\texttt{beta} & $\beta$ & $0.9$" in files["parameter_table"]
     assert r"100\% $\backslash$write18\{x\}" in files["definitions"]

@@ -21,7 +21,9 @@ from tests.helpers import SMALL, bundled, edited
 class Pretend(Here):
     """Work goes through pickle as it would to a worker, and the tasks under way are counted."""
 
-    room, under_way, most_under_way = 3, 0, 0
+    room = 3
+    under_way = 0
+    most_under_way = 0
 
     def __init__(self, work):
         self.job = pickle.dumps(work)
@@ -80,7 +82,8 @@ def test_a_file_that_only_some_points_ask_about_reaches_the_workers(tmp_path, mo
     text = edited(SMALL, "model;", choice, "stderr 0.1", "stderr sd")
     (tmp_path / "model.mod").write_text(text, encoding="utf-8")
     monkeypatch.setattr(plan, "open_pool", lambda work, *how: Pretend(work))
-    model, grid = dsgec.load(tmp_path / "model.mod"), {"rho": [0.1, 0.2, 0.5, 0.6, 0.8, 0.9]}
+    model = dsgec.load(tmp_path / "model.mod")
+    grid = {"rho": [0.1, 0.2, 0.5, 0.6, 0.8, 0.9]}
     found = model.sweep(grid, statistics="irf:x", jobs=2)
     assert found["irf:x:e:1"] == pytest.approx([0.1, 0.1, 0.3, 0.3, 0.7, 0.7])
 
@@ -109,11 +112,13 @@ def test_local_workers_give_the_same_bits_from_a_script_without_a_guard(tmp_path
 def test_a_local_worker_that_ends_is_an_error():
     with pytest.raises(dsgec.Error) as caught, parallel.open_pool(os._exit, 2, None, 2) as pool:
         pool.result(pool.submit(1))
-    assert "a worker process ended" in str(caught.value) and caught.value.code == "worker-lost"
+    assert "a worker process ended" in str(caught.value)
+    assert caught.value.code == "worker-lost"
 
 
 def test_a_scheduler_without_dask(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(dsgec.UsageError) as caught:
         dsgec.loads(SMALL).sweep({"rho": [0]}, scheduler="unused")
-    assert "`cluster` extra" in str(caught.value) and caught.value.code == "cluster-missing"
+    assert "`cluster` extra" in str(caught.value)
+    assert caught.value.code == "cluster-missing"

@@ -12,7 +12,8 @@ from dsgec.sweep.plan import prepare
 from dsgec.sweep.points import Span
 from tests.helpers import bundled, run
 
-ACROSS, UP = np.linspace(0.01, 1.51, 7), np.linspace(8, 0, 4)
+ACROSS = np.linspace(0.01, 1.51, 7)
+UP = np.linspace(8, 0, 4)
 PAIRS = np.array(list(itertools.product(ACROSS, UP)))
 
 
@@ -26,11 +27,14 @@ PAIRS = np.array(list(itertools.product(ACROSS, UP)))
 def test_the_colour_at_each_point_follows_the_taylor_principle(grid, points):
     plan = prepare(dsgec.load(bundled("new_keynesian"))._job(Overrides()), grid, points, ())
     figure = determinacy_map(gather(plan.points, (), plan.rows()))
-    canvas, (axes,), (key,) = FigureCanvasAgg(figure), figure.axes, figure.legends
+    canvas = FigureCanvasAgg(figure)
+    (axes,) = figure.axes
+    (key,) = figure.legends
     canvas.draw()
     pixels = np.asarray(canvas.buffer_rgba())[::-1]
     meaning = {to_hex(p.get_facecolor()): t.get_text() for p, t in zip(key.get_patches(), key.get_texts())}
-    assert (axes.get_xlabel(), axes.get_ylabel()) == ("gamma_pi", "gamma_y")
+    assert axes.get_xlabel() == "gamma_pi"
+    assert axes.get_ylabel() == "gamma_y"
     for (gamma_pi, gamma_y), (x, y) in zip(PAIRS, axes.transData.transform(PAIRS).astype(int)):
         is_active = gamma_pi + (1 - 0.9) * gamma_y / 1 > 1
         assert meaning[to_hex(pixels[y, x] / 255)] == ("unique" if is_active else "indeterminate")
@@ -48,7 +52,8 @@ def test_the_colour_at_each_point_follows_the_taylor_principle(grid, points):
 def test_which_figures_are_written(tmp_path, grids, statistic, figures, told):
     flags = [f"--grid={grid}" for grid in grids]
     result = run("sweep", bundled("new_keynesian"), *flags, "--stat", statistic, "--plots", "--out", tmp_path)
-    assert result.exit_code == 0 and told in result.stderr
+    assert result.exit_code == 0
+    assert told in result.stderr
     assert {path.stem.removeprefix("sweep_") for path in tmp_path.glob("*.pdf")} == figures
     assert (tmp_path / "report.html").read_text("utf-8").count("data:image/svg") == len(figures)
 

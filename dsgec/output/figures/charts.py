@@ -9,7 +9,8 @@ from dsgec.solvers.roots import Roots
 
 T = TypeVar("T")
 
-PANELS_A_PAGE, ROWS_A_PAGE = 12, 30
+PANELS_A_PAGE = 12
+ROWS_A_PAGE = 30
 
 
 class Curve(NamedTuple):

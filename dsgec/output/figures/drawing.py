@@ -114,7 +114,8 @@ class Sheet:
         note = _fitted(f"{chart.note} {note}", int(18.5 * width), 8)
         self.key_floor = 0.08 + 0.12 * len(note.splitlines())
         self.floor = self.key_floor + 0.18 * math.ceil(len(labels) / self.key_columns) + 0.05 * bool(labels)
-        self.width, self.height = width, self.floor + body + (0.32 if chart.title else 0.05)
+        self.width = width
+        self.height = self.floor + body + (0.32 if chart.title else 0.05)
         self.figure = NotebookFigure((width, self.height))
         if chart.title:
             title = _fitted(chart.title, int(12.5 * width), 1)
@@ -149,7 +150,8 @@ def _fitted(text: str, width: int, lines: int) -> str:
 def _panels(chart: Panels) -> Figure:
     number = len(chart.panels)
     columns = chart.columns or (number if number < 3 else 2 if number == 4 else 3)
-    rows, across = math.ceil(number / columns), WIDTH / columns
+    rows = math.ceil(number / columns)
+    across = WIDTH / columns
     titles = [
         "\n".join(_fitted(part, int(13.5 * across), 2) for part in panel.title.split("\n", 1))
         for panel in chart.panels
@@ -179,7 +181,8 @@ def _panels(chart: Panels) -> Figure:
 def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[str, Artist]:
     handles: dict[str, Artist] = {}
     for curve in panel.curves:
-        look, (x, y) = labels.index(curve.label), _thinned(curve)
+        look = labels.index(curve.label)
+        (x, y) = _thinned(curve)
         colour = _COLOURS[look % len(_COLOURS)]
         if curve.band:  # Opaque, as EPS has no transparency.
             pale = tuple(0.78 + 0.22 * part for part in to_rgb(colour))
@@ -230,7 +233,8 @@ def drawable(values: Array) -> Array:
 
 def _thinned(curve: Curve) -> tuple[Array, Array]:
     """Of a long path, each stretch's least and greatest point: all that the eye could see."""
-    y, size = drawable(curve.y), 2 * len(curve.y) // _MOST_POINTS
+    y = drawable(curve.y)
+    size = 2 * len(curve.y) // _MOST_POINTS
     if size <= 2:
         return curve.x, y
     stretches = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
@@ -243,7 +247,8 @@ def _thinned(curve: Curve) -> tuple[Array, Array]:
 
 def _rows(chart: Shares | Dots, labels: Sequence[str] = ()) -> tuple[Sheet, Axes]:
     names = [_fitted(str(row), 36, 1) for row in chart.table.rows]
-    left, tall = 0.3 + 0.066 * max(map(len, names), default=0), 0.19 * len(names) + 0.1
+    left = 0.3 + 0.066 * max(map(len, names), default=0)
+    tall = 0.19 * len(names) + 0.1
     sheet = Sheet(chart, WIDTH, tall + 0.48, labels)
     axes = sheet.axes(left, 0.42, WIDTH - left - 0.3, tall)
     axes.set_yticks(range(len(names)), names)
@@ -255,7 +260,8 @@ def _rows(chart: Shares | Dots, labels: Sequence[str] = ()) -> tuple[Sheet, Axes
 def _shares(chart: Shares) -> Figure:
     values = chart.table.values
     sheet, axes = _rows(chart, chart.table.columns)
-    starts, rows = np.cumsum(values, axis=1) - values, np.arange(len(values))
+    starts = np.cumsum(values, axis=1) - values
+    rows = np.arange(len(values))
     bars = [
         axes.barh(rows, share, 0.72, start, color=colour, linewidth=0)[0]
         for share, start, colour in zip(values.T, starts.T, (*_COLOURS[:-1], "#bbbbbb"))
@@ -282,12 +288,15 @@ def _dots(chart: Dots) -> Figure:
 
 
 def _cells(chart: Cells) -> Figure:
-    table, values = chart.table, drawable(chart.table.values)
+    table = chart.table
+    values = drawable(chart.table.values)
     rows, columns = ([_fitted(str(name), 24, 1) for name in part] for part in (table.rows, table.columns))
     left, below = (0.3 + 0.062 * max(map(len, names)) for names in (rows, columns))
-    wide, tall = min(WIDTH - left - 1, 0.5 * len(columns)), min(6.0, 0.4 * len(rows))
+    wide = min(WIDTH - left - 1, 0.5 * len(columns))
+    tall = min(6.0, 0.4 * len(rows))
     sheet = Sheet(chart, max(left + wide + 1, 3), below + tall + 0.1)
-    axes, reach = sheet.axes(left, below, wide, tall), float(np.nanmax(np.abs(values), initial=0)) or 1.0
+    axes = sheet.axes(left, below, wide, tall)
+    reach = float(np.nanmax(np.abs(values), initial=0)) or 1.0
     image = axes.imshow(values, "RdBu_r", vmin=-reach, vmax=reach, aspect="auto", interpolation="nearest")
     for axis, names in ((axes.yaxis, rows), (axes.xaxis, columns)):
         step = math.ceil(len(names) / 40)
@@ -299,11 +308,13 @@ def _cells(chart: Cells) -> Figure:
 
 def _unit_circle(chart: UnitCircle) -> Figure:
     roots = np.asarray(chart.roots.eigenvalues, dtype=complex)
-    is_near, is_explosive = np.abs(roots) <= _FARTHEST_ROOT, ~(np.abs(roots) <= chart.roots.criterium)
+    is_near = np.abs(roots) <= _FARTHEST_ROOT
+    is_explosive = ~(np.abs(roots) <= chart.roots.criterium)
     far = np.count_nonzero(~is_near)
     note = f"Not shown: {far} with a modulus above {_FARTHEST_ROOT:g}." if far else ""
     sheet = Sheet(chart, 4.2, 3.75, ["stable", "explosive"], note)
-    axes, turn = sheet.axes(0.6, 0.42, 3.3, 3.3), np.exp(2j * np.pi * np.linspace(0, 1, 181))
+    axes = sheet.axes(0.6, 0.42, 3.3, 3.3)
+    turn = np.exp(2j * np.pi * np.linspace(0, 1, 181))
     axes.plot(turn.real, turn.imag, color=_GREY, linewidth=0.7)
     for rule in (axes.axhline, axes.axvline):
         rule(0, color="#dddddd", linewidth=0.5, zorder=0)

@@ -9,7 +9,8 @@ from dsgec.output.figures.charts import PANELS_A_PAGE, Chart, Panels, pages
 from dsgec.output.folder import Documents
 
 FORMATS = ("pdf", "svg", "png", "eps")
-_MOST_PAGES, _MOST_PAGES_IN_ALL = 30, 90  # For one command, and for a run.
+_MOST_PAGES = 30  # For one command, and for a run.
+_MOST_PAGES_IN_ALL = 90
 
 
 class Picture(NamedTuple):
@@ -71,7 +72,8 @@ def _within(paged: Mapping[str, Sequence[Chart]], budget: int) -> dict[str, int]
 
     A page costs by its panels, so many small figures fit where few large ones do.
     """
-    kept, left = dict.fromkeys(paged, 0), float(budget)
+    kept = dict.fromkeys(paged, 0)
+    left = float(budget)
     # Charts without panels come first: they are few, and many shocks must not crowd them out.
     names = sorted(paged, key=lambda name: any(isinstance(page, Panels) for page in paged[name]))
     for depth in range(max(map(len, paged.values()), default=0)):

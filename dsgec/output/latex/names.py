@@ -7,7 +7,8 @@ from dsgec.output.latex.commands import GREEK, OPERATORS
 from dsgec.output.latex.markup import EMPTY, Part, attach, letter, members, parse
 
 _LONGEST = 400  # Characters of declared TeX.
-_COMMA, _TIME = letter(","), letter("t")
+_COMMA = letter(",")
+_TIME = letter("t")
 
 
 def typeset(name: str, tex: str = "", others: Container[str] = ()) -> Part:

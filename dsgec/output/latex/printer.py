@@ -28,7 +28,9 @@ class LatexPrinter(Printer):
     """`static` leaves dates out. `unicode` keeps letters that pdfLaTeX lacks."""
 
     def __init__(self, symbols: Symbols, *, static: bool = False, unicode: bool = False) -> None:
-        self.symbols, self.static, self.unicode = symbols, static, unicode
+        self.symbols = symbols
+        self.static = static
+        self.unicode = unicode
         self._written: dict[tuple[str, int | None, str], Text] = {}
 
     def name(self, name: str, lead: int | None = None, accent: str = "") -> str:

@@ -83,7 +83,8 @@ def _element(part: Part, font: str) -> str:
     if kind == "scripts":
         scripts = {tag: _grouped(arg, font) for tag, arg in zip(("sub", "sup"), args[1:]) if members(arg)}
         scripts = {tag: own.replace("<mo>", '<mo lspace="0" rspace="0">') for tag, own in scripts.items()}
-        tag, base = "m" + "".join(scripts), _grouped(args[0], font)
+        tag = "m" + "".join(scripts)
+        base = _grouped(args[0], font)
         return f"<{tag}>{base}{''.join(scripts.values())}</{tag}>" if scripts else base
     if kind == "character":
         return _letter(text, font) if text.isalnum() else _operator(_SIGNS.get(text, text))

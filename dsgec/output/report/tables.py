@@ -14,7 +14,8 @@ def html_table(
     table: Table, *, decimals: int = 4, most_rows: int = 60, most_columns: int = 30, file: str = ""
 ) -> Markup:
     """A large table is cut, and says so. `file` names where all of it is."""
-    keys, values = table.corner.split(","), table.values[:most_rows, :most_columns].tolist()
+    keys = table.corner.split(",")
+    values = table.values[:most_rows, :most_columns].tolist()
     rows = [
         (
             [_label(part) for part in (row if isinstance(row, tuple) else (row,))],
