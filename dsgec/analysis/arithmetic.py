@@ -33,7 +33,7 @@ OPERATIONS: dict[str, Callable[..., float]] = {
 
 
 def apply(operation: str, *arguments: float) -> float:
-    """Compute an operator or a built-in function in real arithmetic.
+    """Computes an operator or a built-in function in real arithmetic.
 
     Args:
         operation: A key of `OPERATIONS`, such as "/", "power" or "log".
@@ -51,7 +51,7 @@ def apply(operation: str, *arguments: float) -> float:
 
 
 def why_not_finite(operation: str, arguments: Sequence[float]) -> str:
-    """Explain why an operation gave NaN or infinity.
+    """Explains why an operation gave NaN or infinity.
 
     Args:
         operation: A key of `OPERATIONS`, or "product".

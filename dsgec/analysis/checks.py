@@ -13,7 +13,7 @@ _KINKS = {*COMPARISONS, *(name for name, function in FUNCTIONS.items() if functi
 
 
 def check_structure(model: Specification, collector: ErrorCollector) -> None:
-    """Check that there is one equation for each variable, and that a `linear` model is linear."""
+    """Checks that there is one equation for each variable, and that a `linear` model is linear."""
     roots = (root for equation in model.equations for root in equation.expressions)
     used = {name for name, _ in leaves(roots, "variable")}
     if len(model.static_equations) != len(model.dynamic_equations):
@@ -49,7 +49,7 @@ def check_structure(model: Specification, collector: ErrorCollector) -> None:
 
 
 def check_bounds(model: Specification, collector: ErrorCollector, *, are_enforced: bool) -> None:
-    """Refuse a variable that two equations bound.
+    """Refuses a variable that two equations bound.
 
     Dynare runs such a file while no solver enforces its `mcp` tags, so then this is only a warning.
     """
@@ -72,12 +72,12 @@ def check_bounds(model: Specification, collector: ErrorCollector, *, are_enforce
 
 
 def _are_twins(one: ModelEquation, other: ModelEquation) -> bool:
-    """Tell whether one equation is `[static]` and the other `[dynamic]`, so that no model has both."""
+    """Tells whether one equation is `[static]` and the other `[dynamic]`, so that no model has both."""
     return not (one.is_static and other.is_static) and not (one.is_dynamic and other.is_dynamic)
 
 
 def is_nonlinear(node: Node) -> bool:
-    """Tell whether an operation is itself nonlinear in the variables, whatever its arguments are.
+    """Tells whether an operation is itself nonlinear in the variables, whatever its arguments are.
 
     Args:
         node: The operation.
@@ -91,7 +91,7 @@ def is_nonlinear(node: Node) -> bool:
 
 
 def has_kink(residual: Node) -> bool:
-    """Tell whether an expression has a point at which its derivative jumps.
+    """Tells whether an expression has a point at which its derivative jumps.
 
     Args:
         residual: The expression.
@@ -103,7 +103,7 @@ def has_kink(residual: Node) -> bool:
 
 
 def kinks(residual: Node) -> list[Node]:
-    """List the uses of `max`, `min`, `abs`, `sign` and comparisons that hold variables.
+    """Lists the uses of `max`, `min`, `abs`, `sign` and comparisons that hold variables.
 
     Args:
         residual: The expression.
@@ -115,7 +115,7 @@ def kinks(residual: Node) -> list[Node]:
 
 
 def mismatches(model: Specification) -> list[str]:
-    """Match equations to variables, and say which variables lack one and which equations are spare.
+    """Matches equations to variables, and says which variables lack one and which equations are spare.
 
     Args:
         model: The model.
@@ -167,7 +167,7 @@ def _variables_in(model: Specification, equation: ModelEquation) -> list[int]:
 
 
 def _match(uses: Sequence[Sequence[int]], columns: int) -> list[int]:
-    """Match as many equations to variables as possible. Give each equation's variable, or -1."""
+    """Matches as many equations to variables as possible. Gives each equation's variable, or -1."""
     if not uses or not columns:
         return [-1] * len(uses)
     from scipy.sparse import csgraph, lil_array
@@ -181,7 +181,7 @@ def _match(uses: Sequence[Sequence[int]], columns: int) -> list[int]:
 def _alternating(
     unmatched: Iterable[int], neighbours: Sequence[Sequence[int]], partner: dict[int, int]
 ) -> list[int]:
-    """List all that are unmatched in this matching, or in some other of the same size."""
+    """Lists all that are unmatched in this matching, or in some other of the same size."""
     pending = list(unmatched)
     reached = set(pending)
     while pending:

@@ -27,7 +27,7 @@ class Complement(NamedTuple):
 def gather(
     statements: Iterable[tree.Statement | tree.Native], symbols: Symbols, collector: ErrorCollector
 ) -> list[ModelItem]:
-    """Collect the equations and locals that remain after the model's edits, in order.
+    """Collects the equations and locals that remain after the model's edits, in order.
 
     Names that removals leave unused are changed in `symbols`.
     """
@@ -84,7 +84,7 @@ def complement(equation: tree.Equation, symbols: Symbols, collector: ErrorCollec
 
 
 def _tagged(items: list[ModelItem], wanted: tree.Options, collector: ErrorCollector) -> list[tree.Equation]:
-    """Find the equations that have all the tags of any one selector."""
+    """Finds the equations that have all the tags of any one selector."""
     equations = [item for item in items if isinstance(item, tree.Equation)]
     tagged = []
     for at, _, tags in wanted.values():
@@ -110,7 +110,7 @@ def _no_such_equation(wanted: dict[str, str], equations: list[tree.Equation], at
 
 
 def _tags_with_name(equation: tree.Equation) -> dict[str, str]:
-    """Give an equation's tags. Without a `name` tag, it goes by the variable on its left side."""
+    """Gives an equation's tags. Without a `name` tag, it goes by the variable on its left side."""
     return {"name": equation.left.name if isinstance(equation.left, tree.Name) else "", **tags_of(equation)}
 
 

@@ -19,7 +19,7 @@ class ErrorCollector:
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
-        """Note an error raised within, and goes on after the `with` block."""
+        """Notes an error raised within, and goes on after the `with` block."""
         try:
             yield
         except Error as failure:
@@ -28,7 +28,7 @@ class ErrorCollector:
                 self.stop_on_errors()
 
     def add(self, errors: Iterable[Diagnostic]) -> None:
-        """Keep these errors for later, except repeats and those past the first twenty.
+        """Keeps these errors for later, except repeats and those past the first twenty.
 
         Args:
             errors: The errors' diagnostics.
@@ -39,13 +39,13 @@ class ErrorCollector:
                 self.errors.append(diagnostic)
 
     def stop_on_errors(self) -> None:
-        """Raise the errors kept so far as one exception, if there are any."""
+        """Raises the errors kept so far as one exception, if there are any."""
         if self.errors:
             raise error_from(self.errors) from None
 
 
 def _is_same_mistake(one: Diagnostic, other: Diagnostic) -> bool:
-    """Tell whether two errors come from one wrong name, or from one place that a macro loop repeats."""
+    """Tells whether two errors come from one wrong name, or from one place that a macro loop repeats."""
     if one.code != other.code:
         return False
     if one.code in _ABOUT_A_NAME and one.cause == other.cause:
@@ -56,7 +56,7 @@ def _is_same_mistake(one: Diagnostic, other: Diagnostic) -> bool:
 
 
 def unknown_name(name: str, at: Location, known: Iterable[str], advice: str, cause: str = "") -> Error:
-    """Make the error for a name that is not known, with a "did you mean" if a known one is near.
+    """Makes the error for a name that is not known, with a "did you mean" if a known one is near.
 
     Args:
         name: The name as typed.

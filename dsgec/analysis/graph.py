@@ -54,7 +54,7 @@ class Graph:
         self.one = self.number(1.0)
 
     def node(self, op: str, args: tuple[Node, ...] = (), value: Any = None) -> Node:
-        """Find or make a node, without simplifying it.
+        """Finds or makes a node, without simplifying it.
 
         Args:
             op: The operation, or the kind of leaf.
@@ -72,7 +72,7 @@ class Graph:
         return node
 
     def number(self, value: float) -> Node:
-        """Make the leaf for a constant.
+        """Makes the leaf for a constant.
 
         Args:
             value: The number.
@@ -83,7 +83,7 @@ class Graph:
         return self.node("number", (), value + 0.0 if value == value else math.nan)
 
     def variable(self, name: str, lead: int = 0) -> Node:
-        """Make the leaf for a variable or a shock at a date.
+        """Makes the leaf for a variable or a shock at a date.
 
         Args:
             name: Its name.
@@ -97,7 +97,7 @@ class Graph:
         return self.node("variable", (), (name, lead))
 
     def _count_auxiliaries(self, name: str, lead: int) -> None:
-        """Count the auxiliary variables that a lead or lag needs, and refuse too many before any is made."""
+        """Counts the auxiliary variables that a lead or lag needs, and refuses too many in advance."""
         side = (name, lead > 0)
         more = abs(lead) - self._furthest.get(side, 1)
         if more > 0:
@@ -107,7 +107,7 @@ class Graph:
                 raise limits.TERMS.refusal(_WRITTEN_OUT)
 
     def sum(self, args: Iterable[Node], signs: Iterable[int] | None = None) -> Node:
-        """Add terms.
+        """Adds terms.
 
         Args:
             args: The terms.
@@ -135,7 +135,7 @@ class Graph:
         return self.node("sum", *zip(*kept))
 
     def difference(self, left: Node, right: Node) -> Node:
-        """Subtract one expression from another.
+        """Subtracts one expression from another.
 
         Args:
             left: What to subtract from.
@@ -147,7 +147,7 @@ class Graph:
         return self.sum((left, right), (1, -1))
 
     def product(self, args: Iterable[Node], powers: Iterable[int] | None = None) -> Node:
-        """Multiply and divide factors.
+        """Multiplies and divides factors.
 
         Args:
             args: The factors.
@@ -178,7 +178,7 @@ class Graph:
         return self.sum((size,), (-1,)) if factor < 0 else size
 
     def call(self, op: str, *args: Node) -> Node:
-        """Apply a function.
+        """Applies a function.
 
         Args:
             op: A built-in function's name, a comparison, "power" or "select".
@@ -196,7 +196,7 @@ class Graph:
         return self.node(op, args)
 
     def rebuild(self, node: Node, args: Sequence[Node]) -> Node:
-        """Apply a node's operation to other arguments.
+        """Applies a node's operation to other arguments.
 
         Args:
             node: Any node but a leaf.
@@ -216,7 +216,7 @@ class Graph:
     def rewrite(
         self, root: Node, change: Callable[[Node], Node], done: dict[Node, Node] | None = None
     ) -> Node:
-        """Apply a change to every node of an expression, from the leaves up.
+        """Applies a change to every node of an expression, from the leaves up.
 
         Args:
             root: The expression.
@@ -233,7 +233,7 @@ class Graph:
         return done[root]
 
     def shift(self, root: Node, periods: int) -> Node:
-        """Move all dates in an expression.
+        """Moves all dates in an expression.
 
         Args:
             root: The expression.
@@ -261,7 +261,7 @@ class Graph:
 
 
 def ordered(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
-    """List the nodes of some expressions in an order in which they can be computed.
+    """Lists the nodes of some expressions in an order in which they can be computed.
 
     Args:
         roots: The expressions.
@@ -288,7 +288,7 @@ def ordered(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:
 
 
 def leaves(roots: Iterable[Node], op: str) -> list[Any]:
-    """List what the leaves of one kind hold.
+    """Lists what the leaves of one kind hold.
 
     Args:
         roots: The expressions to search.
@@ -301,7 +301,7 @@ def leaves(roots: Iterable[Node], op: str) -> list[Any]:
 
 
 def evaluate(roots: Iterable[Node], leaf: Callable[[Node], float]) -> dict[Node, float]:
-    """Compute expressions node by node. This is slow, and so only for messages and boundary values.
+    """Computes expressions node by node. This is slow, and so only for messages and boundary values.
 
     Args:
         roots: The expressions.

@@ -26,7 +26,7 @@ class Lowering:
         self.locals: dict[str, Node] = {}
 
     def lower(self, node: tree.Expression) -> Node:
-        """Turn an expression of the syntax tree into a node of the graph."""
+        """Turns an expression of the syntax tree into a node of the graph."""
         graph = self.graph
         match node:
             case tree.Name():
@@ -56,7 +56,7 @@ class Lowering:
         )
 
     def name(self, node: tree.Name | tree.Call, lead: int) -> Node:
-        """Resolve a name at a date. Only constants are known here, and subclasses add their own names."""
+        """Resolves a name at a date. Only constants are known here, and subclasses add their own names."""
         if node.name.lower() in CONSTANTS:
             return self.graph.number(CONSTANTS[node.name.lower()])
         stem, _, suffix = node.name.rpartition("_")
@@ -84,7 +84,7 @@ class Lowering:
         return result
 
     def _sum(self, terms: list[Node], signs: list[int]) -> Node:
-        """Add terms, and write log(a) - log(b) as log(a / b).
+        """Adds terms, and writes log(a) - log(b) as log(a / b).
 
         In MATLAB that difference is real also where both a and b are negative.
         """
@@ -119,7 +119,7 @@ class Lowering:
         return self.graph.call("log" if name == "ln" else name, *args)
 
     def _normal(self, name: str, x: Node, mean: Node | None = None, deviation: Node | None = None) -> Node:
-        """Write a function of the normal family in terms of the standard `normcdf` and `norminv`."""
+        """Writes a function of the normal family in terms of the standard `normcdf` and `norminv`."""
         graph = self.graph
         mean = mean or graph.zero
         deviation = deviation or graph.one
@@ -193,7 +193,7 @@ class ModelLowering(Lowering):
         self._at_rest: dict[Node, Node] = {}
 
     def define(self, local: tree.Assignment) -> None:
-        """Record a `#` local, so that later equations can use it."""
+        """Records a `#` local, so that later equations can use it."""
         at = self.collector.locate(local.at, len(local.name))
         symbol = self.symbols.get(local.name)
         if local.name in self.locals or (symbol and symbol.kind != "model_local_variable"):
@@ -228,7 +228,7 @@ class ModelLowering(Lowering):
         return self.graph.variable(symbol.name, lead)
 
     def steady(self, body: Node) -> Node:
-        """Write out `STEADY_STATE(body)`, with a `steady` leaf for each variable."""
+        """Writes out `STEADY_STATE(body)`, with a `steady` leaf for each variable."""
         graph = self.graph
 
         def change(node: Node) -> Node:
@@ -239,7 +239,7 @@ class ModelLowering(Lowering):
         return graph.rewrite(self.retimed(body, self._retimed), change, self._at_rest)
 
     def retimed(self, root: Node, done: dict[Node, Node] | None = None) -> Node:
-        """Use end-of-period timing, write `exp(LOG_x)` for a `var(log)`, and split off trends."""
+        """Uses end-of-period timing, writes `exp(LOG_x)` for a `var(log)`, and splits off trends."""
 
         def change(node: Node) -> Node:
             if node.op != "variable":
@@ -268,7 +268,7 @@ class ModelLowering(Lowering):
         )
 
     def _trend(self, symbol: Symbol, lead: int) -> Node:
-        """Write the trend at another date as today's trend and the growth in between."""
+        """Writes the trend at another date as today's trend and the growth in between."""
         dates: Iterable[int] = range(1, lead + 1) if lead > 0 else range(lead + 1, 1)
         growth = [self._option(symbol, next(iter(symbol.options)), date) for date in dates]
         combine = self.graph.product if symbol.kind == "trend_var" else self.graph.sum
@@ -289,7 +289,7 @@ class ModelLowering(Lowering):
 
 
 def check_arity(call: tree.Call, at: Location) -> None:
-    """Refuse a call of a built-in function with the wrong number of arguments.
+    """Refuses a call of a built-in function with the wrong number of arguments.
 
     Args:
         call: The call.

@@ -30,7 +30,7 @@ class ModelEquation(NamedTuple):
 
     @property
     def expressions(self) -> tuple[Node, ...]:
-        """List the residual and the sides of its bound that move."""
+        """Lists the residual and the sides of its bound that move."""
         return self.residual, *filter(None, self.moving_limits)
 
 
@@ -52,7 +52,7 @@ class Specification:
 
     @cached_property
     def shocks(self) -> tuple[str, ...]:
-        """List the names in `varexo`, then those in `varexo_det`."""
+        """Lists the names in `varexo`, then those in `varexo_det`."""
         return of_kind(self.symbols, *SHOCK_KINDS)
 
     @cached_property
@@ -69,7 +69,7 @@ class Specification:
 
     @cached_property
     def index(self) -> dict[str, int]:
-        """Map each name to its position among the variables, the shocks or the parameters."""
+        """Maps each name to its position among the variables, the shocks or the parameters."""
         return {
             name: i
             for group in (self.variables, self.shocks, self.parameters)
@@ -91,22 +91,22 @@ class Specification:
 
     @cached_property
     def closed_form_names(self) -> frozenset[str]:
-        """Collect the names that `steady_state_model` assigns."""
+        """Collects the names that `steady_state_model` assigns."""
         return frozenset(assignment.syntax.name for assignment in self.steady_block or ())
 
     @cached_property
     def closed_form_needs(self) -> frozenset[str]:
-        """Collect the names, of any kind, that the equations and the steady state depend on."""
+        """Collects the names, of any kind, that the equations and the steady state depend on."""
         return frozenset(self._liveness[0])
 
     @cached_property
     def needed_parameters(self) -> tuple[str, ...]:
-        """List the parameters that must have a value before `steady_state_model` runs."""
+        """Lists the parameters that must have a value before `steady_state_model` runs."""
         return tuple(name for name in self.parameters if name in self._liveness[1])
 
     @cached_property
     def _liveness(self) -> tuple[set[str], set[str]]:
-        """Collect the names that `steady_state_model` ever needs, and those that it needs at its top."""
+        """Collects the names that `steady_state_model` ever needs, and those that it needs at its top."""
         live = {*self.used_parameters, *self.variables}
         ever = set(live)
         for assignment in reversed(self.steady_block or ()):
@@ -117,7 +117,7 @@ class Specification:
         return ever, live
 
     def kind(self, name: str) -> str:
-        """Tell what kind of thing a name is.
+        """Tells what kind of thing a name is.
 
         Args:
             name: Any name.

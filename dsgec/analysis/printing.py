@@ -20,7 +20,7 @@ class Printer:
     raised_to = "^"
 
     def show(self, root: Node, most: int | None = None) -> str:
-        """Write an expression as text.
+        """Writes an expression as text.
 
         Args:
             root: The expression.
@@ -38,7 +38,7 @@ class Printer:
         return texts[root].text
 
     def compose(self, node: Node, args: Sequence[Text]) -> Text:
-        """Write one node, by the method for its kind. A subclass overrides those methods.
+        """Writes one node, by the method for its kind. A subclass overrides those methods.
 
         Args:
             node: The node.
@@ -64,7 +64,7 @@ class Printer:
         return self.function(node.op, args)
 
     def number(self, value: float) -> str:
-        """Write a number.
+        """Writes a number.
 
         Args:
             value: The number.
@@ -75,7 +75,7 @@ class Printer:
         return repr(value).removesuffix(".0")
 
     def leaf(self, node: Node) -> str:
-        """Write a variable, a parameter or another leaf that is not a number.
+        """Writes a variable, a parameter or another leaf that is not a number.
 
         Args:
             node: The leaf.
@@ -90,7 +90,7 @@ class Printer:
         return f"STEADY_STATE({node.value})" if node.op == "steady" else str(node.value)
 
     def within(self, part: Text, precedence: int) -> str:
-        """Write a part for use inside a larger expression.
+        """Writes a part for use inside a larger expression.
 
         Args:
             part: The part's text.
@@ -102,7 +102,7 @@ class Printer:
         return part.text if part.precedence >= precedence else f"({part.text})"
 
     def sum(self, args: Sequence[Text], signs: Sequence[int]) -> Text:
-        """Write a sum.
+        """Writes a sum.
 
         Args:
             args: The text of each term.
@@ -117,7 +117,7 @@ class Printer:
         return Text(("" if signs[0] > 0 else "-") + "".join(parts)[3:], SUM)
 
     def product(self, args: Sequence[Text], powers: Sequence[int]) -> Text:
-        """Write a product or a quotient.
+        """Writes a product or a quotient.
 
         Args:
             args: The text of each factor.
@@ -131,7 +131,7 @@ class Printer:
         return Text(" / ".join([" * ".join(above) or "1", *below]), PRODUCT)
 
     def power(self, base: Text, exponent: Text) -> Text:
-        """Write a power.
+        """Writes a power.
 
         Args:
             base: The base's text.
@@ -143,7 +143,7 @@ class Printer:
         return Text(f"{self.within(base, ATOM)}{self.raised_to}{self.within(exponent, ATOM)}", POWER)
 
     def comparison(self, operator: str, left: Text, right: Text) -> Text:
-        """Write a comparison.
+        """Writes a comparison.
 
         Args:
             operator: One of `COMPARISONS`.
@@ -156,7 +156,7 @@ class Printer:
         return Text(f"{self.within(left, SUM)} {operator} {self.within(right, SUM)}", COMPARISON)
 
     def function(self, name: str, args: Sequence[Text]) -> Text:
-        """Write a function call.
+        """Writes a function call.
 
         Args:
             name: The function.
@@ -169,7 +169,7 @@ class Printer:
 
 
 def dated(name: str, lead: int) -> str:
-    """Write a name at a date.
+    """Writes a name at a date.
 
     Args:
         name: A variable or a shock.

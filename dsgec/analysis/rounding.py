@@ -22,7 +22,7 @@ _NEVER_ZERO = {"exp", "cosh", "erfc", "normcdf"}
 
 
 def radius_of_sum(terms: Sequence[Node], leaf: Callable[[Node], float], tolerance: float) -> float:
-    """Compute how far a sum can move if each number in it moves by a small share of itself.
+    """Computes how far a sum can move if each number in it moves by a small share of itself.
 
     Args:
         terms: The terms of the sum.
@@ -45,7 +45,7 @@ def radius_of_sum(terms: Sequence[Node], leaf: Callable[[Node], float], toleranc
 
 
 def _inherited(node: Node, value: float, arguments: list[float], radii: list[float]) -> float:
-    """Compute the radius that a node gets from the radii of its arguments."""
+    """Computes the radius that a node gets from the radii of its arguments."""
     if node.op == "sum":
         return sum(radii)
     if node.op == "product":
@@ -77,7 +77,7 @@ def _of_product(factors: list[float], radii: list[float], powers: Sequence[int])
 
 
 def _largest_move(operation: str, value: float, arguments: list[float], radii: list[float]) -> float:
-    """Move each argument by its radius, either way, and adds up the effects on the value."""
+    """Moves each argument by its radius, either way, and adds up the effects on the value."""
     total = 0.0
     for position, radius in enumerate(radii):
         effects = [0.0]

@@ -22,7 +22,7 @@ Statements = Sequence[tree.Statement | tree.Native]
 
 
 def analyse(statements: Statements, source: Source, warn: Warn) -> Specification:
-    """Gather a file's declarations and equations into one model, and check it.
+    """Gathers a file's declarations and equations into one model, and checks it.
 
     Args:
         statements: The file's statements, as `parse` gives them.
@@ -83,7 +83,7 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
 def _slips(
     statements: Statements, items: list[ModelItem], symbols: Symbols, source: Source
 ) -> Iterator[Diagnostic]:
-    """Warn of input that is valid, but has no effect and is probably a slip."""
+    """Warns of input that is valid, but has no effect and is probably a slip."""
     kinds = {name: symbol.kind for name, symbol in symbols.items()}
     for statement in statements:
         if isinstance(statement, tree.Block | tree.Command):
@@ -186,7 +186,7 @@ def _lower(items: list[ModelItem], lowering: ModelLowering) -> Iterator[ModelEqu
 
 
 def _moving_limits(bounds: Complement | None, lowering: ModelLowering) -> Iterator[Node | None]:
-    """Lower the lower and the upper side of a bound. One that is absent or a plain number gives None."""
+    """Lowers the lower and the upper side of a bound. One that is absent or a plain number gives None."""
     symbols = lowering.symbols
     for side in (bounds.lower, bounds.upper) if bounds else (None, None):
         names = [node.name for node in tree.names_in(side)] if side else []

@@ -28,7 +28,7 @@ class _BlockLowering(Lowering):
         self.slips = slips
 
     def lower(self, node: tree.Expression) -> Node:
-        """Lower an expression, which here may also use MATLAB's `real` and `power`.
+        """Lowers an expression, which here may also use MATLAB's `real` and `power`.
 
         `real` does nothing, since a value that is not real is an error in any case.
         """
@@ -62,7 +62,7 @@ class _BlockLowering(Lowering):
 def lower_block(
     items: list[tree.Assignment], graph: Graph, symbols: Symbols, collector: ErrorCollector
 ) -> tuple[SteadyAssignment, ...]:
-    """Turn each assignment of `steady_state_model` into an expression in the parameters and shocks."""
+    """Turns each assignment of `steady_state_model` into an expression in the parameters and shocks."""
     slips = _misspelt_variables(items, symbols, collector)
     lowering = _BlockLowering(graph, symbols, collector, slips)
     lowered = []
@@ -102,7 +102,7 @@ def lower_block(
 def _warn_of_misspelt_parameters(
     items: list[tree.Assignment], symbols: Symbols, collector: ErrorCollector, slips: dict[str, Diagnostic]
 ) -> None:
-    """Warn of each unused helper with nearly a parameter's name, unless it is among the `slips` already."""
+    """Warns of each unused helper with nearly a parameter's name, unless it is among the `slips` already."""
     parameters = of_kind(symbols, "parameters")
     used = {node.name for item in items for node in tree.names_in(item.value)}
     explained = {slip.location for slip in slips.values()}
@@ -116,7 +116,7 @@ def _warn_of_misspelt_parameters(
 def _misspelt_variables(
     items: list[tree.Assignment], symbols: Symbols, collector: ErrorCollector
 ) -> dict[str, Diagnostic]:
-    """Make a warning for each variable that is never set while an unused helper has nearly its name."""
+    """Makes a warning for each variable that is never set while an unused helper has nearly its name."""
     assigned = {item.name for item in items}
     unset = [name for name in of_kind(symbols, "var") if name not in assigned]
     if not unset:

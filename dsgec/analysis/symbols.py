@@ -37,7 +37,7 @@ Symbols = dict[str, Symbol]
 
 
 def declare(statements: Iterable[tree.Statement | tree.Native], collector: ErrorCollector) -> Symbols:
-    """Collect the declared names with their kinds.
+    """Collects the declared names with their kinds.
 
     A `change_type` after a `model_remove` is left for `gather`.
     """
@@ -66,7 +66,7 @@ def declare(statements: Iterable[tree.Statement | tree.Native], collector: Error
 
 
 def of_kind(symbols: Symbols, *kinds: str) -> tuple[str, ...]:
-    """List the names of some kinds.
+    """Lists the names of some kinds.
 
     Args:
         symbols: The declared names.
@@ -79,7 +79,7 @@ def of_kind(symbols: Symbols, *kinds: str) -> tuple[str, ...]:
 
 
 def misuse(symbols: Symbols, name: str, at: Location, kinds: tuple[str, ...], place: str) -> Error:
-    """Make the error for a name that is undeclared, or of the wrong kind for its place.
+    """Makes the error for a name that is undeclared, or of the wrong kind for its place.
 
     Args:
         symbols: The declared names.

@@ -34,12 +34,12 @@ class System:
 
     @cached_property
     def timing(self) -> frozenset[tuple[str, int]]:
-        """Collect each (name, lead) that appears in the equations."""
+        """Collects each (name, lead) that appears in the equations."""
         return frozenset(leaves(self.residuals, "variable"))
 
     @cached_property
     def fingerprint(self) -> str:
-        """Hash all that the generated module depends on. Values and line numbers are not in it."""
+        """Hashes all that the generated module depends on. Values and line numbers are not in it."""
         model = self.model
         block = self.model.steady_block or ()
         groups = (
@@ -64,7 +64,7 @@ class System:
         return hashlib.sha256(ascii(content).encode()).hexdigest()
 
     def holds(self, variable: int) -> tuple[str, int] | None:
-        """Tell which of the user's variables or shocks a variable is a plain copy of.
+        """Tells which of the user's variables or shocks a variable is a plain copy of.
 
         Args:
             variable: Its position in `variables`.
@@ -79,7 +79,7 @@ class System:
         return definition.value if definition.op == "variable" else None
 
     def label(self, variable: int, lead: int) -> str:
-        """Name a variable at a date, in the user's terms.
+        """Names a variable at a date, in the user's terms.
 
         Args:
             variable: Its position in `variables`.
@@ -93,7 +93,7 @@ class System:
 
 
 def static(model: Specification, root: Node, done: dict[Node, Node] | None = None) -> Node:
-    """Drop the dates from an expression, as in the steady state.
+    """Drops the dates from an expression, as in the steady state.
 
     Args:
         model: The model that it belongs to.
@@ -113,7 +113,7 @@ def static(model: Specification, root: Node, done: dict[Node, Node] | None = Non
 
 
 def transform(model: Specification, *, certain: bool = False) -> System:
-    """Rewrite a model with at most one lead and one lag, and with shocks only at t.
+    """Rewrites a model with at most one lead and one lag, and with shocks only at t.
 
     Args:
         model: The model as written.
@@ -155,7 +155,7 @@ class _Transformation:
         return System(self.model, tuple(self.auxiliaries.values()), tuple(residuals), limits)
 
     def _limit_variables(self) -> dict[Node, str]:
-        """Give each moving side of a bound a variable, so that solvers need only compare two variables."""
+        """Gives each moving side of a bound a variable, so that solvers need only compare two variables."""
         names = {}
         for equation in self.model.dynamic_equations:
             self.origin = equation
@@ -172,7 +172,7 @@ class _Transformation:
         return node.op == "expectation"
 
     def _auxiliary(self, value: Node, title: str = "expectation") -> str:
-        """Find or make the variable that equals `value` in expectation, and give its name."""
+        """Finds or makes the variable that equals `value` in expectation, and gives its name."""
         if value not in self.names:
             definition = self.graph.rewrite(value, self._in_user_names)
             if definition.op == "variable":
@@ -202,7 +202,7 @@ class _Transformation:
         return node
 
     def _near_leads(self, root: Node) -> Node:
-        """Replace each nonlinear term that has a lead above 1 by the lead of an auxiliary variable.
+        """Replaces each nonlinear term that has a lead above 1 by the lead of an auxiliary variable.
 
         This uses E[t] X = E[t] E[t+1] X, which holds only where the equation is linear in X.
         """

@@ -21,7 +21,7 @@ _WORD = re.compile(r"(?<!\w)[^\W\d]\w*")
 def misspelt_parameters(
     statements: Sequence[tree.Statement | tree.Native], symbols: Symbols, source: Source
 ) -> Iterator[Diagnostic]:
-    """Warn of each undeclared name that is assigned, never used, and close to a parameter's."""
+    """Warns of each undeclared name that is assigned, never used, and close to a parameter's."""
     lines = [statement for statement in statements if isinstance(statement, tree.Native)]
     assigned = [
         node for line in lines for node in plain_assignments(line, source) if node.name not in symbols
@@ -38,7 +38,7 @@ def misspelt_parameters(
 def _parameters_with_values(
     statements: Sequence[tree.Statement | tree.Native], symbols: Symbols
 ) -> list[str]:
-    """List the parameters that the file may set. For any other, the error `no-value` names the slip."""
+    """Lists the parameters that the file may set. For any other, the error `no-value` names the slip."""
     parameters = of_kind(symbols, "parameters")
     given = set(mentioned_names(statements))
     for statement in statements:
@@ -54,7 +54,7 @@ def _parameters_with_values(
 def near_parameters(
     unused: Sequence[tree.Name], parameters: Sequence[str], locate: Callable[[int, int], Location]
 ) -> Iterator[Diagnostic]:
-    """Warn of each of these unused assignments that was probably meant for a parameter."""
+    """Warns of each of these unused assignments that was probably meant for a parameter."""
     has_leftovers = len({node.name for node in unused}) > _MOST_SLIPS
     by_letters: dict[str, list[str]] = {}
     by_initial: dict[str, list[str]] = {}
@@ -75,13 +75,13 @@ def near_parameters(
 
 
 def _letters(name: str) -> str:
-    """Drop what differs in the surest slips: capitals, underscores, doubled letters and their order."""
+    """Drops what differs in the surest slips: capitals, underscores, doubled letters and their order."""
     letters = name.lower().replace("_", "")
     return "".join(sorted(letter for letter, _ in groupby(letters)))
 
 
 def misspelt_tags(equations: Iterable[tree.Equation], source: Source) -> Iterator[Diagnostic]:
-    """Warn of each tag that is close to one with an effect. Any other tag is only a label."""
+    """Warns of each tag that is close to one with an effect. Any other tag is only a label."""
     for equation in equations:
         for at, tag, _ in equation.tags:
             if tag.lower() not in _TAGS_WITH_EFFECT and (meant := closest(tag, _TAGS_WITH_EFFECT)):

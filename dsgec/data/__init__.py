@@ -40,7 +40,7 @@ class DataTable:
         return self.periods.labels if self.periods else ()
 
     def locate(self, name: str, row: int) -> Location:
-        """Find a value's cell in the file.
+        """Finds a value's cell in the file.
 
         Args:
             name: One of `columns`.
@@ -63,7 +63,7 @@ def read_table(
     by_period: bool = True,
     warn: Warn = ignore,
 ) -> DataTable:
-    """Read the columns of a table that have the wanted names.
+    """Reads the columns of a table that have the wanted names.
 
     Args:
         path: The file.

@@ -41,7 +41,7 @@ class Labels(NamedTuple):
 def assign(
     header: Row, rows: list[Row], names: Sequence[str], *, refuse_unknown: bool
 ) -> tuple[dict[str, int], list[Labels]]:
-    """Give the positions of the columns that hold `names`, and the other columns that are not empty."""
+    """Gives the positions of the columns that hold `names`, and the other columns that are not empty."""
     named = _named_columns(header, names, refuse_unknown)
     taken = set(named.values())
     others = []
@@ -99,7 +99,7 @@ def role_of_heading(heading: str) -> str | None:
 
 
 def _role(header: Row, column: int, cells: list[str]) -> str:
-    """Tell what a column says of the rows, from its heading or else from its cells."""
+    """Tells what a column says of the rows, from its heading or else from its cells."""
     heading = folded(header.cells[column])
     if role := role_of_heading(heading):
         return role
@@ -137,7 +137,7 @@ def _refuse_nameless_values(header: Row, column: int, cells: list[str]) -> None:
 
 
 def _holds_remarks(heading: str, cells: list[str]) -> bool:
-    """Tell remarks from values. Only the heading tells `25bp cut` from `25 basis points`."""
+    """Tells remarks from values. Only the heading tells `25bp cut` from `25 basis points`."""
     texts = [cell for cell in cells if cell]
     if _REMARKS.fullmatch(heading):
         return not any(NUMBER.fullmatch(text.replace(",", ".")) for text in texts)
@@ -145,7 +145,7 @@ def _holds_remarks(heading: str, cells: list[str]) -> bool:
 
 
 def _refuse_if_values(header: Row, column: int, cells: list[str], names: Sequence[str]) -> None:
-    """Refuse a column of no known name, unless it holds only remarks."""
+    """Refuses a column of no known name, unless it holds only remarks."""
     heading = header.cells[column][:60]
     if not heading:
         return  # A value without a heading is refused at its own cell.

@@ -106,7 +106,7 @@ class Reading(NamedTuple):
         return math.floor(self.times[0] + 0.1)
 
     def rows_in_order(self) -> int:
-        """Count the rows, from the first, that go up by one period."""
+        """Counts the rows, from the first, that go up by one period."""
         for row, time in enumerate(self.times):
             if not abs(time - self.times[0] - row) < 0.1:  # Fractions of a year come rounded.
                 return row
@@ -114,7 +114,7 @@ class Reading(NamedTuple):
 
 
 def readings(labels: Sequence[str]) -> Iterator[Reading]:
-    """Yield each way to read the labels as periods. Free text has none."""
+    """Yields each way to read the labels as periods. Free text has none."""
     texts = [_plain(label) for label in labels]
     probes = (texts[0], texts[len(texts) // 2], texts[-1])
     if not all(math.isnan(as_number(probe)) for probe in probes):
@@ -128,7 +128,7 @@ def readings(labels: Sequence[str]) -> Iterator[Reading]:
 
 
 def as_number(label: str) -> float:
-    """Read a label such as `3`, `1990.25` or `t=3` as a number. Any other gives NaN."""
+    """Reads a label such as `3`, `1990.25` or `t=3` as a number. Any other gives NaN."""
     if NUMBER.fullmatch(label):
         number = to_float(label)
         return number if abs(number) < 1e15 else math.nan
@@ -137,7 +137,7 @@ def as_number(label: str) -> float:
 
 
 def is_date(label: str) -> bool:
-    """Tell whether a label is a date that cannot be taken for a number."""
+    """Tells whether a label is a date that cannot be taken for a number."""
     if not math.isnan(as_number(label)):
         return False
     return any(reading.rows_in_order() for reading in readings([label]))
@@ -166,7 +166,7 @@ def _numbered_day(number: float, system: _DayNumbers) -> datetime.date | None:
 
 
 def _years(matches: list[re.Match[str] | None]) -> list[int]:
-    """Give each label's year. Years of two digits go on from the first, across the turn of a century."""
+    """Gives each label's year. Years of two digits go on from the first, across the turn of a century."""
     written = [match["year"] for match in matches if match]
     years = [int(match["year"]) if match else 0 for match in matches]
     if any(len(year) != 2 for year in written):
@@ -185,7 +185,7 @@ def _part_reading(matches: list[re.Match[str] | None], per_year: int) -> Reading
 
 
 def _dates(matches: list[re.Match[str] | None]) -> list[datetime.date | None]:
-    """Give each label's date, or no dates at all if a word is not known as a month."""
+    """Gives each label's date, or no dates at all if a word is not known as a month."""
     dates: list[datetime.date | None] = []
     for match, year in zip(matches, _years(matches)):
         if match is None:
@@ -213,6 +213,6 @@ def _date_readings(dates: list[datetime.date | None]) -> Iterator[Reading]:
 
 
 def _in_steps(counts: list[float], length: int) -> list[float]:
-    """Count in periods of `length`, from the period that holds the first count."""
+    """Counts in periods of `length`, from the period that holds the first count."""
     first = next(count for count in counts if not math.isnan(count))
     return [first // length + (count - first) / length for count in counts]

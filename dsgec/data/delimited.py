@@ -19,7 +19,7 @@ _QUOTED_ROW_NAME = re.compile(r'"[^"]+"(?P<delimiter>[;\t, ])\s*[^\s;,]')
 
 
 def read_rows(file: TextFile, names: Sequence[str]) -> tuple[Row, list[Row], str]:
-    """Give the header, the rows below it (empty ones too, but no remarks), and the delimiter."""
+    """Gives the header, the rows below it (empty ones too, but no remarks), and the delimiter."""
     limits.check_memory(400 * file.text.count("\n") + 40 * len(file.text), f"reading '{file.name}'")
     lines = [Row(file.name, number, text, []) for number, text in enumerate(file.text.split("\n"), 1)]
     header, delimiter = _find_header([line for line in lines if line.text.strip()], names, file.name)
@@ -30,7 +30,7 @@ def read_rows(file: TextFile, names: Sequence[str]) -> tuple[Row, list[Row], str
 
 
 def split(line: Row, delimiter: str) -> Row:
-    """Fill in the cells of a line. A space as delimiter stands for any run of spaces and tabs."""
+    """Fills in the cells of a line. A space as delimiter stands for any run of spaces and tabs."""
     text = line.text.replace("\t", " ").strip() if delimiter == " " else line.text
     if '"' not in text:
         cells = text.split(None if delimiter == " " else delimiter)
@@ -45,7 +45,7 @@ def split(line: Row, delimiter: str) -> Row:
 
 
 def _find_header(lines: list[Row], names: Sequence[str], file: str) -> tuple[Row, str]:
-    """Find the line above the numbers that holds most of `names`, and the delimiter that splits it so."""
+    """Finds the line above the numbers that holds most of `names`, and the delimiter that splits it so."""
     known = set(map(folded, names))
     delimiters: Sequence[str] = _DELIMITERS
     if lines and (declared := re.match(r'"?sep=(.)', lines[0].text, re.IGNORECASE)):
@@ -76,7 +76,7 @@ def _find_header(lines: list[Row], names: Sequence[str], file: str) -> tuple[Row
 
 
 def _split_header(line: Row, delimiter: str) -> Row:
-    """Split a line that may be the header, without single quotes or the `#` that NumPy writes before it."""
+    """Splits a line that may be the header, without single quotes or the `#` that NumPy writes before it."""
     text = re.sub(r"^(#+|% )", "", line.text)
     row = split(line._replace(text=text), delimiter)
     return row._replace(text=line.text, cells=[cell.strip("'") for cell in row.cells])
@@ -96,7 +96,7 @@ def _refuse_names_in_a_column(header: Row, known: set[str]) -> None:
 
 
 def with_row_names(header: Row, rows: list[Row], names: Sequence[str], delimiter: str) -> Row:
-    """Add an empty first heading if each row starts with a name that has none, as R's `write.table` does."""
+    """Adds an empty first heading if each row starts with a name that has none, as R's `write.table` does."""
     if not rows or any(len(row.cells) != len(header.cells) + 1 for row in rows):
         return header
     if not any(row.cells[-1] for row in rows):
@@ -116,7 +116,7 @@ def with_row_names(header: Row, rows: list[Row], names: Sequence[str], delimiter
 
 
 def check_shape(header: Row, rows: list[Row], delimiter: str) -> None:
-    """Refuse a table without rows, and a row whose cells do not fit under the header."""
+    """Refuses a table without rows, and a row whose cells do not fit under the header."""
     if not rows:
         raise error("table-row", "the table has no rows below its header", header.locate())
     first = next(column for column, heading in enumerate(header.cells) if heading)

@@ -33,7 +33,7 @@ _NOTE = re.compile(
 
 
 def data_rows(header: Row, below: list[Row], names: Sequence[str], *, by_period: bool) -> list[Row]:
-    """Give the rows below the header that hold data."""
+    """Gives the rows below the header that hold data."""
     rows = [row for row in below if not _is_empty(row)]
     model = next((row for row in rows if _has_values(row) and not _is_units(row)), None)
     if model is None:
@@ -56,7 +56,7 @@ def data_rows(header: Row, below: list[Row], names: Sequence[str], *, by_period:
 
 
 def check_empty_rows(header: Row, below: list[Row], rows: list[Row], blanks: bool, warn: Warn) -> None:
-    """Report a row of empty cells in a table without labels, where skipping it moves the later periods.
+    """Reports a row of empty cells in a table without labels, where skipping it moves the later periods.
 
     Between rows that may have missing values, it is refused.
     """
@@ -83,7 +83,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _has_values(row: Row) -> bool:
-    """Tell whether a row has a number or a date, or nothing but marks of missing values."""
+    """Tells whether a row has a number or a date, or nothing but marks of missing values."""
     return any(map(_is_value, row.cells)) or all(map(is_missing, row.cells))
 
 
@@ -97,12 +97,12 @@ def _is_units(row: Row) -> bool:
 
 
 def _is_subheading(row: Row, has_labels: bool) -> bool:
-    """Tell whether a row above the first values is no period: it gives units, or it lacks a label."""
+    """Tells whether a row above the first values is no period: it gives units, or it lacks a label."""
     return has_labels or _is_rule(row) or _is_units(row)
 
 
 def _first_text(row: Row, model: Row) -> tuple[str, bool]:
-    """Give a row's first filled cell, and whether the data have numbers or dates in that column."""
+    """Gives a row's first filled cell, and whether the data have numbers or dates in that column."""
     column = next((column for column, cell in enumerate(row.cells) if cell), 0)
     return row.cell(column), _is_value(model.cell(column))
 

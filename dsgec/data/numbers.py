@@ -22,7 +22,7 @@ def is_missing(cell: str) -> bool:
 
 
 def to_float(text: str) -> float:
-    """Convert a text that `NUMBER` matches to its value."""
+    """Converts a text that `NUMBER` matches to its value."""
     return float(text.replace(",", ".").lower().replace("d", "e"))
 
 
@@ -36,7 +36,7 @@ class NumberReader:
         self._mark_is_certain = False
 
     def read(self, row: Row, column: int, name: str) -> float:
-        """Read one cell as a number, and note which decimal mark it uses.
+        """Reads one cell as a number, and notes which decimal mark it uses.
 
         Args:
             row: The cell's row.
@@ -64,7 +64,7 @@ class NumberReader:
         return value
 
     def check_decimal_mark(self) -> None:
-        """Refuse the cells read so far if they leave the decimal mark in doubt."""
+        """Refuses the cells read so far if they leave the decimal mark in doubt."""
         if len(self._first_with) > 1:
             (first, place), (row, column) = self._first_with.values()
             cause = f"`{row.cells[column]}` and `{first.cells[place]}` of line {first.line} mix decimal marks"
@@ -79,7 +79,7 @@ class NumberReader:
 
 
 def not_a_number(row: Row, column: int, name: str) -> Error:
-    """Make the error for a cell that holds no number, with advice that fits what it does hold.
+    """Makes the error for a cell that holds no number, with advice that fits what it does hold.
 
     Args:
         row: The cell's row.

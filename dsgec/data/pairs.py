@@ -16,7 +16,7 @@ _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE)  # Saved f
 
 
 def read_pairs(file: TextFile, names: Collection[str]) -> dict[str, float]:
-    """Read a list of names with one value each.
+    """Reads a list of names with one value each.
 
     Args:
         file: The list's text.
@@ -50,7 +50,7 @@ def read_pairs(file: TextFile, names: Collection[str]) -> dict[str, float]:
 
 
 def _as_pair(line: Row) -> Row | None:
-    """Split a line whose last two cells are a name and a value. A row number may come before them."""
+    """Splits a line whose last two cells are a name and a value. A row number may come before them."""
     for delimiter in _DELIMITERS:
         row = split(line, delimiter)
         cells = row.cells
@@ -62,7 +62,7 @@ def _as_pair(line: Row) -> Row | None:
 
 
 def _is_listed(line: Row, pair: Row | None, names: Collection[str]) -> bool:
-    """Tell whether a line belongs to the list, and is no title, header or footer."""
+    """Tells whether a line belongs to the list, and is no title, header or footer."""
     if pair and (NUMBER.fullmatch(pair.cells[-1]) or _NOT_FINITE.fullmatch(pair.cells[-1])):
         return True
     word = _NAME.match(line.text.replace('"', " ").lstrip(" \t") if pair is None else pair.cells[-2])

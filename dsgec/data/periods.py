@@ -28,14 +28,14 @@ class Periods:
 
     @property
     def first_count(self) -> int | None:
-        """Give the first label as a number, if the labels count periods and are no dates."""
+        """Gives the first label as a number, if the labels count periods and are no dates."""
         first = dates.as_number(self.labels[0])
         last = dates.as_number(self.labels[-1])
         is_count = first.is_integer() and first < _FIRST_YEAR and last - first == len(self.labels) - 1
         return int(first) if is_count else None
 
     def row_of(self, date: str, at: Location) -> int:
-        """Find the row of a date.
+        """Finds the row of a date.
 
         Args:
             date: The date in any spelling, or a row's label.
@@ -82,7 +82,7 @@ class Periods:
 
 
 def find_periods(rows: list[Row], candidates: list[Labels]) -> Periods | None:
-    """Pick the column that labels the rows, and refuses it if they do not go up by one period."""
+    """Picks the column that labels the rows, and refuses it if they do not go up by one period."""
     ranked = [candidate for role in _PREFERENCE for candidate in candidates if candidate.role == role]
     labelled = {candidate: _labels(rows, candidate, candidates) for candidate in ranked}
     usable = [each for each in ranked if each.role != "maybe dated" or _is_monotonic(labelled[each])]
@@ -115,7 +115,7 @@ def _is_monotonic(labels: tuple[str, ...]) -> bool:
 
 
 def _labels(rows: list[Row], chosen: Labels, candidates: list[Labels]) -> tuple[str, ...]:
-    """Give a column's labels. A year and its quarter or month in two columns make one label."""
+    """Gives a column's labels. A year and its quarter or month in two columns make one label."""
     own = _cells(rows, chosen)
     years = next((_cells(rows, other) for other in candidates if other.role == "year"), None)
     is_part = _PART_OF_A_YEAR.fullmatch(own[0])
@@ -161,7 +161,7 @@ def _check_order(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
 
 
 def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int) -> None:
-    """Refuse labels of no known spelling whose numbers jump, as `t+1` to `t+4` or `1:4` to `5:8`.
+    """Refuses labels of no known spelling whose numbers jump, as `t+1` to `t+4` or `1:4` to `5:8`.
 
     Labels with a year may take longer steps, if all are alike, and spans such as `2000-2004` may adjoin.
     """
@@ -180,7 +180,7 @@ def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int
 
 
 def _step(before: list[int], after: list[int]) -> int:
-    """Measure how far a label's numbers have moved. Gives 0 if some rise and some fall, as in a new year."""
+    """Measures how far a label's numbers have moved. Gives 0 if some rise and some fall, as in a new year."""
     if len(before) == 2 and min(before) >= _FIRST_YEAR:
         return after[0] - before[1]  # From the end of one span to the start of the next.
     changes = [new - old for old, new in zip(before, after) if new != old]
@@ -194,7 +194,7 @@ def _numbers(label: str) -> list[int]:
 
 
 def _explain_disorder(labels: tuple[str, ...], reading: dates.Reading, fault: int) -> tuple[str, str]:
-    """Give the cause and the advice for the first row that is out of step."""
+    """Gives the cause and the advice for the first row that is out of step."""
     label = labels[fault][:40]
     if not label:
         return "this row has no period", "fill it in, or remove the row"

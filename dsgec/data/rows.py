@@ -17,7 +17,7 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
     def locate(self, column: int = 0) -> Location:
-        """Find a cell in the file, also an empty one.
+        """Finds a cell in the file, also an empty one.
 
         Args:
             column: Its position in the row, from 0.
@@ -38,5 +38,5 @@ class Row(NamedTuple):
 
 
 def folded(name: str) -> str:
-    """Put a name in the form in which names are compared without regard to case."""
+    """Puts a name in the form in which names are compared without regard to case."""
     return unicodedata.normalize("NFKC", name).casefold()

@@ -75,7 +75,7 @@ def error(
     notes: Iterable[str] = (),
     fix: Fix | None = None,
 ) -> Error:
-    """Make the exception for one error.
+    """Makes the exception for one error.
 
     Args:
         code: The error's code in the catalog.
@@ -92,7 +92,7 @@ def error(
 
 
 def error_from(diagnostics: list[Diagnostic]) -> Error:
-    """Make one exception for several errors.
+    """Makes one exception for several errors.
 
     Args:
         diagnostics: The errors, at least one.
@@ -108,7 +108,7 @@ def error_from(diagnostics: list[Diagnostic]) -> Error:
 
 @contextmanager
 def blaming(at: Location) -> Iterator[None]:
-    """Give a place to the errors raised inside the `with` block that have none.
+    """Gives a place to the errors raised inside the `with` block that have none.
 
     Args:
         at: That place.

@@ -65,7 +65,7 @@ def warning(
     notes: Iterable[str] = (),
     fix: Fix | None = None,
 ) -> Diagnostic:
-    """Make a warning.
+    """Makes a warning.
 
     Args:
         code: The warning's code in the catalog.
@@ -82,7 +82,7 @@ def warning(
 
 
 def ignore(diagnostic: Diagnostic) -> None:
-    """Drop a warning. This is the `Warn` for callers that want none.
+    """Drops a warning. This is the `Warn` for callers that want none.
 
     Args:
         diagnostic: The warning.
@@ -90,7 +90,7 @@ def ignore(diagnostic: Diagnostic) -> None:
 
 
 def placed(diagnostic: Diagnostic, at: Location) -> Diagnostic:
-    """Give a diagnostic a place, unless it has one of its own.
+    """Gives a diagnostic a place, unless it has one of its own.
 
     Args:
         diagnostic: An error or a warning.
@@ -103,7 +103,7 @@ def placed(diagnostic: Diagnostic, at: Location) -> Diagnostic:
 
 
 def printable(text: str) -> str:
-    """Make text from a file safe to show on a terminal.
+    """Makes text from a file safe to show on a terminal.
 
     Args:
         text: One line.
@@ -115,7 +115,7 @@ def printable(text: str) -> str:
 
 
 def well_formed(text: str) -> str:
-    """Make text safe to encode as UTF-8.
+    """Makes text safe to encode as UTF-8.
 
     Args:
         text: Text that may hold a stray byte, as a Latin-1 file name or flag does.

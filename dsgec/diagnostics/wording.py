@@ -6,7 +6,7 @@ from dsgec.diagnostics.message import Location
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
-    """Write a number with its noun.
+    """Writes a number with its noun.
 
     Args:
         number: How many.
@@ -20,7 +20,7 @@ def count(number: int, noun: str, plural: str = "") -> str:
 
 
 def listing(items: Iterable[object], most: int = 8, joint: str = "and") -> str:
-    """Join items into a list in English.
+    """Joins items into a list in English.
 
     Args:
         items: The items.
@@ -37,7 +37,7 @@ def listing(items: Iterable[object], most: int = 8, joint: str = "and") -> str:
 
 
 def line_of(at: Location, seen_from: Location) -> str:
-    """Name a line in a message that stands at another place.
+    """Names a line in a message that stands at another place.
 
     Args:
         at: The place to name.
@@ -50,7 +50,7 @@ def line_of(at: Location, seen_from: Location) -> str:
 
 
 def closest(word: str, candidates: Iterable[str], most_edits: int | None = None) -> str | None:
-    """Find the candidate that a word is most likely a slip for.
+    """Finds the candidate that a word is most likely a slip for.
 
     Args:
         word: The word as typed.
@@ -70,7 +70,7 @@ def closest(word: str, candidates: Iterable[str], most_edits: int | None = None)
 
 
 def did_you_mean(word: str, candidates: Iterable[str], otherwise: str = "") -> str:
-    """Write the hint for a word that may be misspelt.
+    """Writes the hint for a word that may be misspelt.
 
     Args:
         word: The word as typed.
@@ -85,14 +85,14 @@ def did_you_mean(word: str, candidates: Iterable[str], otherwise: str = "") -> s
 
 
 def _likely_edits(word: str) -> int:
-    """Give the most edits that a slip in a word of this length is likely to need."""
+    """Gives the most edits that a slip in a word of this length is likely to need."""
     if len(word) < 2:
         return 0
     return 1 if len(word) < 6 else 2
 
 
 def _edits(a: str, b: str) -> int:
-    """Count the edits from one word to another.
+    """Counts the edits from one word to another.
 
     Swapping two neighbours is one edit; difflib misses those in short names.
     """

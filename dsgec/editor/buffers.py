@@ -36,7 +36,7 @@ class OpenBuffers:
         self._lines: dict[str, Lines] = {}
 
     def edit(self, path: str, text: str | None) -> None:
-        """Set the text of a buffer, or close the buffer if `text` is None."""
+        """Sets the text of a buffer, or closes the buffer if `text` is None."""
         texts = {**self.texts, path: text}
         self.texts = {name: content for name, content in texts.items() if content is not None}
         self.inputs = replace(self.inputs, buffers={n: for_compiler(t) for n, t in self.texts.items()})
@@ -44,7 +44,7 @@ class OpenBuffers:
         self._lines = {}
 
     def look_again(self) -> None:
-        """Forget what was found on disk."""
+        """Forgets what was found on disk."""
         self._readings = {}
         self._roots = {}
         self._lines = {}
@@ -61,7 +61,7 @@ class OpenBuffers:
         return self._readings[root]
 
     def root_of(self, path: str) -> str:
-        """Find a file's model: the file itself if it is a whole one, and otherwise one that includes it."""
+        """Finds a file's model: the file itself if it is a whole one, and otherwise one that includes it."""
         if path not in self._roots:
             text = as_opened(self._content(path))
             is_whole = all(part.search(text) for part in _WHOLE) and self.reading(path).expanded
@@ -69,7 +69,7 @@ class OpenBuffers:
         return self._roots[path]
 
     def includers(self, path: str) -> list[str]:
-        """List the outermost models that include this file. Open ones come first, then the nearest."""
+        """Lists the outermost models that include this file. Open ones come first, then the nearest."""
         candidates = (name for name in self._models_near(path) if _INCLUDE.search(self._content(name)))
         including = [name for name in candidates if name != path and path in self.reading(name).flat.files]
         inner = {name for root in including for name in self.reading(root).flat.files if name != root}

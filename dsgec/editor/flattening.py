@@ -23,7 +23,7 @@ _LITERAL = re.compile(r'\s*"([^"]*)"\s*(//.*)?')
 
 
 def key(path: str | Path) -> str:
-    """Give a file one name, however it was reached."""
+    """Gives a file one name, however it was reached."""
     return os.path.abspath(path)
 
 

@@ -156,13 +156,13 @@ def _edit(ls: Server, fixes: Iterable[Fix]) -> types.WorkspaceEdit:
 
 
 def _is_typed(at: Location) -> bool:
-    """Tell whether the user typed the text at this place. What `@{...}` made cannot be given a fix."""
+    """Tells whether the user typed the text at this place. What `@{...}` made cannot be given a fix."""
     start = at.column - 1
     return not any(m.start() < start + max(at.length, 1) and start < m.end() for m in MACRO.finditer(at.text))
 
 
 def _on_its_own_line(fix: Fix) -> Fix:
-    """Start an inserted line on a new line, so that it does not land in a comment at the file's end."""
+    """Starts an inserted line on a new line, so that it does not land in a comment at the file's end."""
     is_late = fix.text.endswith("\n") and fix.at.text[: fix.at.column - 1].strip()
     return Fix(fix.at, "\n" + fix.text) if is_late else fix
 
@@ -204,7 +204,7 @@ _HANDLERS: list[tuple[str, Callable[..., Any], object]] = [
 
 
 def serve() -> None:
-    """Run the language server on standard input and output, until the client stops it."""
+    """Runs the language server on standard input and output, until the client stops it."""
     # The protocol gets streams of its own, which no stray print and no child process can reach.
     reader = os.fdopen(os.dup(0), "rb")
     writer = os.fdopen(os.dup(1), "wb")

@@ -24,7 +24,7 @@ class Lines:
         self._codec, self._unit = _UNITS[encoding]
 
     def range(self, at: Location) -> types.Range:
-        """Convert a place to the editor's range. A place that stands for the whole file becomes line 1."""
+        """Converts a place to the editor's range. A place that stands for the whole file becomes line 1."""
         number = min(max(at.line - 1, 0), len(self._lines) - 1)
         line = self._lines[number]
         columns = _tidied_columns(line)
@@ -35,7 +35,7 @@ class Lines:
         return types.Range(*(types.Position(number, self._units(line[:index])) for index in (start, end)))
 
     def column(self, position: types.Position) -> int:
-        """Convert the editor's position to the compiler's column."""
+        """Converts the editor's position to the compiler's column."""
         line = self._lines[position.line] if position.line < len(self._lines) else ""
         index = bisect_left(range(len(line)), position.character, key=lambda i: self._units(line[:i]))
         return _tidied_columns(line)[index] + 1
@@ -45,25 +45,25 @@ class Lines:
 
 
 def for_compiler(text: str) -> bytes:
-    """Encode a buffer as bytes, with lines that count as the editor counts them."""
+    """Encodes a buffer as bytes, with lines that count as the editor counts them."""
     return _LINE_END.sub("\n", text).encode("utf-8", "replace")
 
 
 def as_opened(content: bytes) -> str:
-    """Decode a file on disk into the text that an editor shows for it."""
+    """Decodes a file on disk into the text that an editor shows for it."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16", "replace")
     return content.decode("utf-8-sig", "replace")
 
 
 def widened(at: Location) -> Location:
-    """Widen a caret on the first letter of a word, so that it underlines the word."""
+    """Widens a caret on the first letter of a word, so that it underlines the word."""
     word = _WORD.match(at.text, at.column - 1) if at.length == 1 else None
     return Location(at.file, at.line, at.column, len(word[0]), at.text) if word and word[0] else at
 
 
 def _tidied_columns(line: str) -> Sequence[int]:
-    """List where each character, and the line's end, lands in the tidied line."""
+    """Lists where each character, and the line's end, lands in the tidied line."""
     tidied = tidy(line)
     if tidied == line:
         return range(len(line) + 1)

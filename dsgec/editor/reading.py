@@ -52,7 +52,7 @@ class Reading:
 
     @cached_property
     def expanded(self) -> Source | None:
-        """Expand the macros. Give None if they have a mistake."""
+        """Expands the macros. Gives None if they have a mistake."""
         try:
             return macro.expand(
                 self._file,
@@ -72,18 +72,18 @@ class Reading:
 
     @cached_property
     def spans(self) -> list[Span]:
-        """List the statements as typed."""
+        """Lists the statements as typed."""
         return list(spans(self.flat.source, self._typed))
 
     @cached_property
     def typed_words(self) -> list[Word]:
-        """List the words of every branch, with MADE in place of `@{...}`."""
+        """Lists the words of every branch, with MADE in place of `@{...}`."""
         in_macros = (word for file in self.flat.files.values() for word in macro_words(file))
         return [*in_macros, *(word for span in self.spans for word in span.words)]
 
     @cached_property
     def made_words(self) -> list[Word]:
-        """List the words that `@{...}` had a part in, as they came out."""
+        """Lists the words that `@{...}` had a part in, as they came out."""
         source = self.expanded
         if not source or not self._made:
             return []
@@ -113,7 +113,7 @@ class Reading:
 
     @cached_property
     def uses(self) -> dict[Name, list[Word]]:
-        """Map each name that is declared or assigned somewhere to its words."""
+        """Maps each name that is declared or assigned somewhere to its words."""
         words_by_name = defaultdict(list)
         for word in (*self.typed_words, *self.made_words):
             if word.role in ("name", "macro") and MADE not in word.text:
@@ -132,13 +132,13 @@ class Reading:
         return Name(scope_of(word), word.text)
 
     def word_at(self, path: str, line: int, column: int) -> Word | None:
-        """Find the word under a cursor, or else the one that ends at it."""
+        """Finds the word under a cursor, or else the one that ends at it."""
         near = [(word, at) for word, at in self._by_line.get((path, line), ()) if at.column <= column]
         inside = (word for word, at in near if column < at.column + at.length)
         return next(inside, None) or next((w for w, at in near if column == at.column + at.length), None)
 
     def names_at(self, word: Word) -> list[Name]:
-        """List the names that a typed word stands for: several if a loop makes it."""
+        """Lists the names that a typed word stands for: several if a loop makes it."""
         words = self.made_from(word) if MADE in word.text else [word]
         names = (self.name_of(each) for each in words if each.role in ("name", "macro"))
         return [name for name in dict.fromkeys(names) if name in self.uses]
@@ -147,7 +147,7 @@ class Reading:
         return self._made_at.get(_start(word), [])
 
     def place(self, word: Word) -> Location:
-        """Find where a word is typed."""
+        """Finds where a word is typed."""
         at = word.source.locate(word.at, len(word.text))
         typed = self.word_at(key(at.file), at.line, at.column) if word.source is self.expanded else None
         return replace(at, length=len(typed.text)) if typed and MADE in typed.text else at
@@ -159,7 +159,7 @@ class Reading:
         return words or self.uses[name][:1]
 
     def names_for(self, word: Word) -> Iterator[Name]:
-        """Yield the names that could stand in this word's place."""
+        """Yields the names that could stand in this word's place."""
         scopes = ("macro",) if word.role == "macro" else ("declared", scope_of(word))
         return (name for name in self.uses if name.scope in scopes)
 
@@ -169,7 +169,7 @@ class Reading:
 
     @cached_property
     def _made(self) -> tuple[Statement, ...]:
-        """Parse the statements after expansion, if they can differ from those typed."""
+        """Parses the statements after expansion, if they can differ from those typed."""
         return parse(self.expanded) if self.expanded and "@" in self._file.text else ()
 
     @cached_property
@@ -190,7 +190,7 @@ class Reading:
 
 
 def scope_of(word: Word) -> str:
-    """Tell in which scope a word is looked up if it is not declared."""
+    """Tells in which scope a word is looked up if it is not declared."""
     if word.context in MODEL_BLOCKS:
         return "model"
     return word.context if word.context == "steady_state_model" else "MATLAB"

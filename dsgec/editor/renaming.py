@@ -34,7 +34,7 @@ def renamable(reading: Reading, word: Word | None) -> Name:
 
 
 def places_to_rename(buffers: OpenBuffers, reading: Reading, name: Name, new: str) -> list[Location]:
-    """List the places of a name in this model, and in every other that includes a file which changes."""
+    """Lists the places of a name in this model, and in every other that includes a file which changes."""
     _check_spelling(name, new)
     places: dict[tuple[str, int, int], Location] = {}
     paths: set[str] = set()
@@ -85,7 +85,7 @@ def _check_safe(reading: Reading, name: Name, new: str) -> None:
 
 
 def _hidden_uses(reading: Reading, name: Name) -> Iterator[tuple[str, Word]]:
-    """Yield each word in which the name is meant, or may be, without being spelt out as one."""
+    """Yields each word in which the name is meant, or may be, without being spelt out as one."""
     yield from _in_macros(reading, name.text)
     if name.scope in ("declared", MATLAB):
         yield from _in_matlab(reading, name.text)
@@ -119,7 +119,7 @@ def _in_matlab(reading: Reading, old: str) -> Iterator[tuple[str, Word]]:
 
 
 def _in_other_names(reading: Reading, old: str) -> Iterator[tuple[str, Word]]:
-    """Yield the names that are made from this one.
+    """Yields the names that are made from this one.
 
     `var(log) y` declares `LOG_y`, and `stoch_simul` leaves the response of y to e in `y_e`.
     """
@@ -152,7 +152,7 @@ def _is_matlab_call(word: Word) -> bool:
 
 
 def _files_that_name(reading: Reading, text: str) -> Iterator[Path]:
-    """Yield the scripts and data files beside the model that hold this name. A rename does not edit them."""
+    """Yields the scripts and data files beside the model that hold this name. A rename does not edit them."""
     root = Path(reading.root)
     source = reading.flat.source.text
     statements = (source[s.start : s.end] for s in reading.spans if s.context in (MATLAB, *_READERS))

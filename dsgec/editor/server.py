@@ -40,7 +40,7 @@ class Server(LanguageServer):
         self._stale: set[str] = set()
 
     def path_of(self, uri: str) -> str:
-        """Convert a URI to a path. A buffer that was never saved counts as a file in the current folder."""
+        """Converts a URI to a path. A buffer that was never saved counts as a file in the current folder."""
         path = key((uris.to_fs_path(uri) if uri.startswith("file:") else None) or quote(uri, safe=""))
         self._uris[path] = uri
         return path
@@ -65,7 +65,7 @@ class Server(LanguageServer):
         )
 
     def touch(self, path: str, *, solves: bool) -> None:
-        """Check again each model that may rest on this file, and forgets those that are no longer open."""
+        """Checks again each model that may rest on this file, and forgets those that are no longer open."""
         roots = {self.buffers.root_of(name) for name in self.buffers.texts}
         for root in self._checks.keys() - roots:
             self._checks.pop(root).cancel()

@@ -180,7 +180,7 @@ class _Reader:
         return bool(is_assigned) and self.context in (MATLAB, "steady_state_model")
 
     def _string(self, token: re.Match[str]) -> Iterator[Word]:
-        """Yield a string's words. Some strings hold names for certain, some may, and the rest are prose."""
+        """Yields a string's words. Some strings hold names for certain, some may, and the rest are prose."""
         call = self.before[-2] if len(self.before) > 1 and self.before[-1] == "(" else ""
         in_tags = "tags" in self.brackets
         words = list(_WORD.finditer(token.string, *token.span()))

@@ -65,7 +65,7 @@ class Script(Generic[T]):
 
 
 def structure(items: Sequence[Native | T], source: Source) -> Script[T]:
-    """Nest MATLAB's `if`, `for` and other blocks around a file's statements.
+    """Nests MATLAB's `if`, `for` and other blocks around a file's statements.
 
     Args:
         items: The statements in order. Those that are not `Native` are kept as they are.
@@ -93,7 +93,7 @@ def structure(items: Sequence[Native | T], source: Source) -> Script[T]:
 
 
 def contents(block: Block) -> Iterator[tuple[Any, bool]]:
-    """Yield every header and statement in a block, each with whether a loop of the block encloses it."""
+    """Yields every header and statement in a block, each with whether a loop of the block encloses it."""
     pending: list[tuple[Any, bool]] = [(block, False)]
     while pending:
         node, in_loop = pending.pop()

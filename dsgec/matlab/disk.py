@@ -47,7 +47,7 @@ class Disk:
         self._saved[self._key(name)] = (why, names if is_told else [])
 
     def variables(self, words: list[str], at: Location) -> dict[str, Value]:
-        """Read the variables that the statement `load` sets. A Fault means that it may set anything."""
+        """Reads the variables that the statement `load` sets. A Fault means that it may set anything."""
         name, patterns = _file_and_patterns(words)
         try:
             loaded = self._read(name, patterns, at)
@@ -62,7 +62,7 @@ class Disk:
         return loaded if isinstance(loaded, dict) else {_variable_name(name): loaded}
 
     def value(self, *words: Value) -> Value:
-        """Read the value that the function `load` returns."""
+        """Reads the value that the function `load` returns."""
         name, patterns = _file_and_patterns([text(word) for word in words])
         return self._read(name, patterns, Location(str(self._path(name))))
 

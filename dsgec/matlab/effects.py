@@ -64,7 +64,7 @@ class Effects:
         self._seed = 0
 
     def carry_out(self, statement: Statement, doubt: Unknown | None = None) -> None:
-        """Run or skip a simple statement, or make Unknown all that it may set."""
+        """Runs or skips a simple statement, or makes Unknown all that it may set."""
         head = statement.head
         if statement.text.startswith("!"):
             self.spoil(Unknown(statement.at, "it starts another program"))
@@ -98,7 +98,7 @@ class Effects:
             self.recent[name] = at
 
     def failed(self, statement: Statement, fault: Fault) -> Unknown:
-        """Note what the calls that were not made might have done."""
+        """Notes what the calls that were not made might have done."""
         self.failures += 1
         self.check_calls(statement.names, statement.at)
         return fault.unknown(statement.at)
@@ -116,7 +116,7 @@ class Effects:
                 self.spoil(Unknown(at, f"`{name}` is not supported, and may change any result"))
 
     def check_solves(self, statement: Statement) -> None:
-        """Warn of each of Dynare's computing routines that the statement calls, as none is carried out."""
+        """Warns of each of Dynare's computing routines that the statement calls, as none is carried out."""
         for name in statement.solving_names:
             if name in self.variables:
                 continue
@@ -135,13 +135,13 @@ class Effects:
         return name in classes.WITH_EFFECT or name in self.keywords or (self._path_changed and name != "end")
 
     def spoil(self, why: Unknown) -> None:
-        """Record that something which was not carried out may change any result."""
+        """Records that something which was not carried out may change any result."""
         self.failures += 1
         self.omissions.note_spoiler(why)
         self.host.spoil(why)
 
     def forget(self, why: Unknown) -> None:
-        """Make every variable Unknown and spoil later results, after a statement that may set anything."""
+        """Makes every variable Unknown and spoils later results, after a statement that may set anything."""
         self.variables.update({name: why for name in self.variables if name not in self.pinned})
         self.evaluator.forgotten = self.evaluator.forgotten or why
         self.spoil(why)
@@ -227,7 +227,7 @@ class Effects:
         self.dynare.write(path, value, at)
 
     def _expression(self, statement: Statement, doubt: Unknown | None) -> None:
-        """Evaluate a statement that only shows a value, and keep that value as `ans`."""
+        """Evaluates a statement that only shows a value, and keeps that value as `ans`."""
         try:
             tree = statement.tree
             if statement.is_command or isinstance(tree, Assignment):
@@ -330,7 +330,7 @@ class Effects:
             self.dynare.write(COVARIANCE, self._cause(fault, statement.at), statement.at)
 
     def _set_seed(self, statement: Statement, doubt: Unknown | None) -> None:
-        """Pass the file's seed to dsgec's generator.
+        """Passes the file's seed to dsgec's generator.
 
         A seed from the clock is skipped: any seed gives draws as good, and ours is recorded.
         """
@@ -383,7 +383,10 @@ class Effects:
                     self.variables[name] = doubt
 
     def _stop(self, statement: Statement, doubt: Unknown | None) -> None:
-        """Carry out `error` or `assert`. A check that cannot be made is skipped, as it changes no result."""
+        """Carries out `error` or `assert`.
+
+        A check that cannot be made is skipped, as it changes no result.
+        """
         from dsgec.matlab.functions.strings import error_message
 
         is_assert = statement.head == "assert"
@@ -409,7 +412,7 @@ class Effects:
             raise error("matlab-error", f"the file stops: {message.strip()[:500]}", statement.at, hint=hint)
 
     def _rethrow(self, statement: Statement, doubt: Unknown | None) -> None:
-        """Raise again the failure that `catch` gave this name to."""
+        """Raises again the failure that `catch` gave this name to."""
         value = self.variables.get(statement.names[-1])
         if doubt or not isinstance(value, Unknown) or value not in self.caught:
             self._unknown_call(statement)
@@ -439,12 +442,12 @@ class Effects:
 
 
 def _is_clear_call(name: str, statement: Statement) -> bool:
-    """Tell whether the name is the whole statement, or has one of Dynare's structs as first argument."""
+    """Tells whether the name is the whole statement, or has one of Dynare's structs as first argument."""
     return statement.text == name or bool(re.search(rf"\b{name}\s*\(\s*(M_|oo_|options_)", statement.text))
 
 
 def _deletes(assignment: Assignment) -> bool:
-    """Tell whether an assignment reads `x(...) = []` or `x(...) = ''`."""
+    """Tells whether an assignment reads `x(...) = []` or `x(...) = ''`."""
     steps = assignment.targets[0].steps
     if not steps or steps[-1].kind != "(":
         return False

@@ -37,7 +37,7 @@ class MatlabEvaluator:
         self._most_steps = MATLAB_STEPS.value
 
     def spend(self, steps: float) -> None:
-        """Count steps towards the limit. Work on large arrays counts as many, so that time is bounded."""
+        """Counts steps towards the limit. Work on large arrays counts as many, so that time is bounded."""
         self._steps += steps
         if self._steps > self._most_steps:
             MATLAB_STEPS.check(self._steps, "the work of this MATLAB code")
@@ -74,7 +74,7 @@ class MatlabEvaluator:
                 return float(indexing.extent(*self._ends[-1]))
 
     def values(self, nodes: Sequence[Node]) -> list[Value]:
-        """Evaluate a list of expressions. Braces, as in `names{:}`, may give any number of values."""
+        """Evaluates a list of expressions. Braces, as in `names{:}`, may give any number of values."""
         values = []
         for node in nodes:
             values += self.access(node) if isinstance(node, Access) else [self.value(node)]
@@ -156,7 +156,7 @@ class MatlabEvaluator:
         return values
 
     def path(self, node: Access) -> tuple[str, tuple[Step, ...]]:
-        """Split an access into its leading fields, as in "oo_.dr.ghx", and the steps after them."""
+        """Splits an access into its leading fields, as in "oo_.dr.ghx", and the steps after them."""
         path, steps = node
         while steps and steps[0].kind == ".":
             path = f"{path}.{self._field_name(steps[0])}"
@@ -218,7 +218,7 @@ class MatlabEvaluator:
         return f"{reason} ({suggestion})" if suggestion else reason
 
     def updated(self, old: Value, steps: Sequence[Step], new: Value) -> Value:
-        """Copy `old`, with `new` at the end of the steps. A `new` of None deletes."""
+        """Copies `old`, with `new` at the end of the steps. A `new` of None deletes."""
         if not steps:
             return EMPTY if new is None else new
         step = steps[0]

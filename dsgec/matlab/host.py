@@ -43,27 +43,30 @@ class Host(Protocol):
     def set_covariance(self, matrix: Array, at: Location) -> None: ...
 
     def set_option(self, path: str, value: object, at: Location) -> Unknown | None:
-        """Carry out `options_.a.b = value`, where `path` is "a.b", or tell why it spoils later results."""
+        """Carries out `options_.a.b = value`, where `path` is "a.b", or tells why it spoils later results."""
 
     def read(self, path: str) -> object | None:
-        """Give a field such as "oo_.steady_state", or None. A 1-D array is a column, and a tuple a cell."""
+        """Gives a field such as "oo_.steady_state", or None. A 1-D array is a column, and a tuple a cell."""
 
     def write(self, path: str, value: object, at: Location) -> Unknown | None:
-        """Set any other field of `M_` or `oo_`, or `ys0_` or `ex0_`, or tell why it spoils later results."""
+        """Sets `ys0_`, `ex0_` or any other field of `M_` or `oo_`, or tells why it spoils later results."""
 
     def steady_state(self) -> Array | None:
-        """Find the steady state at the current values, which stay as they are. Give None if there is none."""
+        """Finds the steady state at the current values, which stay as they are.
+
+        Gives None if there is none.
+        """
 
     def simulated_paths(self) -> Array | None:
-        """Give the rows of `oo_.endo_simul` that belong to declared variables, or None."""
+        """Gives the rows of `oo_.endo_simul` that belong to declared variables, or None."""
 
     def responses(self) -> Mapping[str, Array | None]:
-        """Give the fields of `oo_.irfs`, with None for each whose value is not known."""
+        """Gives the fields of `oo_.irfs`, with None for each whose value is not known."""
 
     def set_seed(self, seed: int) -> None: ...
 
     def spoil(self, why: Unknown) -> None:
-        """Refuse later results, as a statement that was not carried out may have changed any of them."""
+        """Refuses later results, as a statement that was not carried out may have changed any of them."""
 
 
 class Globals:
@@ -110,7 +113,7 @@ class Globals:
         return value
 
     def slots(self) -> Array:
-        """Make a stand-in for `M_.params`, so that one Unknown parameter does not hide the others."""
+        """Makes a stand-in for `M_.params`, so that one Unknown parameter does not hide the others."""
         return np.arange(float(len(self.host.parameter_names())))[:, None]
 
     def parameters(self, subscripts: Sequence[Value]) -> Value:
@@ -161,7 +164,7 @@ class Globals:
         self.set_covariance(changed, at)
 
     def steady_values(self, *wanted: Value) -> Array:
-        """Carry out Dynare's `get_mean`, which computes the steady state anew."""
+        """Carries out Dynare's `get_mean`, which computes the steady state anew."""
         names = texts(self.read("M_.endo_names"))
         rows = [names.index(_among(text(name), names, "variable")) for name in wanted]
         values = self.host.steady_state()
@@ -170,7 +173,7 @@ class Globals:
         return values[rows]
 
     def copies(self, routine: str) -> dict[str, Array | None]:
-        """Give what a `send_*_to_workspace` routine assigns, with None for each value that is not known."""
+        """Gives what a `send_*_to_workspace` routine assigns, with None for each value that is not known."""
         if routine == "send_irfs_to_workspace":
             return dict(self.host.responses())
         if routine == "send_exogenous_variables_to_workspace":
@@ -187,7 +190,7 @@ class Globals:
         }
 
     def readers(self) -> dict[str, Callable[..., Value]]:
-        """Map the names of Dynare's functions that only read to their counterparts here."""
+        """Maps the names of Dynare's functions that only read to their counterparts here."""
         return {
             "get_mean": self.steady_values,
             "get_param_by_name": lambda name: known(self.host.get_parameter(self.parameter_name(name))),

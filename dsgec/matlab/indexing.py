@@ -32,7 +32,7 @@ def is_colon(subscript: Value) -> bool:
 
 
 def extent(value: Value, position: int, count: int) -> int:
-    """Give the number that `end` means in subscript `position` of `count`."""
+    """Gives the number that `end` means in subscript `position` of `count`."""
     shape = shape_of(value)
     if count == 1:
         return math.prod(shape)
@@ -40,7 +40,7 @@ def extent(value: Value, position: int, count: int) -> int:
 
 
 def positions(subscript: Value, length: int, may_grow: bool = False) -> Indices:
-    """Convert a subscript to positions that count from 0."""
+    """Converts a subscript to positions that count from 0."""
     if is_colon(subscript):
         return np.arange(length)
     array = matrix(subscript)
@@ -107,7 +107,7 @@ def field(value: Value, name: str) -> Value:
 
 
 def assigned(old: Value, subscripts: Sequence[Value], new: Value) -> Value:
-    """Copy `old`, with `new` at the subscripts, and grow it if need be."""
+    """Copies `old`, with `new` at the subscripts, and grows it if need be."""
     if not subscripts:
         raise Fault("an assignment has empty parentheses")
     array, part = _of_one_kind(old, new)
@@ -133,7 +133,7 @@ def assigned(old: Value, subscripts: Sequence[Value], new: Value) -> Value:
 
 
 def _of_one_kind(old: Value, new: Value) -> tuple[Array, Array]:
-    """Convert both to arrays of the class that the assignment leaves: the old one, even if it is empty."""
+    """Converts both to arrays of the class that the assignment leaves: the old one, even if it is empty."""
     array = matrix(old)
     if is_cell(array):
         return array, new if is_cell(new) else cell([new], (1, 1))
@@ -151,7 +151,7 @@ def _of_one_kind(old: Value, new: Value) -> tuple[Array, Array]:
 
 
 def _lengths_of_colons(subscripts: Sequence[Value], part: Array) -> tuple[int, ...]:
-    """Give the lengths of colons in an empty array, which they take from what is assigned."""
+    """Gives the lengths of colons in an empty array, which they take from what is assigned."""
     is_one = [not is_colon(s) and matrix(s).size == 1 for s in subscripts]
     return (part.size, part.size) if any(is_one) else part.shape
 
@@ -178,7 +178,7 @@ def _grown(array: Array, shape: tuple[int, ...]) -> Array:
 
 
 def deleted(old: Value, subscripts: Sequence[Value]) -> Value:
-    """Compute the result of `old(subscripts) = []`."""
+    """Computes the result of `old(subscripts) = []`."""
     array = matrix(old)
     if len(subscripts) == 1 and not is_colon(subscripts[0]):
         kept = np.delete(flat(array), positions(subscripts[0], array.size))

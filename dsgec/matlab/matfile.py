@@ -37,7 +37,7 @@ def is_mat(content: bytes) -> bool:
 
 
 def read(content: bytes, name: str, at: Location) -> dict[str, Value]:
-    """Read the variables of a MAT-file. One of a kind that is not supported is Unknown."""
+    """Reads the variables of a MAT-file. One of a kind that is not supported is Unknown."""
     order = _BYTE_ORDERS.get(content[124:_HEADER_BYTES])
     if order is None:
         raise Fault(f"'{name}' is damaged, or not a MAT-file of version 6 or 7; write it with `save -v7`")

@@ -12,7 +12,7 @@ _PLAIN_ASSIGNMENT = re.compile(rf"({NAME})\s*=(?!=)")
 
 
 def mentioned_names(statements: Iterable[tree.Statement | tree.Native]) -> frozenset[str]:
-    """Collect every identifier in a file's MATLAB, whether or not control reaches it.
+    """Collects every identifier in a file's MATLAB, whether or not control reaches it.
 
     Args:
         statements: The file's statements, as `parse` gives them.
@@ -32,7 +32,7 @@ def mentioned_names(statements: Iterable[tree.Statement | tree.Native]) -> froze
 
 
 def plain_assignments(native: tree.Native, source: Source) -> Iterator[tree.Name]:
-    """Find the statements of the form `name = value`.
+    """Finds the statements of the form `name = value`.
 
     Args:
         native: A line of MATLAB, or a `verbatim` block.

@@ -15,7 +15,7 @@ class Omissions:
         self._spoilers: dict[Location, Unknown] = {}
 
     def warn_of_solve(self, name: str, at: Location) -> None:
-        """Warn, once for each line, that a call of one of Dynare's computing routines is not run."""
+        """Warns, once for each line, that a call of one of Dynare's computing routines is not run."""
         self._solving_places.add(at)
         if (at.file, at.line, name) in self._solves:
             return
@@ -25,16 +25,16 @@ class Omissions:
         self._warn(warning("matlab-not-run", cause, at, hint=hint))
 
     def note_spoiler(self, why: Unknown) -> None:
-        """Record a statement that is not run and may change results."""
+        """Records a statement that is not run and may change results."""
         self._spoilers.setdefault(why.at, why)
 
     def note_skipped(self, at: Location) -> None:
-        """Count a statement as harmless, unless it is already known not to be."""
+        """Counts a statement as harmless, unless it is already known not to be."""
         if at not in self._solving_places and at not in self._spoilers:
             self.skipped.append(at)
 
     def warn_of_the_rest(self) -> None:
-        """Warn of the statements that may change results, now that the file has ended without an error.
+        """Warns of the statements that may change results, now that the file has ended without an error.
 
         One such statement often makes the next ones fail too, so they share one warning.
         """

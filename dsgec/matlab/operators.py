@@ -103,7 +103,7 @@ def _matrix_operation(symbol: str, a: Array, b: Array) -> Array:
 
 
 def solve(a: Array, b: Array) -> Array:
-    """Solve `a @ x = b`, by least squares if `a` is tall.
+    """Solves `a @ x = b`, by least squares if `a` is tall.
 
     MATLAB and Octave differ where the solution is not unique, so that is a fault.
     """
@@ -154,7 +154,7 @@ def concatenate(values: Sequence[Value], axis: int) -> Value:
 
 
 def _of_one_kind(values: Sequence[Value]) -> list[Array]:
-    """Convert values to arrays of the class that brackets give them. An empty value has its say too."""
+    """Converts values to arrays of the class that brackets give them. An empty value has its say too."""
     if any(map(is_cell, values)):
         kept = [value for value in values if is_cell(value) or 0 not in shape_of(value)]
         return [value if is_cell(value) else cell([value], (1, 1)) for value in kept]

@@ -39,7 +39,7 @@ class Statement:
 
     @cached_property
     def head(self) -> str:
-        """Give the name that the statement starts with, if any."""
+        """Gives the name that the statement starts with, if any."""
         match = re.match(NAME, self.text)
         return match[0] if match else ""
 
@@ -57,7 +57,7 @@ class Statement:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """List the variables and functions mentioned, and in quotes the strings that could name one."""
+        """Lists the variables and functions mentioned, and in quotes the strings that could name one."""
         if self.is_command:
             return (self.head,)
         names = []
@@ -70,7 +70,7 @@ class Statement:
 
     @cached_property
     def solving_names(self) -> tuple[str, ...]:
-        """List Dynare's computing routines that the statement calls, also through `eval` or `feval`."""
+        """Lists Dynare's computing routines that the statement calls, also through `eval` or `feval`."""
         if self.is_command:
             return (self.head,) if self.head in SOLVING else ()
         if SOLVING.isdisjoint(_QUALIFIED_NAME.findall(self.text)):
@@ -91,7 +91,7 @@ class Statement:
 
     @cached_property
     def tree(self) -> Assignment | Node:
-        """Parse the statement, or raise a Fault if that cannot be done."""
+        """Parses the statement, or raises a Fault if that cannot be done."""
         if self.is_command:
             words = _WORD.findall(self.text)[1:]
             arguments = (unquoted(word) if word[0] == word[-1] in "'\"" else word for word in words)
@@ -107,7 +107,7 @@ class Statement:
 
 @lru_cache(maxsize=4096)
 def expression(text: str, offset: int, source: Source) -> Statement:
-    """Wrap an expression's text as a statement. It is cached, as a sweep evaluates it at every point."""
+    """Wraps an expression's text as a statement. It is cached, as a sweep evaluates it at every point."""
     return Statement(source, offset + len(text) - len(text.lstrip()), "", text.strip(), is_expression=True)
 
 

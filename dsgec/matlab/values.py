@@ -55,7 +55,7 @@ def known(value: Value) -> Value:
 
 
 def room(*sizes: float) -> None:
-    """Refuse an array of this shape if it is past the limits."""
+    """Refuses an array of this shape if it is past the limits."""
     elements = math.prod(max(float(size), 1.0) for size in sizes)
     MATLAB_ARRAY.check(elements, f"an array of {elements:,.10g} elements")
     check_memory(elements * _WORKING_BYTES, "this array")
@@ -82,7 +82,7 @@ def flat(array: Array) -> Array:
 
 
 def matrix(value: Value) -> Array:
-    """Convert a value to a 2-D array of its own kind."""
+    """Converts a value to a 2-D array of its own kind."""
     if isinstance(value, np.ndarray):
         return value
     if isinstance(value, str):
@@ -94,7 +94,7 @@ def matrix(value: Value) -> Array:
 
 
 def numbers(value: Value) -> Array:
-    """Convert a value to a 2-D array of real or complex numbers."""
+    """Converts a value to a 2-D array of real or complex numbers."""
     array = matrix(value)
     kind = array.dtype.kind
     if kind == "O":
@@ -150,7 +150,7 @@ def text(value: Value) -> str:
 
 
 def texts(value: Value) -> list[str]:
-    """List the strings in a cell, or the rows of a character matrix."""
+    """Lists the strings in a cell, or the rows of a character matrix."""
     if is_cell(value):
         return [text(item) for item in flat(value)]
     return ["".join(row) for row in value] if is_text(value) and not isinstance(value, str) else [text(value)]
@@ -165,7 +165,7 @@ def dimensions(array: Array) -> str:
 
 
 def tidy(value: Any) -> Value:
-    """Put a result of NumPy or Python in the one form that values have here."""
+    """Puts a result of NumPy or Python in the one form that values have here."""
     if isinstance(value, int | complex | np.generic) and not isinstance(value, bool):
         value = np.array(value)
     if not isinstance(value, np.ndarray):
@@ -189,7 +189,7 @@ def tidy(value: Any) -> Value:
 
 
 def exported(value: Value, at: Location) -> float | Array | str | Unknown:
-    """Convert a value to what the rest of dsgec takes: real numbers or a string."""
+    """Converts a value to what the rest of dsgec takes: real numbers or a string."""
     if isinstance(value, float | str | Unknown):
         return value
     try:
@@ -199,7 +199,7 @@ def exported(value: Value, at: Location) -> float | Array | str | Unknown:
 
 
 def exported_operand(value: Value, at: Location) -> float | Array | str | Unknown:
-    """Convert a value as `exported` does, but keep a logical array: it may come back as a mask."""
+    """Converts a value as `exported` does, but keeps a logical array: it may come back as a mask."""
     if isinstance(value, np.ndarray) and is_logical(value):
         return value.copy()
     return exported(value, at)

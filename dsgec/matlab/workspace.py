@@ -67,7 +67,7 @@ class Workspace:
         pinned: Mapping[str, float] = MappingProxyType({}),
         keywords: Collection[str] = (),
     ) -> None:
-        """Start an empty workspace.
+        """Starts an empty workspace.
 
         Args:
             host: Holds the parameters, options and results that MATLAB code reads and sets.
@@ -89,7 +89,7 @@ class Workspace:
         self.assigned: dict[str, Location] = self._effects.assigned
 
     def run(self, script: Script[T]) -> Generator[T, None, None]:
-        """Carry out the MATLAB, and yield the other statements as control reaches them.
+        """Carries out the MATLAB, and yields the other statements as control reaches them.
 
         If a yielded statement fails, pass its error to the generator's `throw`. Inside a `try`, a
         `SteadyStateError`, `StabilityError` or `PathError` is caught, and `throw` returns the next
@@ -107,7 +107,7 @@ class Workspace:
         self._effects.omissions.warn_of_the_rest()
 
     def get(self, name: str) -> float | Array | str | Unknown | None:
-        """Read a MATLAB variable.
+        """Reads a MATLAB variable.
 
         Args:
             name: Its name.
@@ -121,7 +121,7 @@ class Workspace:
         return exported_operand(value, self.assigned.get(name) or self._source.locate(0))
 
     def set(self, name: str, value: float | Array | str | Unknown) -> None:
-        """Set a MATLAB variable, unless `--set` has pinned it.
+        """Sets a MATLAB variable, unless `--set` has pinned it.
 
         Args:
             name: Its name.
@@ -134,7 +134,7 @@ class Workspace:
     def call(
         self, name: str, arguments: Sequence[float | Array | Unknown], at: Location
     ) -> float | Array | Unknown:
-        """Index a variable or call a function, for an expression of the model language.
+        """Indexes a variable or calls a function, for an expression of the model language.
 
         Args:
             name: The variable or function.
@@ -160,7 +160,7 @@ class Workspace:
         )
 
     def evaluate(self, native: Native) -> float | Array | str | Unknown:
-        """Compute one MATLAB expression.
+        """Computes one MATLAB expression.
 
         Args:
             native: Its text and place.
@@ -295,7 +295,7 @@ class Workspace:
         return self._blur(block, why) or jump
 
     def _catch(self, block: Block, failure: Error, depth: int) -> _Flow:
-        """Run the `catch` part of a `try`, if it has one."""
+        """Runs the `catch` part of a `try`, if it has one."""
         if isinstance(failure, _COMMAND_FAILURES):
             self._warn(_failure_caught(failure, block.header.at))
         if len(block.branches) == 1:
@@ -308,12 +308,12 @@ class Workspace:
         return (yield from self._body(handler.body, depth))
 
     def _function(self, block: Block, depth: int) -> _Flow:
-        """Pass over a function's definition."""
+        """Passes over a function's definition."""
         yield from ()
         return None
 
     def _blur(self, block: Block, why: Unknown) -> Unknown | None:
-        """Make Unknown all that a block may set, when it cannot be told which of its parts run."""
+        """Makes Unknown all that a block may set, when it cannot be told which of its parts run."""
         nodes = list(contents(block))
         for node, _ in nodes:
             if isinstance(node, Unbalanced):
@@ -337,7 +337,7 @@ class Workspace:
         return why if leaves else None
 
     def _warn_of_shadows(self) -> None:
-        """Warn where MATLAB code has set a variable, and not the parameter of the same name.
+        """Warns where MATLAB code has set a variable, and not the parameter of the same name.
 
         It waits for Dynare's next statement, as a `set_param_value` often follows the assignment.
         """

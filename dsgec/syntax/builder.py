@@ -157,7 +157,7 @@ def _parser() -> tuple[Lark, _Builder, threading.Lock]:
 
 
 def build(chunk: Chunk, start: str, declarations: list[tree.Declaration] | None = None) -> Any:
-    """Parse one piece of text into its tree.
+    """Parses one piece of text into its tree.
 
     Args:
         chunk: The text, with its offset in the file.

@@ -80,7 +80,7 @@ def decode(data: bytes, name: str) -> TextFile:
 
 
 def tidy(text: str) -> str:
-    """Normalise line ends, and replace characters pasted from a PDF or Word by the plain ones.
+    """Normalises line ends, and replaces characters pasted from a PDF or Word by the plain ones.
 
     Args:
         text: Text as an editor saved it.
@@ -109,7 +109,7 @@ def _tidy_line(line: str) -> str:
 
 
 def _compose(line: str) -> str:
-    """Join letters and their accents (NFC), in short runs, as a pile of accents takes quadratic time."""
+    """Joins letters and their accents (NFC), in short runs, as a pile of accents takes quadratic time."""
     return re.sub(r".?[^\0-\x7f]{1,64}", lambda run: unicodedata.normalize("NFC", run[0]), line)
 
 
@@ -118,7 +118,7 @@ def _plain(text: str) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """Recognise UTF-16 or UTF-32, by its mark or by the zero bytes of its ASCII characters."""
+    """Recognises UTF-16 or UTF-32, by its mark or by the zero bytes of its ASCII characters."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -134,7 +134,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_narrow(data: bytes) -> str:
-    """Decode UTF-8, and read any byte that is not valid there as Windows-1252."""
+    """Decodes UTF-8, and reads any byte that is not valid there as Windows-1252."""
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:

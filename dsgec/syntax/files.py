@@ -24,7 +24,7 @@ class Files:
         self._overlay = {self._key(name): content for name, content in (overlay or {}).items()}
 
     def sealed_copy(self) -> "Files":
-        """Copy what has been read so far, for a process in another folder or on another machine.
+        """Copies what has been read so far, for a process in another folder or on another machine.
 
         Returns:
             A `Files` that holds these contents and never touches the disk.
@@ -35,7 +35,7 @@ class Files:
         return copy
 
     def exists(self, path: Path) -> bool:
-        """Tell whether there is a file or a folder at this path.
+        """Tells whether there is a file or a folder at this path.
 
         Args:
             path: Absolute, or relative to the folder that was current when this `Files` was made.
@@ -47,7 +47,7 @@ class Files:
         return key in self.seen or key in self._overlay or (not self._sealed and os.path.exists(key))
 
     def read(self, path: Path, at: Location | None = None) -> bytes:
-        """Read a file, or give again what was read before.
+        """Reads a file, or gives again what was read before.
 
         Args:
             path: The file.
@@ -65,7 +65,7 @@ class Files:
         return self.seen[key]
 
     def text(self, path: Path, at: Location | None = None) -> TextFile:
-        """Read a file and decode it.
+        """Reads a file and decodes it.
 
         Args:
             path: The file.
@@ -80,7 +80,7 @@ class Files:
         return decode(self.read(path, at), str(path))
 
     def nearest(self, path: Path) -> Path | None:
-        """Find a file in the same folder whose name `path` may be a slip for."""
+        """Finds a file in the same folder whose name `path` may be a slip for."""
         folder = os.path.dirname(self._key(path))
         names = {os.path.basename(key) for key in self._overlay if os.path.dirname(key) == folder}
         names.update(() if self._sealed else _names_in(folder))

@@ -12,7 +12,7 @@ _OPTION = re.compile(r"""(?:"[^"]*"|\[[^\]]*\]|\([^)]*\)|[^\s,])+""")
 
 
 def macro_options(file: TextFile, folder: Path) -> tuple[dict[str, object], list[Path]]:
-    """Read the `-D` and `-I` options on a file's first line.
+    """Reads the `-D` and `-I` options on a file's first line.
 
     Other options leave results alone, or are refused.
 

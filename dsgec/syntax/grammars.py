@@ -13,7 +13,7 @@ _LIVE_OPTIONS = ("lexer_callbacks", "postlex", "tree_class", "propagate_position
 
 
 def parser(name: str, *, start: list[str], transformer: Any = None, **lark_options: Any) -> lark.Lark:
-    """Make a parser for `grammar/<name>.lark`. Each call makes a new one: keep it if you parse often."""
+    """Makes a parser for `grammar/<name>.lark`. Each call makes a new one: keep it if you parse often."""
     grammar = (resources.folder("grammar") / f"{name}.lark").read_text(encoding="utf-8")
     live = {option: lark_options[option] for option in _LIVE_OPTIONS if option in lark_options}
     fixed = sorted((option, value) for option, value in lark_options.items() if option not in live)

@@ -113,7 +113,7 @@ _SLIPS = [
 
 
 def missing_semicolon(source: Source, chunk: Chunk, resume: int) -> Diagnostic:
-    """Make the error for a statement that should have ended before `chunk.text[resume]`."""
+    """Makes the error for a statement that should have ended before `chunk.text[resume]`."""
     text = chunk.text[:resume].rstrip()
     if text.endswith(STRAY_ENDINGS):
         mark = source.locate(chunk.at + len(text) - 1)
@@ -133,7 +133,7 @@ def failing_offset(chunk: Chunk, failure: UnexpectedInput) -> int:
 
 
 def next_statement(chunk: Chunk, start: str, offset: int) -> int | None:
-    """Find where a second statement begins, if the failure at `offset` is a missing semicolon."""
+    """Finds where a second statement begins, if the failure at `offset` is a missing semicolon."""
     text = _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), chunk.text)
     line_start = text.rfind("\n", 0, offset) + 1
     before = text[:line_start].rstrip()
@@ -163,7 +163,7 @@ def next_statement(chunk: Chunk, start: str, offset: int) -> int | None:
 
 
 def explain(source: Source, chunk: Chunk, start: str, offset: int) -> Diagnostic:
-    """Make the error for text that the grammar's rule `start` cannot read past `offset`."""
+    """Makes the error for text that the grammar's rule `start` cannot read past `offset`."""
     text = chunk.text
 
     def mistake(
@@ -241,7 +241,7 @@ def explain(source: Source, chunk: Chunk, start: str, offset: int) -> Diagnostic
 
 
 def _unbalanced(text: str) -> int | None:
-    """Find the offset of a parenthesis without a partner, if there is one."""
+    """Finds the offset of a parenthesis without a partner, if there is one."""
     opened = []
     for mark in re.finditer(rf"{_QUOTED.pattern}|[()]", text):
         if mark[0] == "(":

@@ -12,7 +12,7 @@ _MOST_ERRORS = 20  # Each hint searches the whole model.
 
 
 def observed_names(statements: Statements) -> tuple[str, ...]:
-    """List the names in `varobs`.
+    """Lists the names in `varobs`.
 
     Args:
         statements: The file's statements.
@@ -25,7 +25,7 @@ def observed_names(statements: Statements) -> tuple[str, ...]:
 
 
 def break_unobserved(statements: Statements, source: Source) -> Iterator[tree.Statement | tree.Native]:
-    """Yield the statements, with a `Broken` for each `shocks` block that names an unobserved variable."""
+    """Yields the statements, with a `Broken` for each `shocks` block that names an unobserved variable."""
     kinds = _kinds(statements)
     for statement in statements:
         errors = unobserved_errors(statement, statements, kinds, source)
@@ -35,7 +35,7 @@ def break_unobserved(statements: Statements, source: Source) -> Iterator[tree.St
 def unobserved_errors(
     block: tree.Statement | tree.Native, statements: Statements, kinds: dict[str, str], source: Source
 ) -> tuple[Diagnostic, ...]:
-    """Make an error for each variable that has a variance or covariance here, and is not in `varobs`.
+    """Makes an error for each variable that has a variance or covariance here, and is not in `varobs`.
 
     Args:
         block: Any statement. Only a `shocks` block can give errors.
@@ -65,7 +65,7 @@ def _commands(statements: Statements, keyword: str) -> list[tree.Command]:
 
 
 def _kinds(statements: Statements) -> dict[str, str]:
-    """Give the kind of each name, or nothing if the text alone does not settle the kinds."""
+    """Gives the kind of each name, or nothing if the text alone does not settle the kinds."""
     has_mistake = any(
         isinstance(each, tree.Broken) and each.keyword in ("varobs", "change_type", "model_remove")
         for each in statements
@@ -85,7 +85,7 @@ def _kinds(statements: Statements) -> dict[str, str]:
 
 
 def _hint(variable: str, statements: Statements, shocks: Collection[str]) -> str:
-    """Name the shocks in the variable's own equation, as one of them is likely to be meant."""
+    """Names the shocks in the variable's own equation, as one of them is likely to be meant."""
     drivers = []
     for equation in _equations(statements):
         if equation.right and variable in (node.name for node in tree.names_in(equation.left)):

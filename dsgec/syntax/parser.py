@@ -49,7 +49,7 @@ _PARENTHESIS = re.compile(r"[()]")
 
 
 def parse(source: Source, *, all_branches: bool = False) -> tuple[tree.Statement | tree.Native, ...]:
-    """Read a file's text into statements.
+    """Reads a file's text into statements.
 
     Args:
         source: The text, after macro expansion.
@@ -118,7 +118,7 @@ class _Parser:
         return self.scanner.text[self.scanner.position : self.scanner.position + 200]
 
     def _other(self, word: str, following: str) -> tree.Assignment | tree.Native | None:
-        """Read a line that starts with no keyword.
+        """Reads a line that starts with no keyword.
 
         As in Dynare, it is MATLAB unless it assigns to a declared name.
         """
@@ -189,7 +189,7 @@ class _Parser:
                 self.warnings.append(diagnostic)
 
     def _cut_at_keyword(self, head: Chunk) -> Chunk:
-        """End a statement that lacks its semicolon at the next line that starts with a keyword.
+        """Ends a statement that lacks its semicolon at the next line that starts with a keyword.
 
         A list of names would otherwise swallow the next statement whole.
         """
@@ -203,7 +203,7 @@ class _Parser:
         return head
 
     def _cut_at_assignment(self, head: Chunk) -> None:
-        """End a skipped command that lacks its semicolon at the next line that is an assignment.
+        """Ends a skipped command that lacks its semicolon at the next line that is an assignment.
 
         Such a command is not parsed, so it would otherwise hide that line.
         """
@@ -213,7 +213,7 @@ class _Parser:
                 return
 
     def _cut_after_options(self, keyword: str, head: Chunk) -> Chunk:
-        """End a block's head after its options. Anything that follows is the block's first line."""
+        """Ends a block's head after its options. Anything that follows is the block's first line."""
         bare = re.fullmatch(r"(?:[ \t]+|[ \t]*[\[{])(\w+)[\]})]?\s*", head.text)
         if bare and bare[1] in KEYWORDS[keyword].options:
             hint = f"write `{keyword}({bare[1]});`"
@@ -251,7 +251,7 @@ class _Parser:
             sys.setrecursionlimit(max(sys.getrecursionlimit(), 600 + 12 * depth))
 
     def _selection(self, head: Chunk) -> tree.Options:
-        """Read the selectors of `model_remove` or `model_replace`, as one option each.
+        """Reads the selectors of `model_remove` or `model_replace`, as one option each.
 
         An option's value holds the tags that an equation must all have.
         """

@@ -31,7 +31,7 @@ class _Entry(NamedTuple):
 
 
 def in_options(keyword: str, options: Iterable[tree.Option], source: Source) -> Iterator[Diagnostic]:
-    """Yield an error or a warning for each option that a statement has twice.
+    """Yields an error or a warning for each option that a statement has twice.
 
     Args:
         keyword: The statement's keyword.
@@ -52,7 +52,7 @@ def in_options(keyword: str, options: Iterable[tree.Option], source: Source) -> 
 
 
 def in_block(block: tree.Block, source: Source) -> Iterator[Diagnostic]:
-    """Yield an error or a warning for each value, tag or bound that a block gives twice."""
+    """Yields an error or a warning for each value, tag or bound that a block gives twice."""
     if block.keyword in ("initval", "endval"):
         yield from _overwritten_values(block, source)
     for first, second in _pairs(_entries(block)):
@@ -70,7 +70,7 @@ def in_block(block: tree.Block, source: Source) -> Iterator[Diagnostic]:
 
 
 def _entries(block: tree.Block) -> Iterator[_Entry]:
-    """Yield the lines of `shocks`, `mshocks`, `histval` or `homotopy_setup`."""
+    """Yields the lines of `shocks`, `mshocks`, `histval` or `homotopy_setup`."""
     for item in block.items:
         match item:
             case tree.Covariance(names=(shock,)):
@@ -97,7 +97,7 @@ def _variance(shock: tree.Name, item: tree.Covariance) -> _Entry:
 
 
 def _variances_given_as_pairs(block: tree.Block, source: Source) -> Iterator[Diagnostic]:
-    """Warn where `var e, e = ...` replaces a variance, which it does wherever it stands in the block."""
+    """Warns where `var e, e = ...` replaces a variance, which it does wherever it stands in the block."""
     items = [item for item in block.items if isinstance(item, tree.Covariance)]
     variances = {item.names[0].name: item for item in items if len(item.names) == 1}
     for item in items:
@@ -109,7 +109,7 @@ def _variances_given_as_pairs(block: tree.Block, source: Source) -> Iterator[Dia
 
 
 def _overwritten_values(block: tree.Block, source: Source) -> Iterator[Diagnostic]:
-    """Warn of each value in `initval` or `endval` that is replaced before any line has used it."""
+    """Warns of each value in `initval` or `endval` that is replaced before any line has used it."""
     unused: dict[str, _Entry] = {}
     for item in block.items:
         if not isinstance(item, tree.Assignment):
@@ -123,7 +123,7 @@ def _overwritten_values(block: tree.Block, source: Source) -> Iterator[Diagnosti
 
 
 def _overlapping_periods(path: tree.ShockPath, source: Source) -> Iterator[Diagnostic]:
-    """Warn of the first period to which one entry gives two different values."""
+    """Warns of the first period to which one entry gives two different values."""
     ranges = sorted(zip(path.periods, path.values), key=lambda pair: pair[0])
     reach = -1  # The last period that the ranges so far cover.
     value_there = None
@@ -158,7 +158,7 @@ def _repeated_tags(equation: tree.Equation, source: Source) -> Iterator[Diagnost
 
 
 def _pairs(entries: Iterable[_Entry]) -> Iterator[tuple[_Entry, _Entry]]:
-    """Yield each entry that repeats a key, after the entry that last had that key."""
+    """Yields each entry that repeats a key, after the entry that last had that key."""
     latest: dict[Hashable, _Entry] = {}
     for entry in entries:
         if entry.key in latest:
@@ -167,7 +167,7 @@ def _pairs(entries: Iterable[_Entry]) -> Iterator[tuple[_Entry, _Entry]]:
 
 
 def _spelling(expression: tree.Expression) -> list[object]:
-    """Describe an expression without its place, so that two that are written alike compare equal."""
+    """Describes an expression without its place, so that two that are written alike compare equal."""
     parts: list[object] = []
     for node in tree.walk(expression):
         parts += [type(node), len(tree.children(node))]

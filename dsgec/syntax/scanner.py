@@ -38,14 +38,14 @@ class Scanner:
         self._unclosed: set[int] = set()  # Where MATLAB's brackets open that are known never to close.
 
     def more(self) -> bool:
-        """Move to the start of the next statement, if there is one."""
+        """Moves to the start of the next statement, if there is one."""
         self.position = _end(_BLANK, self.text, self.position)
         if self.text.startswith("/*", self.position):
             self._refuse_open_comment(self.position)
         return self.position < len(self.text)
 
     def peek(self) -> tuple[str, str]:
-        """Look at the word that starts the statement, if any, and the two characters that follow it."""
+        """Looks at the word that starts the statement, if any, and the two characters that follow it."""
         word = _WORD.match(self.text, self.position)
         if not word:
             return "", ""
@@ -53,7 +53,7 @@ class Scanner:
         return word[0], self.text[following : following + 2]
 
     def statement(self) -> Chunk:
-        """Take the text up to the next semicolon, and move past that."""
+        """Takes the text up to the next semicolon, and moves past that."""
         start = self.position
         parts = []
         for mark in _IN_STATEMENT.finditer(self.text, start):
@@ -70,7 +70,7 @@ class Scanner:
         return Chunk(start, "".join(parts), closed=False)
 
     def matlab_line(self) -> Chunk:
-        """Take one line, and the next ones while `...` or an open bracket carries it on."""
+        """Takes one line, and the next ones while `...` or an open bracket carries it on."""
         start = self.position
         parts = []
         depth = 0
@@ -113,7 +113,7 @@ class Scanner:
         return Chunk(start, "".join(parts))
 
     def verbatim(self) -> Chunk:
-        """Take the text up to `end;`, and move past that. As in Dynare, the first one closes the block."""
+        """Takes the text up to `end;`, and moves past that. As in Dynare, the first one closes the block."""
         start = self.position
         end = _VERBATIM_END.search(self.text, self.position)
         self.position = end.end() if end else len(self.text)
@@ -129,7 +129,7 @@ class Scanner:
 
 
 def without_comments(text: str) -> str:
-    """Remove the comments from a file's text.
+    """Removes the comments from a file's text.
 
     Args:
         text: Dynare statements and MATLAB.

@@ -63,7 +63,7 @@ class _Piece(NamedTuple):
 
 
 def excess(source: Source) -> Excess | None:
-    """Count the file's terms and its MATLAB, and stops at the first limit that they pass."""
+    """Counts the file's terms and its MATLAB, and stops at the first limit that they pass."""
     text = source.text
     most_terms = limits.TERMS.value
     # A lower limit holds as the code runs. Here it would also count lines that are never reached.
@@ -116,7 +116,7 @@ def _pieces(text: str) -> Iterator[_Piece]:
 
 
 def _terms(code: str, most: int) -> int:
-    """Count the terms, but stop at one more than `most`."""
+    """Counts the terms, but stops at one more than `most`."""
     return _TERM.subn("", code, count=most + 1)[1]
 
 

@@ -20,7 +20,7 @@ class TextFile:
 
     @cached_property
     def _line_starts(self) -> Sequence[int]:
-        """List the offset of each line's start, and one more after the last line.
+        """Lists the offset of each line's start, and one more after the last line.
 
         They are packed, as a list for millions of lines would take a gigabyte.
         """
@@ -30,7 +30,7 @@ class TextFile:
         return starts
 
     def locate(self, offset: int, length: int = 1) -> Location:
-        """Turn an offset in this file into a place for a message.
+        """Turns an offset in this file into a place for a message.
 
         Args:
             offset: The number of characters before the place.
@@ -61,7 +61,7 @@ class Source:
 
     @classmethod
     def plain(cls, file: TextFile) -> "Source":
-        """Wrap a file that needs no macro expansion.
+        """Wraps a file that needs no macro expansion.
 
         Args:
             file: The decoded file.
@@ -72,7 +72,7 @@ class Source:
         return cls(file.text, (Piece(0, file, 0, True),))
 
     def macro_value(self, offset: int) -> str:
-        """Give the text that a `@{...}` wrote at this offset, or nothing if the user typed it."""
+        """Gives the text that a `@{...}` wrote at this offset, or nothing if the user typed it."""
         index = self._piece_index(offset)
         piece, *following = self.pieces[index : index + 2]
         return "" if piece.copied or not following else self.text[piece.start : following[0].start]
@@ -81,7 +81,7 @@ class Source:
         return max(0, bisect_right(self.pieces, offset, key=lambda piece: piece.start) - 1)
 
     def locate(self, offset: int, length: int = 1) -> Location:
-        """Turn an offset in the expanded text into a place in the user's own files.
+        """Turns an offset in the expanded text into a place in the user's own files.
 
         Args:
             offset: Such as a tree node's `at`.

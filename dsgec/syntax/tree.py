@@ -159,7 +159,7 @@ Statement = Declaration | Assignment | Block | Command | Broken
 
 
 def children(node: Expression) -> tuple[Expression, ...]:
-    """List the operands of an expression.
+    """Lists the operands of an expression.
 
     Args:
         node: Any expression.
@@ -182,7 +182,7 @@ def children(node: Expression) -> tuple[Expression, ...]:
 
 
 def walk(node: Expression) -> Iterator[Expression]:
-    """Visit an expression and all that is below it.
+    """Visits an expression and all that is below it.
 
     Args:
         node: Any expression.
@@ -198,7 +198,7 @@ def walk(node: Expression) -> Iterator[Expression]:
 
 
 def names_in(node: Expression) -> Iterator[Name | Call]:
-    """Find the names that an expression uses.
+    """Finds the names that an expression uses.
 
     Args:
         node: Any expression.
@@ -210,7 +210,7 @@ def names_in(node: Expression) -> Iterator[Name | Call]:
 
 
 def expressions_in(part: Statement | Item | Native) -> Iterator[Expression]:
-    """Find the values that a statement computes when it is reached.
+    """Finds the values that a statement computes when it is reached.
 
     Args:
         part: A statement, a line of a block, or MATLAB.
@@ -233,7 +233,7 @@ def expressions_in(part: Statement | Item | Native) -> Iterator[Expression]:
 
 
 def integer(node: Expression) -> int | None:
-    """Read a literal whole number, with its sign.
+    """Reads a literal whole number, with its sign.
 
     Args:
         node: Any expression.

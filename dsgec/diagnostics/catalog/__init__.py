@@ -14,7 +14,7 @@ class Entry(NamedTuple):
 
 
 def areas() -> dict[str, dict[str, Entry]]:
-    """Map each area's title to its entries by code."""
+    """Maps each area's title to its entries by code."""
     modules = (importlib.import_module(f"{__name__}.{info.name}") for info in pkgutil.iter_modules(__path__))
     return {str(module.__doc__).rstrip("."): module.ENTRIES for module in modules}
 

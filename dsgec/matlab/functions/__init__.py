@@ -43,7 +43,7 @@ _TEXT_POSITIONS: dict[str, tuple[int, ...]] = {
 
 
 def _refusing_text(name: str, function: Function) -> Function:
-    """Wrap a numeric function, so that it refuses text wherever it does not know what text means."""
+    """Wraps a numeric function, so that it refuses text wherever it does not know what text means."""
     allowed = _TEXT_POSITIONS.get(name, ())
 
     def checked(*arguments: Value) -> Value:
@@ -65,7 +65,7 @@ def _table() -> dict[str, Function]:
 
 
 def products(name: str, arguments: Sequence[Value]) -> float:
-    """Estimate how many multiplications a function or operator needs, if more than its arguments' size."""
+    """Estimates how many multiplications a function or operator needs, if more than its arguments' size."""
     arrays = [argument for argument in arguments if isinstance(argument, np.ndarray)]
     sizes = sorted(
         len(a) if isinstance(a, str) else a.size for a in arguments if isinstance(a, str | np.ndarray)
@@ -86,7 +86,7 @@ def names() -> list[str]:
 
 
 def find(name: str) -> Function | None:
-    """Look up one of MATLAB's functions.
+    """Looks up one of MATLAB's functions.
 
     Args:
         name: Its name in MATLAB.

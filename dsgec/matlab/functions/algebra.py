@@ -29,7 +29,7 @@ def _vector(value: Value) -> Array:
 
 
 def _chol(value: Value, triangle: Value = "upper") -> Array:
-    """Compute the Cholesky factor, reading only the named triangle."""
+    """Computes the Cholesky factor, reading only the named triangle."""
     is_upper = {"upper": True, "lower": False}[triangle]
     try:
         return np.linalg.cholesky(_square(value), upper=is_upper)
@@ -72,7 +72,10 @@ def _conv(a: Value, b: Value) -> Array:
 
 
 def _polyval(coefficients: Value, value: Value) -> Array:
-    """Evaluate a polynomial by Horner's rule. NumPy's starts from 0 * x, which is NaN where x is infinite."""
+    """Evaluates a polynomial by Horner's rule.
+
+    NumPy's starts from 0 * x, which is NaN where x is infinite.
+    """
     points = numbers(value)
     first, *rest = _vector(coefficients).tolist() or [0.0]
     total = np.full(points.shape, first)

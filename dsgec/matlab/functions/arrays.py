@@ -57,7 +57,7 @@ def _linspace(start: Value, stop: Value, count: Value = 100.0) -> Array:
 
 
 def _not_text(value: Value) -> Array:
-    """Convert a value to a numeric or logical array, and refuse text."""
+    """Converts a value to a numeric or logical array, and refuses text."""
     if is_text(value):
         raise Fault("text stands where numbers are needed")
     return matrix(value) if is_logical(value) else numbers(value)
@@ -96,7 +96,7 @@ def _size(value: Value, dimension: Value = None) -> Value:
 
 
 def _like(items: Array, array: Array) -> Array:
-    """Shape the items as a row if `array` is one, and else as a column."""
+    """Shapes the items as a row if `array` is one, and else as a column."""
     if not items.size and array.shape in ((0, 0), (1, 1)):
         return items.reshape(0, 0)
     return items.reshape((1, -1) if len(array) == 1 else (-1, 1))

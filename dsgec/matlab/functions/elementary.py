@@ -24,7 +24,7 @@ def _of_one(kernel: _Kernel) -> Function:
 
 
 def _of_reals(kernel: _Kernel) -> Function:
-    """Make an elementwise function of real arguments.
+    """Makes an elementwise function of real arguments.
 
     The kernel must not be a bare ufunc, which would write into an extra argument.
     """
@@ -36,7 +36,7 @@ def _by_parts(kernel: _Kernel) -> Function:
 
 
 def _widening(kernel: _Kernel, lowest: float) -> Function:
-    """Make a function whose value is complex below `lowest`.
+    """Makes a function whose value is complex below `lowest`.
 
     Adding a complex zero puts a number that is on the branch cut above it.
     """
@@ -53,7 +53,7 @@ def _within(kernel: _Kernel, lowest: float, highest: float) -> Function:
 
 
 def _nearest(x: Array) -> Array:
-    """Round to the nearest whole number, with halves going away from zero."""
+    """Rounds to the nearest whole number, with halves going away from zero."""
     whole = np.trunc(x)
     return whole + np.sign(x) * (np.abs(x - whole) >= 0.5)
 
@@ -64,7 +64,7 @@ def _round(x: Value, digits: Value = 0.0) -> Array:
 
 
 def _remainder(x: Array, y: Array, exact: _Kernel) -> Array:
-    """Compute `mod` or `rem`.
+    """Computes `mod` or `rem`.
 
     With a fractional divisor, a quotient that is whole but for rounding leaves nothing.
     """
@@ -107,7 +107,7 @@ def _normcdf(x: Array, mean: Any = 0.0, sd: Any = 1.0) -> Array:
 
 
 def _normal_tail(*arguments: Value) -> Value:
-    """Compute `normcdf`. With 'upper' last, it is the probability above x."""
+    """Computes `normcdf`. With 'upper' last, it is the probability above x."""
     is_upper = len(arguments) > 1 and isinstance(arguments[-1], str) and arguments[-1] == "upper"
     given = arguments[:-1] if is_upper else arguments
     if any(map(is_text, given)):
@@ -152,7 +152,7 @@ def _gammainc(x: Array, a: Array) -> Array:
 
 
 def _tinv(p: Array, degrees: Array) -> Array:
-    """Compute quantiles of Student's t. Those at 0 and 1 are set here, as SciPy's depend on its version."""
+    """Computes quantiles of Student's t. Those at 0 and 1 are set here, as SciPy's depend on its version."""
     inside = _special().stdtrit(_positive(degrees), p)
     return np.select([p == 0, p == 1], [-np.inf, np.inf], inside)
 

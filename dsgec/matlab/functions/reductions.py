@@ -26,7 +26,7 @@ def _axis(array: Array, dimension: Value) -> int:
 
 
 def _in_class_of(result: Array, *given: Value) -> Array:
-    """Keep a result logical if all that it was picked from is, so that it can still serve as a mask."""
+    """Keeps a result logical if all that it was picked from is, so that it can still serve as a mask."""
     return np.asarray(result, bool) if all(map(is_logical, given)) else result
 
 
@@ -73,7 +73,7 @@ def _variance(value: Value, weight: Value = EMPTY, dimension: Value = None) -> A
 
 
 def _ranked(array: Array, axis: int, descending: bool, nan_first: bool) -> tuple[Array, Array]:
-    """Sort stably, and give the positions too, from 1. Complex numbers go by modulus, then angle."""
+    """Sorts stably, and gives the positions too, from 1. Complex numbers go by modulus, then angle."""
     keys = [np.angle(array), np.abs(array)] if np.iscomplexobj(array) else [array]
     keys = [-key if descending else key for key in keys]
     order = np.lexsort([*keys, np.isnan(array) != nan_first], axis)
@@ -91,7 +91,7 @@ def _sort(value: Value, *options: Value) -> tuple[Array, Array]:
 
 
 def _extreme(largest: bool) -> Function:
-    """Make `max` or `min`, which gives the value and its position, and passes over NaN."""
+    """Makes `max` or `min`, which gives the value and its position, and passes over NaN."""
 
     def function(value: Value, other: Value = EMPTY, dimension: Value = None) -> tuple[Array, ...]:
         array = numbers(value)

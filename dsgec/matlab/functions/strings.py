@@ -32,7 +32,7 @@ _DECIMAL = re.compile(r"\s*[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:e[-+]?[0-9]+
 
 
 def _sprintf(template: Value, *arguments: Value) -> str:
-    """Format values as MATLAB's `sprintf` does.
+    """Formats values as MATLAB's `sprintf` does.
 
     The template repeats while arguments remain, and stops at the first conversion that has none.
     """

@@ -20,7 +20,7 @@ def expand(
     warn: Warn,
     failures: list[Error] | None = None,
 ) -> Source:
-    """Carry out a file's macro directives and `@{...}` expressions.
+    """Carries out a file's macro directives and `@{...}` expressions.
 
     Args:
         file: The model file.
@@ -43,7 +43,7 @@ def expand(
 
 
 def parse_define(text: str) -> tuple[str, object]:
-    """Read one `-D` flag.
+    """Reads one `-D` flag.
 
     Args:
         text: What follows `-D`, as in `N=4`.

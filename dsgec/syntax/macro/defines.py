@@ -20,7 +20,7 @@ def values(defines: Mapping[str, object], budget: Budget) -> dict[str, Value]:
 
 
 def parse(text: str) -> tuple[str, object]:
-    """Read `NAME=VALUE` into the name and a Python value. A name alone gets the value 1."""
+    """Reads `NAME=VALUE` into the name and a Python value. A name alone gets the value 1."""
     name, equals, written = (part.strip() for part in tidy(text).partition("="))
     _checked(name)
     if not equals:
@@ -48,7 +48,7 @@ def _checked(name: object) -> str:
 
 
 def _with_words_quoted(node: Node) -> Node:
-    """Read bare words as strings, since the shell turns `["US","EA"]` into `[US,EA]`."""
+    """Reads bare words as strings, since the shell turns `["US","EA"]` into `[US,EA]`."""
     if node.kind in ("array", "tuple"):
         return node._replace(children=tuple([_with_words_quoted(child) for child in node.children]))
     return node._replace(kind="constant") if node.kind == "name" else node

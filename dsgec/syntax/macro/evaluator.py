@@ -72,7 +72,7 @@ class MacroEvaluator:
             self._warn(warning("define-unused", cause, at, hint=hint))
 
     def passes(self, loop: Node, site: Site) -> Iterator[Value]:
-        """Bind the variables of a `@#for` to each element in turn. `when` picks them all beforehand."""
+        """Binds the variables of a `@#for` to each element in turn. `when` picks them all beforehand."""
         array = self.value(loop if loop.kind == "filter" else loop.children[0], site)
         return self._bindings(loop.detail, array, self.variables, 1)
 
@@ -161,7 +161,7 @@ class MacroEvaluator:
             self._warn(warning("macro-comparison", cause, site.locate(symbol.start, 2), hint=hint))
 
     def _doubt_range(self, node: Node, site: Site) -> None:
-        """Warn once of a range in brackets, which is how files before Dynare 4.6 wrote every range."""
+        """Warns once of a range in brackets, which is how files before Dynare 4.6 wrote every range."""
         if (site, node.start) in self._doubted:
             return
         self._doubted.add((site, node.start))
@@ -192,7 +192,7 @@ class MacroEvaluator:
     def _bindings(
         self, names: str | tuple[str, ...], array: Value, variables: dict[str, Value], cost: float
     ) -> Iterator[Value]:
-        """Bind the names to each element in turn. As in Dynare, they keep their last values afterwards."""
+        """Binds the names to each element in turn. As in Dynare, they keep their last values afterwards."""
         if not is_array(array):
             raise wrong_type(
                 f"a loop needs an array, not {described(array)}", "write a range `1:n`, or `[a, b]`"

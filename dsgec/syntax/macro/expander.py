@@ -150,7 +150,7 @@ class Expander:
         )
 
     def _check_include_depth(self, name: str) -> None:
-        """Refuse includes that nest too deeply, and name the cycle if there is one.
+        """Refuses includes that nest too deeply, and names the cycle if there is one.
 
         A file may include itself behind an `@#if`, so only endless depth proves a cycle.
         """

@@ -44,7 +44,7 @@ class _MisplacedError(Exception):
 
 
 def parse(text: str, rule: str, site: Site) -> Node:
-    """Parse a directive's argument by the rule "value", "loop" or "definition"."""
+    """Parses a directive's argument by the rule "value", "loop" or "definition"."""
     try:
         tree: Any = _parser().parse(text, start=rule)
     except lark.UnexpectedInput as failure:
@@ -81,7 +81,7 @@ def _names(nodes: Iterable[Node]) -> tuple[str, ...]:
 
 
 def _comprehension(kind: str, source: Node, condition: Node | None, *result: Node) -> Node:
-    """Build the node of a loop or comprehension. Its detail is the name to bind, or a tuple of names."""
+    """Builds the node of a loop or comprehension. Its detail is the name to bind, or a tuple of names."""
     if source.kind != "member":
         raise _MisplacedError("expected `NAME in ARRAY`", source)
     target, array = source.children

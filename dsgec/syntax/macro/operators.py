@@ -122,7 +122,7 @@ def contains(whole: Value, part: Value, budget: Budget) -> bool:
 
 
 def span(bounds: Sequence[Value], budget: Budget) -> Group:
-    """Make the array `first:last` or `first:step:last`.
+    """Makes the array `first:last` or `first:step:last`.
 
     As in Dynare, steps are added one by one with no tolerance.
     """
@@ -144,7 +144,7 @@ def span(bounds: Sequence[Value], budget: Budget) -> Group:
 
 
 def index(whole: Value, subscripts: Sequence[Value], budget: Budget) -> Value:
-    """Pick elements of an array, or characters of a string.
+    """Picks elements of an array, or characters of a string.
 
     As in Dynare, one position gives the element itself, even if a range named it.
     """
@@ -174,7 +174,7 @@ def _place(position: Value, size: int) -> int:
 
 
 def prefix(symbol: str, value: Value, budget: Budget) -> Value:
-    """Apply a sign, `!`, or a cast, whose symbol is the type's name."""
+    """Applies a sign, `!`, or a cast, whose symbol is the type's name."""
     if symbol in "+-":
         if not isinstance(value, float):
             raise wrong_type(f"the sign `{symbol}` does not apply to {described(value)}")

@@ -35,7 +35,7 @@ def group(kind: Kind, values: Iterable[Value], budget: Budget) -> Group:
 
 
 def key(value: Value) -> Hashable:
-    """Make a key by which to compare values. Python's own equality will not do, as `true` is not `1`."""
+    """Makes a key by which to compare values. Python's own equality will not do, as `true` is not `1`."""
     if isinstance(value, Group):
         return value.kind, value.keys
     return ("boolean", value) if isinstance(value, bool) else value
@@ -64,7 +64,7 @@ def described(value: Value) -> str:
 
 
 def show(value: Value, budget: Budget) -> str:
-    """Write a value as `@{...}` does. Reals get 15 digits, as in Dynare."""
+    """Writes a value as `@{...}` does. Reals get 15 digits, as in Dynare."""
     if isinstance(value, Group):
         budget.spend(2 * OPERATION * value.weight, f"writing out this {value.kind}")
     return _written(value)
