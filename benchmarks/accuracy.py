@@ -69,20 +69,20 @@ def burnside() -> None:
 
 
 def calvo_errors() -> None:
-    found = []
+    tables = []
     for sigma in (0.0075, 0.03):
         with tempfile.TemporaryDirectory() as out:
             flags = ["--set", f"sigma_a={sigma}", "--periods", "500", "--out", out, "--quiet"]
             subprocess.run(
                 [sys.executable, "-m", "dsgec", "accuracy", MODELS / "calvo.mod", *flags], check=True
             )
-            found.append(json.loads(Path(out, "accuracy.json").read_bytes())["methods"])
+            tables.append(json.loads(Path(out, "accuracy.json").read_bytes())["methods"])
     model = dsgec.load(MODELS / "calvo.mod")
     seconds = {name: timed_path(model, name, 1000)[1] for name in METHODS}
     print("\nCalvo, 500 periods: log10 of the mean / largest equation error\n")
     print("| method | sigma_a = 0.0075 | sigma_a = 0.03 | time |")
     for name in METHODS:
-        pairs = ([table[name][key] for key in ("mean", "max")] for table in found)
+        pairs = ([table[name][key] for key in ("mean", "max")] for table in tables)
         cells = (" / ".join("none" if x is None else f"{x:.2f}" for x in pair) for pair in pairs)
         print(f"| {name} | {' | '.join(cells)} | {seconds[name] / seconds['order 1']:.0f} |", flush=True)
 

@@ -30,11 +30,11 @@ def race(name: str, file: Path, macros: str, runs: int) -> None:
     rounds = []
     for _ in range(runs):
         with tempfile.TemporaryDirectory() as folder:
-            found = []
+            timings = []
             for edit, command in enumerate([dynare(defines), ours, ours]):
                 Path(folder, "job.mod").write_text(f"{first_job(file)}// edit {edit}\n", "latin-1")
-                found.append(measure(command, folder))
-            rounds.append(found)
+                timings.append(measure(command, folder))
+            rounds.append(timings)
     peer, cold, warm = (statistics.median(run.seconds for run in turn) for turn in zip(*rounds))
     peaks = [max(run.mebibytes for run in turn) for turn in zip(*rounds)]
     ratios = f"{peer / cold:.2f} | {peer / warm:.2f}"

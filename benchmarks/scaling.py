@@ -91,11 +91,11 @@ def whole_shapes() -> None:
 
     def by_sympy(order: int) -> None:
         sympy.core.cache.clear_cache()
-        found = {(): whole}
+        derivatives = {(): whole}
         for degree in range(1, order + 1):
             for entry in itertools.combinations_with_replacement((c, n, w), degree):
-                found[entry] = found[entry[:-1]].diff(entry[-1])
-        sympy.cse(list(found.values()))
+                derivatives[entry] = derivatives[entry[:-1]].diff(entry[-1])
+        sympy.cse(list(derivatives.values()))
 
     print("\n| order | SymPy on the whole shape, over dsgec's whole compilation |")
     for order in (1, 2, 3, 4):

@@ -14,13 +14,13 @@ THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
 
 
 def start_with_one_thread() -> None:
-    """For a process of our own, before NumPy is imported."""
+    """Limits BLAS for the whole of a process of our own. Call it before NumPy is imported."""
     if not _is_chosen():
         os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
 
 
 def one_thread() -> contextlib.AbstractContextManager[Any]:
-    """For a call within the user's process, whose own setting comes back afterwards."""
+    """Limits BLAS for a `with` block in the user's process, whose own setting comes back afterwards."""
     if "scipy.linalg" not in sys.modules or _is_chosen():
         return contextlib.nullcontext()
     return _libraries().limit(limits=1)

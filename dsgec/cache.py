@@ -9,11 +9,12 @@ from dsgec.version import __version__
 
 
 def key(*parts: str) -> str:
-    """A file name that stands for these parts, in this version."""
+    """Makes a file name that stands for these parts, in this version."""
     return hashlib.sha256("\0".join((__version__, *parts)).encode("utf-8", "surrogatepass")).hexdigest()[:32]
 
 
 def read(name: str) -> bytes | None:
+    """Reads an entry, or gives None if it is missing or damaged."""
     try:
         stamp, _, content = (resources.cache_folder() / name).read_bytes().partition(b"\n")
     except OSError:
@@ -22,6 +23,7 @@ def read(name: str) -> bytes | None:
 
 
 def write(name: str, content: bytes) -> None:
+    """Stores an entry, whole or not at all. A failure is ignored."""
     folder = resources.cache_folder()
     draft = folder / f"{name}.{os.urandom(6).hex()}.tmp"
     try:

@@ -28,6 +28,7 @@ class Limit:
             raise self.refusal(what, at)
 
     def refusal(self, what: str, at: Location | None = None) -> Error:
+        """Makes the error that says that `what` is past the limit."""
         return error(
             "limit",
             f"{what} is past the {self.name} limit of {self.value:,} {self.unit}".rstrip(),

@@ -16,6 +16,7 @@ Compared = Mapping[str, Accuracy | None]
 
 
 def overall(compared: Compared) -> Table:
+    """Tabulates each method's mean and largest error over all equations, and its time."""
     rows = [(a.overall_mean, a.overall_largest, a.seconds) if a else (np.nan,) * 3 for a in compared.values()]
     return Table("method", list(compared), ["mean", "max", "seconds"], np.array(rows))
 
@@ -32,6 +33,7 @@ def by_equation(compared: Compared) -> dict[str, Table]:
 
 
 def paragraphs(compared: Compared, width: int) -> list[Paragraph]:
+    """Lays out the comparison for a terminal of this width."""
     measured = {name: accuracy for name, accuracy in compared.items() if accuracy}
     notes = [f"{name} explodes in period {a.exploded}" for name, a in measured.items() if a.exploded]
     notes += [
@@ -44,7 +46,9 @@ def paragraphs(compared: Compared, width: int) -> list[Paragraph]:
         notes.append(f"{count(len(sample.errors), 'period')}; {rule}")
     lines = [*overall(compared).text(width, decimals=2), *notes]
     shown = [Paragraph("Unit-free equation errors (log10: -3 is 0.1%)", lines)]
-    for title, table in by_equation(compared).items() if measured else ():
+    if not measured:
+        return shown
+    for title, table in by_equation(compared).items():
         shown.append(
             Paragraph(
                 f"{title} error by equation (log10)", table.text(width, decimals=2, file="accuracy.csv")
@@ -54,6 +58,7 @@ def paragraphs(compared: Compared, width: int) -> list[Paragraph]:
 
 
 def documents(compared: Compared, provenance: Mapping[str, Any]) -> Documents:
+    """Makes accuracy.csv and accuracy.json."""
     tables = by_equation(compared)
     record = {
         "methods": overall(compared).by_row(),

@@ -73,6 +73,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    """Sets up the process, and runs the command line."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A Greek name must not stop the run on a legacy console.
             stream.reconfigure(errors="replace")

@@ -42,5 +42,6 @@ def command(**given: Any) -> None:
         compared = compare(job, chosen)
         files = report.documents(compared, delivery.provenance(job, "accuracy"))
         to.publish(files, "accuracy", delivery.inputs(job), console.warn)
-        for title, lines in () if given["quiet"] else report.paragraphs(compared, width()):
-            section(title, lines)
+        if not given["quiet"]:
+            for title, lines in report.paragraphs(compared, width()):
+                section(title, lines)

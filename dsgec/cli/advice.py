@@ -36,7 +36,7 @@ def _flags_in(text: str) -> set[str]:
 
 
 def _other_owners(root: click.Context, flags: set[str]) -> dict[str, str]:
-    """For each of these flags that the running command lacks, a command that has it, if there is one."""
+    """Maps each of these flags that the running command lacks to a command that has it, if any."""
     group = root.command
     if not isinstance(group, click.Group) or not root.invoked_subcommand:
         return {}
@@ -57,6 +57,7 @@ def _flags_of(command: click.Command | None) -> Iterator[str]:
 
 
 def _without(hint: str, flags: set[str]) -> str:
+    """Drops each alternative of a help that names one of these flags."""
     parts = ["", *_BETWEEN_ALTERNATIVES.split(hint)]
     kept = ""
     for joint, alternative in zip(parts[::2], parts[1::2]):
@@ -66,9 +67,11 @@ def _without(hint: str, flags: set[str]) -> str:
 
 
 def _with_commands(hint: str, owners: dict[str, str]) -> str:
-    def spelt_out(found: re.Match[str]) -> str:
-        flag = found[1] or found[3]
-        value = found[2] or found[4] or ""
-        return f"`dsgec {owners[flag]} {flag}{value}`" if flag in owners else found[0]
+    """Writes each flag as a whole command line, with the command that has the flag."""
+
+    def spelt_out(match: re.Match[str]) -> str:
+        flag = match[1] or match[3]
+        value = match[2] or match[4] or ""
+        return f"`dsgec {owners[flag]} {flag}{value}`" if flag in owners else match[0]
 
     return _FLAG_AND_VALUE.sub(spelt_out, hint)

@@ -108,7 +108,7 @@ def _result(case: _Case, console: Console, usage: Usage) -> "Result":
 
 
 def _attributed(diagnostic: Diagnostic, source: Path, values: str) -> Diagnostic:
-    """The diagnostic with the values in its cause, and the source too unless its place is there."""
+    """Adds the values to a diagnostic's cause, and the source too unless its location names that."""
     words = []
     if not diagnostic.location or diagnostic.location.file != str(source):
         words.append(f"in {source}")
@@ -118,6 +118,7 @@ def _attributed(diagnostic: Diagnostic, source: Path, values: str) -> Diagnostic
 
 
 def _cases(given: flags.Given) -> Iterator[_Case]:
+    """Yields a case for each source, combination of values and order."""
     combinations = _combinations(given)
     sources: Sequence[Path] = given["sources"]
     are_distinct = len({source.stem for source in sources}) == len(sources)
@@ -157,6 +158,7 @@ def _combinations(given: flags.Given) -> list[tuple[str, ...]]:
 
 
 def _labels(cases: Sequence[_Case], chosen: Sequence[str]) -> Sequence[str]:
+    """Gives each case a distinct name: the user's, or else one made from its source and values."""
     labels = chosen or [case.label for case in cases]
     if not chosen and len(set(labels)) < len(labels):
         labels = [f"{label} ({number})" for number, label in enumerate(labels, 1)]

@@ -23,7 +23,10 @@ _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
 def echo(text: str | bytes = "", *, err: bool = False) -> None:
-    """Colour goes only to a terminal, and not under NO_COLOR. A closed pipe does not stop the work."""
+    """Prints a line.
+
+    Colour goes only to a terminal, and not under NO_COLOR. A closed pipe does not stop the work.
+    """
     if isinstance(text, str):
         text = well_formed(text)
     try:
@@ -37,20 +40,23 @@ def echo(text: str | bytes = "", *, err: bool = False) -> None:
 
 
 def echo_file(text: str) -> None:
-    """A file's text: in UTF-8 if it is redirected, whatever the system's code page."""
+    """Prints a file's text: in UTF-8 if it is redirected, whatever the system's code page."""
     echo(text if sys.stdout is None or sys.stdout.isatty() else well_formed(text).encode())
 
 
 def width() -> int:
+    """Gives the number of columns to print in."""
     return max(40, min(shutil.get_terminal_size((100, 24)).columns - 1, 160))
 
 
 def section(title: str, lines: Iterable[str]) -> None:
+    """Prints lines under a bold title."""
     head, bracket, rest = title.partition(" (")
     echo("\n".join([click.style(head.upper(), bold=True) + bracket + rest, *lines, ""]))
 
 
 def tell(diagnostic: Diagnostic) -> None:
+    """Prints a diagnostic on standard error, with its severity in colour."""
     diagnostic = advice.for_running_command(diagnostic)
     word = f"{diagnostic.severity}:"
     echo(
@@ -77,7 +83,9 @@ class Console:
     def show(self, step: "Step") -> None:
         from dsgec.output.terminal import paragraphs
 
-        for title, lines in () if self.quiet else paragraphs(step.sections, width()):
+        if self.quiet:
+            return
+        for title, lines in paragraphs(step.sections, width()):
             section(title, lines)
 
     @contextmanager
@@ -93,7 +101,10 @@ class Console:
 
 @contextmanager
 def reporting_failures() -> Iterator[None]:
-    """No input gives a traceback. DSGEC_DEBUG=1 shows the one behind a bug."""
+    """Turns any failure into a message and an exit status.
+
+    No input gives a traceback. DSGEC_DEBUG=1 shows the one behind a bug.
+    """
     from dsgec.api.guard import guarded
 
     try:

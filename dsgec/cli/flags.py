@@ -24,6 +24,8 @@ PATH = click.Path(path_type=Path, readable=False)
 
 
 def group(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    """Joins several Click decorators into one."""
+
     def decorate(function: F) -> F:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -123,6 +125,7 @@ output = group(
 
 
 def open_model(given: Given, warn: Warn, files: "Files | None" = None) -> "Model":
+    """Reads the model file, with the values of `--set`, `-D` and `-I`."""
     from dsgec.api import model
     from dsgec.syntax.macro import parse_define
 
@@ -145,6 +148,7 @@ def open_job(given: Given, warn: Warn, files: "Files | None" = None) -> "Job":
 
 
 def overrides(given: Given) -> Overrides:
+    """Collects the flags that take the place of the file's options."""
     chosen = {field.name: given[field.name] for field in fields(Overrides) if field.name in given}
     if "=" in chosen.get("irf_from", ""):
         chosen["irf_from"] = numbers(chosen["irf_from"].split(","), "--irf-from")
@@ -159,17 +163,27 @@ def overrides(given: Given) -> Overrides:
 
 
 def results_folder(given: Given) -> Path:
+    """Gives the folder of `--out`, or else `<stem>_results`."""
     return given["out"] or Path(f"{given['file'].stem}_results")
 
 
 def destination(given: Given, *, follows_file: bool = False) -> "Destination":
+    """Reads the flags that say where results go, and in which forms.
+
+    Args:
+        given: The command's flags, by name.
+        follows_file: Whether the model file decides on figures if no flag does. Otherwise none is drawn.
+    """
     from dsgec.output.destination import Destination
 
     formats = tuple(given.get("plot_format", ()))
     if formats and given.get("plots") is False:
         raise error("bad-argument", "`--plot-format` contradicts `--no-plots`", hint="leave one out")
-    drawn = given.get("plots") if given.get("plots") is not None or not formats else True
-    drawn = drawn if follows_file else bool(drawn)
+    drawn = given.get("plots")
+    if drawn is None and formats:
+        drawn = True
+    if not follows_file:
+        drawn = bool(drawn)
     return Destination(
         results_folder(given), given.get("mat", False), drawn, formats, given.get("units", "level")
     )

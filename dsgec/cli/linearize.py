@@ -46,8 +46,11 @@ def command(**given: Any) -> None:
         _check_free(path, files.seen, force=given["force"])
         check_file_writable(path)
     linear = linearize(model, log=given["log"])
-    contents = {model_path: linear.model_file(numbers=numbers).encode()} if model_path else {}
-    contents |= {matrix_path: packed(linear.matrices(), matrix_path.suffix)} if matrix_path else {}
+    contents = {}
+    if model_path:
+        contents[model_path] = linear.model_file(numbers=numbers).encode()
+    if matrix_path:
+        contents[matrix_path] = packed(linear.matrices(), matrix_path.suffix)
     for path in contents:  # The work may have read more files.
         _check_free(path, files.seen, force=given["force"])
     if contents:
@@ -66,6 +69,7 @@ def _check_ending(path: Path | None, flag: str, endings: tuple[str, ...]) -> Non
 
 
 def _check_free(path: Path, inputs: Iterable[str], *, force: bool) -> None:
+    """Refuses to overwrite an input of the model or, without `force`, any file."""
     if os.path.exists(path) and any(os.path.exists(read) and path.samefile(read) for read in inputs):
         raise error("bad-argument", f"{path} is an input of this model", hint="choose another name")
     if os.path.lexists(path) and not force:

@@ -22,7 +22,10 @@ _RANGE_SYMPTOMS = ("macro-type", "macro-value")
 
 
 def misspelt_keyword(statements: Statements, source: Source) -> Error | None:
-    """A misspelt `parameters` or `model` is read as MATLAB, and then shows only through its effects."""
+    """Makes the error for a line of MATLAB that starts with a near miss of a keyword, if there is one.
+
+    A misspelt `parameters` or `model` is read as MATLAB, and then shows only through its effects.
+    """
     known = [word for word, spec in KEYWORDS.items() if spec.form != "command"]
     known += ["model_remove", "change_type"]
     for line in _matlab_lines(statements):
@@ -34,7 +37,7 @@ def misspelt_keyword(statements: Statements, source: Source) -> Error | None:
 
 
 def blame_declarations(failure: Error, statements: Statements, source: Source) -> Error:
-    """The same failure, told at the declaration where that is why names are unknown."""
+    """Moves each error about an unknown name to the faulty declaration, if one is the cause."""
     unknown = [_undeclared_name(diagnostic) for diagnostic in failure.diagnostics]
     if not any(unknown):
         return failure
@@ -51,7 +54,7 @@ def blame_declarations(failure: Error, statements: Statements, source: Source) -
 
 
 def blame_nested_range(failure: Error, nested_range: Diagnostic) -> Error | None:
-    """The warning of a range in brackets as the error, if the failure is one that such a range causes."""
+    """Turns the warning of a range in brackets into the error, if such a range can cause this failure."""
     first = failure.diagnostics[0]
     if first.code not in _RANGE_SYMPTOMS:
         return None
@@ -64,7 +67,7 @@ def _matlab_lines(statements: Statements) -> Iterator[tree.Native]:
 
 
 def _undeclared_name(diagnostic: Diagnostic) -> str:
-    """The name that this error underlines, if it is about an unknown one."""
+    """Gives the name that this error underlines, if it is about an unknown one."""
     at = diagnostic.location
     if diagnostic.code != "unknown-name" or at is None:
         return ""
@@ -73,6 +76,7 @@ def _undeclared_name(diagnostic: Diagnostic) -> str:
 
 
 def _list_without_keyword(name: str, statements: Statements, source: Source) -> Diagnostic | None:
+    """Blames a line that lists this name with no `var` or other keyword before it, if there is one."""
     for line in _matlab_lines(statements):
         text = _LABELS.sub(" ", line.text)
         words = _WORD.findall(text)
@@ -88,7 +92,7 @@ def _list_without_keyword(name: str, statements: Statements, source: Source) -> 
 def _misspelt_declaration(
     name: str, uses: Counter[str], statements: Statements, source: Source
 ) -> Diagnostic | None:
-    """A declared name that stands nowhere else is the slip, rather than one that is used again and again."""
+    """Blames a declared name that is close to this one and is never used, if there is one."""
     unused: dict[str, Location] = {}
     for statement in statements:
         for declared in statement.names if isinstance(statement, tree.Declaration) else ():

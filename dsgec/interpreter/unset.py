@@ -13,9 +13,17 @@ _FIRST_WORD = re.compile(r"([^\W\d]\w*)\s*(=(?!=))?")
 def no_value(
     program: Program, name: str, assigned: Mapping[str, Location], used_at: Location | None
 ) -> Error:
-    """The error for a parameter that nothing has set. `assigned` tells where MATLAB code set each variable.
+    """Makes the error for a parameter that nothing has set.
 
     Parameters that one line of MATLAB leaves unset get the same error, so that it is shown once.
+
+    Parameters that one line of MATLAB leaves unset get the same error, so that it is shown once.
+
+    Args:
+        program: The model file.
+        name: The parameter.
+        assigned: Where MATLAB code set each of its variables.
+        used_at: Where the value is needed, or None to point at the declaration.
     """
     model = program.model
     at = used_at or program.source.locate(model.symbols[name].at, len(name))
@@ -50,7 +58,10 @@ def _not_an_assignment(name: str, at: Location) -> Error:
 
 
 def _set_by_matlab(program: Program, name: str, assigned: Mapping[str, Location]) -> Error:
-    """A line is MATLAB from the first statement that assigns no declared name, so that one is to blame."""
+    """Makes the error for a parameter whose assignment sets only a MATLAB variable.
+
+    A line is MATLAB from the first statement that assigns no declared name, so that one is to blame.
+    """
     model = program.model
     line = (assigned[name].file, assigned[name].line)
     given = {statement.name for statement in program.statements if isinstance(statement, tree.Assignment)}

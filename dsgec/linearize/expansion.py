@@ -92,7 +92,7 @@ def linearized(first: FirstSolve, *, log: bool) -> Linearized:
 
 
 def is_a_log(model: Specification, name: str) -> bool:
-    """Whether `var(log)` made this variable."""
+    """Tells whether `var(log)` made this variable."""
     level = model.symbols.get(name.removeprefix("LOG_"))
     return name.startswith("LOG_") and level is not None and "log" in level.options
 
@@ -105,9 +105,10 @@ class _Expansion:
         self.tidier = Tidier(model.graph, lambda leaf: values[leaf.value[0] if leaf.varies else leaf.value])
         self.differentiator = Differentiator(model.graph)
         self._smooth: dict[Node, Node] = {}
-        self._at_steady_state: dict[Node, Node] = {}
+        self._steady_forms: dict[Node, Node] = {}
 
     def equation(self, equation: ModelEquation) -> LinearEquation:
+        """Expands one equation, and divides it by whatever makes its coefficients shortest."""
         sides = [
             self.graph.rewrite(side, self._smoothed, self._smooth) for side in (equation.left, equation.right)
         ]
@@ -148,29 +149,32 @@ class _Expansion:
             return node
         return self.graph.node("input", (), node.value._replace(known=min(date, node.value.known)))
 
-    def _at_rest(self, root: Node) -> Node:
+    def _at_steady_state(self, root: Node) -> Node:
+        """Replaces each variable and shock by its steady state."""
+
         def change(node: Node) -> Node:
             if node.op not in ("input", "steady"):
                 return node
             name = node.value.name if node.op == "input" else node.value
             return self.graph.node("steady", (), name) if self.values[name] else self.graph.zero
 
-        return self.graph.rewrite(root, change, self._at_steady_state)
+        return self.graph.rewrite(root, change, self._steady_forms)
 
     def _slopes(self, side: Node) -> dict[Deviation, Node]:
+        """Gives the coefficient of each deviation on one side of an equation."""
         graph = self.graph
         slopes = {}
         for leaf, derivative in self.differentiator.gradient(side).items():
-            unit = self._at_rest(leaf) if leaf.value.name in self.logged else graph.one
-            raw = graph.product([self._at_rest(derivative), unit])
-            tidy = self.tidier.times(self.tidier.tidy(self._at_rest(derivative)), unit)
+            unit = self._at_steady_state(leaf) if leaf.value.name in self.logged else graph.one
+            raw = graph.product([self._at_steady_state(derivative), unit])
+            tidy = self.tidier.times(self.tidier.tidy(self._at_steady_state(derivative)), unit)
             if tidy is not graph.zero:
                 slopes[leaf.value] = self._shortest([tidy], raw)
         return slopes
 
     def _levels(self, sides: Sequence[Node]) -> list[Node]:
-        """Both sides at the steady state, if one can stand in for the other."""
-        levels = [self.tidier.tidy(self._at_rest(side)) for side in sides]
+        """Gives both sides at the steady state if one can stand in for the other, and else nothing."""
+        levels = [self.tidier.tidy(self._at_steady_state(side)) for side in sides]
         left, right = map(self.tidier.value, levels)
         return (
             levels
@@ -179,7 +183,7 @@ class _Expansion:
         )
 
     def _divisors(self, slopes: Sequence[Mapping[Deviation, Node]], levels: Sequence[Node]) -> list[Node]:
-        """What the equation may be divided by. A lone variable on the left gets a coefficient of 1."""
+        """Lists what the equation may be divided by. A lone variable on the left gets a coefficient of 1."""
         first = next((slope for side in slopes for slope in side.values()), self.graph.one)
         if abs(self.tidier.value(first)) < NEGLIGIBLE:
             return [*levels[:1], self.graph.one]
@@ -188,7 +192,10 @@ class _Expansion:
     def _terms(
         self, slopes: Mapping[Deviation, Node], divisor: Node, ratios: Sequence[Node]
     ) -> tuple[Term, ...]:
-        """`ratios` are 1 at the steady state. They turn alpha k^(alpha - 1) into alpha y / k."""
+        """Divides one side by `divisor`, and writes each coefficient in its shortest form.
+
+        `ratios` are 1 at the steady state. They turn alpha k^(alpha - 1) into alpha y / k.
+        """
         graph = self.graph
         tidier = self.tidier
         terms = []
@@ -200,7 +207,10 @@ class _Expansion:
         return tuple(terms)
 
     def _shortest(self, forms: Iterable[Node], raw: Node) -> Node:
-        """The rules of powers fail for zero and negative numbers, so each form must prove its value."""
+        """Picks the shortest of the forms that have the value of `raw`.
+
+        The rules of powers fail for zero and negative numbers, so each form must prove its value.
+        """
         tidier = self.tidier
         exact = tidier.value(raw)
         right = [form for form in forms if math.isclose(tidier.value(form), exact, rel_tol=10 * _AGREEMENT)]

@@ -30,6 +30,7 @@ class _Printer(LatexPrinter):
 
 
 def latex(linear: Linearized, *, numbers: bool) -> str:
+    """Writes the equations for a paper. With `numbers`, coefficients are numbers and not expressions."""
     layout = Layout(linear, numbers=numbers)
     printer = _Printer(linear)
     lines = ["% Needs the packages amsmath and amssymb.", *_preface(layout, printer)]
@@ -41,6 +42,7 @@ def latex(linear: Linearized, *, numbers: bool) -> str:
 
 
 def markdown(linear: Linearized) -> str:
+    """Writes the equations for a notebook."""
     layout = Layout(linear, numbers=False)
     printer = _Printer(linear)
     displays = (f"$${math}$$" for math in _equations(layout, printer))
@@ -69,5 +71,5 @@ def _steady_states(layout: Layout, printer: _Printer) -> list[str]:
 
 
 def _visible(math: str) -> int:
-    """Roughly how many characters it is wide."""
+    """Estimates how many characters wide a formula is."""
     return len(re.sub(r"\\(?:math\w+|frac|hat|tilde|bar|Big.|,)|(\\)[A-Za-z]+|[{}_^ ]", r"\1", math))

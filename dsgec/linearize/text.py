@@ -27,6 +27,7 @@ class Layout:
         self.digits = digits
 
     def shown(self, terms: Iterable[Term]) -> list[Term]:
+        """Gives the terms to show. As numbers, coefficients are rounded and zeros are left out."""
         if not self.numbers:
             return list(terms)
         graph = self.model.graph
@@ -35,7 +36,7 @@ class Layout:
         return [term._replace(coefficient=size) for term, size in sizes]
 
     def side(self, terms: Iterable[Term], printer: Printer) -> list[str]:
-        """Each term with its sign. Those with the same coefficient share it, as in `a * (x - y)`."""
+        """Writes each term with its sign. Those with the same coefficient share it, as in `a * (x - y)`."""
         graph = self.model.graph
         groups: dict[object, tuple[Node, list[Node], list[int]]] = {}
         for coefficient, _, deviation in self.shown(terms):
@@ -53,13 +54,16 @@ class Layout:
         return [first[0].strip("+") + first[2:], *others]
 
     def pieces(self, equation: LinearEquation, printer: Printer) -> list[str]:
-        """The parts between which a line may break."""
+        """Writes an equation as the parts between which a line may break."""
         left = self.side(equation.left, printer)
-        (first, *others) = self.side(equation.right, printer)
+        first, *others = self.side(equation.right, printer)
         return [f"{left[0]} = {first}", *others] if len(left) == 1 else [*left, f"= {first}", *others]
 
     def as_typed(self, deviation: Deviation) -> Deviation:
-        return deviation._replace(lead=deviation.lead + (deviation.name in self.linear.predetermined))
+        """Dates a predetermined variable as the model file does."""
+        if deviation.name in self.linear.predetermined:
+            return deviation._replace(lead=deviation.lead + 1)
+        return deviation
 
     @cached_property
     def terms(self) -> list[Term]:
@@ -67,7 +71,7 @@ class Layout:
 
     @cached_property
     def steady_names(self) -> dict[str, str]:
-        """A name such as `k_ss` for each steady state in a coefficient. It is no name of the user's."""
+        """Makes a name such as `k_ss` for each steady state in a coefficient. It is no name of the user's."""
         used = set(leaves((term.coefficient for term in self.terms), "steady"))
         taken = set(self.model.symbols)
         names = {}
@@ -77,7 +81,10 @@ class Layout:
         return names
 
     def notes(self, written: Callable[[str], str] = str) -> Iterator[str]:
-        """`written` gives a variable's name as it is to be shown."""
+        """Yields the remarks on units, timing and kinks.
+
+        `written` gives a variable's name as it is to be shown.
+        """
         linear = self.linear
         model = self.model
         levels = [name for name in model.variables if linear.log and name not in linear.logged]
@@ -94,7 +101,8 @@ class Layout:
         if linear.log and model.shocks:
             yield "Shocks are in levels."
         if kinked := [equation.origin.number for equation in linear.equations if equation.is_kinked]:
-            where = f"equation{'s' * (len(kinked) > 1)} {listing(kinked, len(kinked))}"
+            noun = "equations" if len(kinked) > 1 else "equation"
+            where = f"{noun} {listing(kinked, len(kinked))}"
             yield f"Kinks and bounds are left out of {where}: only the branch at the steady state is kept."
 
 
@@ -113,7 +121,7 @@ class _ModelPrinter(Printer):
         return self._names[node.value] if node.op == "steady" else super().leaf(node)
 
     def product(self, args: Sequence[Text], powers: Sequence[int]) -> Text:
-        """One fraction bar, as in `a / (b * c)`."""
+        """Writes a product with one fraction bar, as in `a / (b * c)`."""
         above, below = ([arg for arg, power in zip(args, powers) if power == side] for side in (1, -1))
         if len(below) < 2:
             return super().product(args, powers)
@@ -122,12 +130,13 @@ class _ModelPrinter(Printer):
 
 
 def free_name(wanted: str, taken: set[str]) -> str:
+    """Gives the wanted name, with a number after it if it is taken."""
     names = (f"{wanted}{number if number > 1 else ''}" for number in range(1, len(taken) + 2))
     return next(name for name in names if name not in taken)
 
 
 def wrapped(pieces: Iterable[str], width: int, length: Callable[[str], int] = len) -> list[str]:
-    """Lines that break only between pieces."""
+    """Joins pieces into lines that break only between them."""
     lines: list[str] = []
     for piece in pieces:
         if lines and length(lines[-1]) + length(piece) < width:
@@ -138,6 +147,7 @@ def wrapped(pieces: Iterable[str], width: int, length: Callable[[str], int] = le
 
 
 def text(linear: Linearized, *, numbers: bool) -> str:
+    """Writes the equations for a terminal. With `numbers`, coefficients are numbers and not expressions."""
     layout = Layout(linear, numbers=numbers)
     printer = _ModelPrinter(layout)
     margin = len(str(linear.equations[-1].origin.number)) + 3
@@ -157,6 +167,14 @@ def text(linear: Linearized, *, numbers: bool) -> str:
 
 
 def model_file(linear: Linearized, covariance: Array, source: str, *, numbers: bool) -> str:
+    """Writes a `model(linear)` file that has the same first-order solution.
+
+    Args:
+        linear: The linearised equations.
+        covariance: Of the random shocks, (shocks, shocks).
+        source: The name of the original file, for the opening comment.
+        numbers: Whether coefficients are numbers, and not expressions in the parameters.
+    """
     layout = Layout(linear, numbers=numbers, digits=None)
     model = linear.model
     used = set(leaves((term.coefficient for term in layout.terms), "parameter"))
@@ -167,10 +185,12 @@ def model_file(linear: Linearized, covariance: Array, source: str, *, numbers: b
     present = {term.deviation.name for term in layout.terms}
     idle = [name for name in model.shocks if name not in present]
     zero = free_name("no_effect", {*model.symbols, *values})
-    values |= {zero: 0.0} if idle else {}
+    if idle:
+        values[zero] = 0.0
+    form = "log-linearised" if linear.log else "linearised"
 
     notes = [
-        f"The {'log-' * linear.log}linearised form of {' '.join(source.split())}, from `dsgec linearize`.",
+        f"The {form} form of {' '.join(source.split())}, from `dsgec linearize`.",
         _legend(linear),
         *layout.notes(),
         "It holds at this calibration: to change a parameter, change the original and linearise again.",
@@ -203,12 +223,16 @@ def _statement(pieces: Iterable[str], indent: str = "") -> str:
 
 
 def _equations(layout: Layout, ending: list[str]) -> Iterator[str]:
+    """Yields the lines of the model block. `ending` holds terms to add to the last equation."""
     printer = _ModelPrinter(layout)
     equations = layout.linear.equations
     for equation in equations:
         if name := " ".join(equation.origin.name.replace("'", "").split()):
             yield f"  [name = '{name}']"
-        yield _statement([*layout.pieces(equation, printer), *ending * (equation is equations[-1])], "  ")
+        pieces = layout.pieces(equation, printer)
+        if equation is equations[-1]:
+            pieces += ending
+        yield _statement(pieces, "  ")
 
 
 def _shocks(names: Sequence[str], covariance: Array) -> list[str]:
@@ -222,14 +246,16 @@ def _shocks(names: Sequence[str], covariance: Array) -> list[str]:
 
 
 def _command(linear: Linearized) -> str:
+    """Writes a first-order `stoch_simul` with the options and variables of the original."""
     options = vars(linear.first.options)
     specs = KEYWORDS["stoch_simul"].options
     kept = ["order = 1"]
     kept += [f"{name} = {options[name]}" for name in _KEPT_OPTIONS if options[name] != specs[name].default]
-    kept += [
-        f"{name} = {options[name]}" for name in ("periods", "drop") if options["periods"] > options["drop"]
-    ]
-    kept += ["relative_irf"] if options["relative_irf"] else []
-    kept += ["bandpass_filter = [{:g} {:g}]".format(*band)] if (band := options["bandpass_filter"]) else []
+    if options["periods"] > options["drop"]:
+        kept += [f"{name} = {options[name]}" for name in ("periods", "drop")]
+    if options["relative_irf"]:
+        kept.append("relative_irf")
+    if band := options["bandpass_filter"]:
+        kept.append("bandpass_filter = [{:g} {:g}]".format(*band))
     listed = () if linear.first.variables == linear.model.variables else linear.first.variables
     return _statement([f"stoch_simul({', '.join(kept)})", *listed])

@@ -17,6 +17,7 @@ from dsgec.solvers.system import Derivative, EquationLabel, Structure
 
 
 def label(equation: ModelEquation) -> EquationLabel:
+    """Gives the number, name and place by which messages refer to an equation."""
     return EquationLabel(equation.number, equation.name, equation.location)
 
 
@@ -31,6 +32,7 @@ class Compiled:
         self._static_terms: dict[Node, list[Node]] = {}
 
     def module(self, order: int = 1) -> ModuleType:
+        """Gives the generated module, with derivatives up to this order at least."""
         order = 1 if self.structure.linear else order
         if self._module is None or order > self._module.ORDER:
             self._module = load_module(
@@ -43,7 +45,8 @@ class Compiled:
         last = self._last
         key = parameters.tobytes()
         if module.USES_STEADY_STATE or last is None or last[0] is not module or last[1] != key:
-            last = self._last = module, key, module.constants(parameters, (y, u))
+            last = (module, key, module.constants(parameters, (y, u)))
+            self._last = last
         return last[2]
 
     def static_terms(self, equation: ModelEquation) -> list[Node]:
@@ -90,6 +93,7 @@ class Compiled:
 
     @cached_property
     def structure(self) -> Structure:
+        """Describes the names, timing and kinks of the system for the solvers."""
         system = self.system
 
         def appearing(lead: int) -> Indices:
@@ -125,12 +129,15 @@ class Dynamic:
         self._bound = module.DYNAMIC.bind(self._compiled.constants(module, *self._given))
 
     def residuals(self, z: Array) -> Array:
+        """Evaluates each equation at z: the variables at t-1, t and t+1, and then the shocks."""
         return self._system.evaluate(0, z, self._bound)
 
     def magnitudes(self, z: Array) -> Array:
+        """Adds up the sizes of each equation's terms, as a scale for its residual."""
         return self._system.evaluate(0, z, self._bound, absolute=True)
 
     def derivative(self, order: int, z: Array) -> Derivative:
+        """Evaluates the sparse derivatives of this order at z."""
         if order > 1 and self.structure.linear:
             return Derivative(
                 np.zeros(0, np.intp), np.zeros((0, order), np.intp), np.zeros((0, *z.shape[1:]))
@@ -141,6 +148,7 @@ class Dynamic:
         return Derivative(rows, columns, self._system.evaluate(order, z, self._bound))
 
     def why_undefined(self, row: int, z: Array) -> str:
+        """Names the part of an equation that is not finite at z, and says why."""
         system = self._compiled.system
         model = system.model
         parameters, y, u = self._given

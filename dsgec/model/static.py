@@ -29,16 +29,20 @@ class Static:
         return self.compiled.appearances
 
     def residuals(self, y: Array) -> Array:
+        """Evaluates each equation at y."""
         return self._evaluate(0, y)
 
     def magnitudes(self, y: Array) -> Array:
+        """Adds up the sizes of each equation's terms, as a scale for its residual."""
         return self._evaluate(0, y, absolute=True)
 
     def radius(self, y: Array, row: int, tolerance: float) -> float:
+        """Computes how far an equation's residual can move if each number in it moves by the share `tolerance`."""
         terms = self.compiled.static_terms(self.written[row])
         return radius_of_sum(terms, lambda leaf: self.leaf_value(leaf, y), tolerance)
 
     def jacobian(self, y: Array) -> Derivative:
+        """Evaluates the sparse first derivatives with respect to the variables."""
         rows, columns = self._system.pattern(1)[:2]
         values = self._evaluate(1, y)
         endogenous = columns[:, 0] < len(y)
@@ -50,7 +54,8 @@ class Static:
         last = self._last.get((order, absolute))
         if last is None or last[0] != point:
             values = self._system.evaluate(order, np.concatenate([y, self.shocks]), self._bound, absolute)
-            last = self._last[order, absolute] = point, values
+            last = (point, values)
+            self._last[order, absolute] = last
         return last[1].copy()
 
     def leaf_value(self, leaf: graph.Node, y: Array) -> float:
@@ -62,6 +67,7 @@ class Static:
         return values.item(self.model.index[name])
 
     def value(self, expression: graph.Node, y: Array) -> float:
+        """Evaluates any expression at y, whatever its dates."""
         return graph.evaluate([expression], lambda leaf: self.leaf_value(leaf, y))[expression]
 
 

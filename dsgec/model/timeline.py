@@ -70,7 +70,9 @@ class Timeline:
         return self.span(first, self.periods)[:, self.declared :]
 
     def column(self, name: str) -> int:
-        return self.model.index[name] + self.declared * (self.model.kind(name) != "var")
+        """Gives the column of a variable or a shock."""
+        offset = 0 if self.model.kind(name) == "var" else self.declared
+        return offset + self.model.index[name]
 
     def span(self, first: int | None = None, last: int | None = None) -> Array:
         """Gives the rows of these periods, to read or to write."""

@@ -91,7 +91,8 @@ class _Replacement:
         """Moves the `old` files out, but for the `kept`, and the new ones in. On failure, changes nothing."""
         self._stage_manifests(old, kept)
         leaving = [name for name in reversed(old) if name not in kept]
-        manifest = path = self._folder / MANIFEST
+        manifest = self._folder / MANIFEST
+        path = manifest  # The file to name if a move fails.
         (self._staging / "during").replace(manifest)
         try:
             for name in leaving:
@@ -178,6 +179,7 @@ def check_writable(folder: Path) -> None:
 
 
 def refuse_foreign(folder: Path, names: Iterable[str], ours: Container[str]) -> None:
+    """Refuses to go on if a file with one of these names exists, and is not among `ours`."""
     if foreign := [name for name in names if name not in ours and os.path.lexists(folder / name)]:
         cause = f"{listing(foreign)} would be overwritten, and dsgec did not write it"
         raise error("foreign-file", cause, Location(str(folder)), hint="move it, or choose another `--out`")
@@ -229,6 +231,7 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
 
 
 def cannot_write(path: Path, failure: OSError, notes: Iterable[str] = ()) -> Error:
+    """Makes the error for a failed write, with advice that suits its cause."""
     if isinstance(failure, FileNotFoundError):
         hint = "make its folder first"
     elif isinstance(failure, PermissionError):
@@ -242,6 +245,7 @@ def cannot_write(path: Path, failure: OSError, notes: Iterable[str] = ()) -> Err
 
 
 def read_manifest(folder: Path) -> dict[str, Entry]:
+    """Reads which files in a folder are dsgec's own. A missing or damaged manifest lists none."""
     try:
         entries = {
             name: Entry(*entry)
@@ -255,7 +259,7 @@ def read_manifest(folder: Path) -> dict[str, Entry]:
 
 
 def is_unfinished(folder: Path) -> bool:
-    """Whether a run began to replace the folder's files, and neither finished nor undid that."""
+    """Tells whether a run began to replace the folder's files, and neither finished nor undid that."""
     try:
         return json.loads((folder / MANIFEST).read_bytes())["unfinished"] is True
     except (OSError, ValueError, KeyError, TypeError):
@@ -282,6 +286,7 @@ def _remove(paths: Iterable[Path]) -> None:
 
 
 def _write(path: Path, pieces: Iterable[bytes]) -> int:
+    """Writes a file, and returns its checksum."""
     checksum = 0
     with path.open("wb") as file:
         for piece in pieces:

@@ -83,7 +83,7 @@ def uninterrupted() -> Iterator[None]:
 
 
 def _stop_signals() -> list[signal.Signals]:
-    """Those that this system has, and whose handlers this thread can change and put back."""
+    """Lists the stop signals that this system has, and whose handlers this thread can swap."""
     if threading.current_thread() is not threading.main_thread():
         return []
     numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]

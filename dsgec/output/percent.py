@@ -10,7 +10,10 @@ _KNOWN: WeakKeyDictionary[Specification, frozenset[str]] = WeakKeyDictionary()
 
 
 def without_percent(model: Specification) -> frozenset[str]:
-    """All variables of a `model(linear)`, which are deviations already, or else the logarithms."""
+    """Finds the variables for which a percent of the steady state would mislead.
+
+    They are all variables of a `model(linear)`, which are deviations already, or else the logarithms.
+    """
     if model not in _KNOWN:
         names = model.variables if "linear" in model.options else _logarithms(model)
         _KNOWN[model] = frozenset(names).intersection(model.variables)
@@ -18,7 +21,7 @@ def without_percent(model: Specification) -> frozenset[str]:
 
 
 def _logarithms(model: Specification) -> Iterator[str]:
-    """The variables that appear as `exp(x)` or only inside `exp`, or are defined as in `x = 100*log(y)`."""
+    """Yields the variables that appear as `exp(x)` or only in `exp`, or are defined like `x = 100*log(y)`."""
     residuals = [equation.residual for equation in model.equations]
     powers = {node for node in ordered(residuals) if node.op == "exp"}
     for node in powers:
@@ -33,7 +36,7 @@ def _logarithms(model: Specification) -> Iterator[str]:
 
 
 def _is_scaled_log(node: Node) -> bool:
-    """Whether it is a logarithm, but for constant factors and terms."""
+    """Tells whether an expression is a logarithm, but for constant factors and terms."""
     while node.op in ("sum", "product"):
         varying = [(arg, sign) for arg, sign in zip(node.args, node.value) if arg.varies]
         if len(varying) != 1 or varying[0][1] != 1:

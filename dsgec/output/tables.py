@@ -26,11 +26,13 @@ class Table(NamedTuple):
     def of_series(
         cls, series: Mapping[str, Array], corner: str = "period", index: Sequence[Any] | None = None
     ) -> "Table":
+        """Makes a table with a column for each series. Without an `index`, rows count from 1."""
         values = np.column_stack(list(series.values())) if series else np.zeros((0, 0))
         return cls(corner, range(1, len(values) + 1) if index is None else index, list(series), values)
 
     @classmethod
     def of_numbers(cls, corner: str, column: str, numbers: Mapping[str, float]) -> "Table":
+        """Makes a table of one column, with a row for each name."""
         return cls(
             corner, list(numbers), [column], np.array(list(numbers.values()), dtype=float).reshape(-1, 1)
         )
@@ -44,14 +46,17 @@ class Table(NamedTuple):
         return cls(f"{key},{first.corner}", rows, first.columns, values)
 
     def some_rows(self, rows: Sequence[int]) -> "Table":
+        """Makes a table of the rows at these positions."""
         return self._replace(rows=[self.rows[row] for row in rows], values=self.values[list(rows)])
 
     def by_row(self) -> dict[str, dict[str, float]]:
+        """Gives the numbers as `{row: {column: value}}`."""
         return {
             str(row): dict(zip(self.columns, values)) for row, values in zip(self.rows, self.values.tolist())
         }
 
     def by_column(self) -> dict[str, dict[str, float]]:
+        """Gives the numbers as `{column: {row: value}}`."""
         return Table("", self.columns, [str(row) for row in self.rows], self.values.T).by_row()
 
     def csv(self) -> Iterator[bytes]:
@@ -92,11 +97,12 @@ class Table(NamedTuple):
                 panels.append([])
                 used = margin
             panels[-1].append([cell.rjust(size) for cell in cells])
-            used = used + size
-            shown = shown + 1
+            used += size
+            shown += 1
         lines: list[str] = []
         for panel in panels:
-            lines += [""] * bool(lines)
+            if lines:
+                lines.append("")
             lines += [label.ljust(margin) + "".join(cells) for label, *cells in zip(labels, *panel)]
         cut = {"rows": len(self.rows) - _MOST_ROWS, "columns": len(self.columns) - shown}
         if more := " and ".join(f"{number} more {what}" for what, number in cut.items() if number > 0):
@@ -111,7 +117,10 @@ def number(value: float, decimals: int = 4) -> str:
     if abs(value) < 1e-13:
         return "0"
     is_readable = 10.0 ** (1 - decimals) <= abs(value) < 1e7 or (decimals <= 2 and abs(value) < 1)
-    return f"{value:.{decimals}f}" if is_readable else f"{value:.{min(decimals, 4) - 2 * (decimals > 2)}e}"
+    if is_readable:
+        return f"{value:.{decimals}f}"
+    digits = min(decimals, 4) - 2 if decimals > 2 else decimals
+    return f"{value:.{digits}e}"
 
 
 def csv_cell(text: str) -> str:

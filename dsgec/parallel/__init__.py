@@ -18,6 +18,7 @@ _BYTES_A_SECOND = 5e6  # A job travels with each task, so a bulky job gets longe
 
 
 def check_workers(jobs: int, scheduler: str | None) -> None:
+    """Refuses a bad number of processes, a bad scheduler address, or both ways of working at once."""
     check_count("jobs", jobs, 1)
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
         raise error(
@@ -31,7 +32,14 @@ def check_workers(jobs: int, scheduler: str | None) -> None:
 def open_pool(
     work: Callable[[Any], Any], jobs: int, scheduler: str | None, tasks: int
 ) -> AbstractContextManager[Pool]:
-    """Processes that each call a copy of `work`, of use for at most this many `tasks` at once."""
+    """Opens a pool whose workers each call a copy of `work`.
+
+    Args:
+        work: A function of one task. It must be picklable, unless this process does all the work.
+        jobs: The number of local processes.
+        scheduler: The address of a Dask scheduler, or None to work on this machine.
+        tasks: The most tasks that could run at once. No more processes than this are started.
+    """
     if scheduler is not None:
         from dsgec.parallel.cluster import connect
 
@@ -46,9 +54,21 @@ def open_pool(
 def spread(
     pool: Pool, numbers: range, task_for: Callable[[range], Any], *, step: int = 1, most: int
 ) -> Generator[tuple[range, Any], None, None]:
-    """Each stretch of `numbers` with its result. Stretches are multiples of `step`, and `most` long at most.
+    """Cuts `numbers` into stretches, and has the pool work on each.
 
     Their length follows the clock, so a result must not depend on where they are cut.
+
+    Their length follows the clock, so a result must not depend on where they are cut.
+
+    Args:
+        pool: The workers.
+        numbers: The numbers of the pieces of work.
+        task_for: Makes the task for a stretch.
+        step: The length of a stretch is a multiple of this, except at the end.
+        most: The greatest length of a stretch.
+
+    Yields:
+        Each stretch with its result, in order.
     """
     waiting: deque[tuple[range, Callable[[], tuple[float, Any]]]] = deque()
     size = step

@@ -52,16 +52,19 @@ class Cluster:
                 self._count_workers()
                 with suppress(TimeoutError):
                     return ticket.result(timeout=patience)
-                patience *= 2 if ticket.done() else 1  # A large result takes time to arrive.
+                if ticket.done():  # A large result takes time to arrive.
+                    patience *= 2
 
     def _count_workers(self) -> None:
+        """Counts the workers now and then, and fails if there has been none for too long."""
         now = time.monotonic()
         if now - self._counted >= _SECONDS_BETWEEN_COUNTS:
             if self._client.status != "running":
                 raise ConnectionError
             self._workers = len(self._client.nthreads())
             self._counted = now
-            self._staffed = now if self._workers else self._staffed
+            if self._workers:
+                self._staffed = now
             wait = limits.CLUSTER_WAIT
             if now - self._staffed > wait.value:
                 cause = f"the cluster has had no worker for the {wait.name} limit of {wait.value} seconds"
@@ -70,6 +73,7 @@ class Cluster:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turns Dask's failures into errors in plain words."""
         from distributed import KilledWorker
         from distributed.client import ClosedClientError
 
@@ -90,6 +94,7 @@ class Cluster:
 
 @contextmanager
 def connect(address: str, job: bytes) -> Iterator[Cluster]:
+    """Connects to a scheduler for a `with` block. `job` is the pickled function that workers call."""
     try:
         from distributed import Client
     except ImportError:
@@ -116,7 +121,10 @@ def connect(address: str, job: bytes) -> Iterator[Cluster]:
 
 @contextmanager
 def _without_logs() -> Iterator[None]:
-    """Dask logs tracebacks for failures that it recovers from, or that are reported here in plain words."""
+    """Silences Dask's logs.
+
+    Dask logs tracebacks for failures that it recovers from, or that are reported here in plain words.
+    """
     logger = logging.getLogger("distributed")
     loggers = {each: each.level for each in (logger, logger.getChild("client"))}
     for each in loggers:

@@ -38,6 +38,7 @@ class Processes:
 
 @contextmanager
 def start(count: int, job: bytes) -> Iterator[Processes]:
+    """Starts processes for a `with` block. `job` is the pickled function that they call."""
     limits.JOBS.check(count, f"a pool of {count:,} processes")
     if os.name == "nt" and count > 60:
         raise error("bad-argument", "Windows can wait on no more than 60 processes", hint="lower `--jobs`")
@@ -57,6 +58,7 @@ def start(count: int, job: bytes) -> Iterator[Processes]:
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turns the loss of a worker into an error in plain words."""
     try:
         yield
     except (BrokenExecutor, OSError):
@@ -66,7 +68,10 @@ def _explained() -> Iterator[None]:
 
 @contextmanager
 def _deaf_children() -> Iterator[None]:
-    """Ctrl-C reaches the whole process group, and a worker that is still starting would print a traceback."""
+    """Blocks Ctrl-C in the processes that start within the block.
+
+    Ctrl-C reaches the whole process group, and a worker that is still starting would print a traceback.
+    """
     if sys.platform == "win32":
         yield
         return
@@ -81,13 +86,14 @@ def _deaf_children() -> Iterator[None]:
 
 
 def _settle_in(parent: int) -> None:
+    """Makes a new worker ignore Ctrl-C, print nothing, and end with its parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stderr = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115  Only the parent draws progress bars.
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
 def _end_with(parent: int) -> None:
-    """A parent that is killed cannot stop its workers."""
+    """Ends this worker once its parent is gone, as a parent that is killed cannot stop it."""
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(parent)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:

@@ -21,13 +21,13 @@ class Pool(Protocol):
 
     @property
     def room(self) -> int:
-        """How many tasks may be under way."""
+        """Tells how many tasks may be under way."""
 
     def submit(self, task: Any, /) -> Any:
         """Starts a task, and returns a ticket for `result`."""
 
     def result(self, ticket: Any, /) -> tuple[float, Any]:
-        """The seconds that the task took, and what it gave."""
+        """Waits for a task, and returns the seconds that it took and its result."""
 
 
 class Here:
@@ -45,24 +45,41 @@ class Here:
     def result(self, task: Any, /) -> tuple[float, Any]:
         with one_thread():
             started = time.perf_counter()
-            found = self._work(task)
-            return time.perf_counter() - started, found
+            result = self._work(task)
+            return time.perf_counter() - started, result
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """BLAS rounds differently with more threads, and they would only compete with the other workers."""
+    """Limits BLAS to one thread for a `with` block.
+
+    BLAS rounds differently with more threads, and they would only compete with the other workers.
+    """
     with _TURN, _libraries().limit(limits=1):
         yield
 
 
 def edition() -> str:
-    """Workers must match this: paths and pickles mean the same only then."""
+    """Names the version and the kind of system.
+
+    Workers must match this: paths and pickles mean the same only then.
+    """
     return f"dsgec {version.__version__} on {'Windows' if os.name == 'nt' else 'Linux or macOS'}"
 
 
 def serve(wanted: str, job: bytes, task: bytes) -> tuple[float, Any]:
-    """A worker's entry. Other versions of dsgec call it too, so its name and arguments must stay."""
+    """Carries out one task in a worker.
+
+    Other versions of dsgec call it too, so its name and arguments must stay.
+
+    Args:
+        wanted: The caller's `edition()`.
+        job: The pickled function to call.
+        task: Its pickled argument.
+
+    Returns:
+        The seconds that the task took, and its result.
+    """
     if wanted != edition():
         cause = f"a worker has {edition()}, and this is {wanted}"
         raise error("cluster-version", cause, hint="install the same dsgec on each worker, and restart it")
@@ -72,7 +89,7 @@ def serve(wanted: str, job: bytes, task: bytes) -> tuple[float, Any]:
 
 @functools.lru_cache(maxsize=2)
 def _unpacked(job: bytes) -> Here:
-    """Kept between tasks, so that a worker reads and compiles a model once."""
+    """Unpickles a job and keeps it between tasks, so that a worker reads and compiles a model once."""
     return Here(pickle.loads(job))
 
 

@@ -34,7 +34,7 @@ class Swept(NamedTuple):
 def draw_all(
     points: Points, statistics: Sequence[str], parts: Iterable[Rows], formats: Sequence[str], warn: Warn
 ) -> tuple[Documents, list[Picture]]:
-    """The figures as files, and for the report."""
+    """Draws every figure of a sweep, and returns them as files and as pictures for the report."""
     swept = gather(points, statistics[:PANELS_A_PAGE], parts)
     if not 1 <= len(swept.parameters) <= 2:
         warn(warning("sweep-not-drawn", _cannot_draw(swept), hint="fix the others with `--set`"))
@@ -53,7 +53,7 @@ def draw_all(
 
 
 def draw_one(swept: Swept) -> Figure:
-    """Its statistics, or the determinacy map if it has none."""
+    """Draws a sweep's statistics in one figure, or its determinacy map if it has none."""
     if not 1 <= len(swept.parameters) <= 2:
         raise error("bad-argument", _cannot_draw(swept), hint="draw from its columns, or from `to_frame()`")
     most = PANELS_A_PAGE if len(swept.parameters) == 1 else 1
@@ -65,6 +65,7 @@ def draw_one(swept: Swept) -> Figure:
 
 
 def gather(points: Points, statistics: Sequence[str], parts: Iterable[Rows]) -> Swept:
+    """Collects the statuses and the first statistics of all rows, with the parameters that vary."""
     size = len(points.names)
     table = np.empty((size + 1 + len(statistics), points.count))
     for rows in parts:
@@ -86,7 +87,7 @@ def _cannot_draw(swept: Swept) -> str:
 
 
 def _figures(swept: Swept) -> Iterator[tuple[str, str, Figure]]:
-    """Each with the name of its file, and its title."""
+    """Yields each figure's file name, its title and the figure."""
     yield "determinacy", "Determinacy", determinacy_map(swept)
     if len(swept.parameters) == 2:
         for number, name in enumerate(swept.statistics, 1):  # Names may differ only in case.
@@ -96,6 +97,7 @@ def _figures(swept: Swept) -> Iterator[tuple[str, str, Figure]]:
 
 
 def determinacy_map(swept: Swept) -> Figure:
+    """Draws each point in the colour of its status."""
     present = np.unique(swept.statuses).astype(int)
     with styled():
         sheet, axes = _frame(swept, "Determinacy", [STATUSES[i].replace("-", " ") for i in present])
@@ -106,14 +108,19 @@ def determinacy_map(swept: Swept) -> Figure:
 
 
 def _surface(swept: Swept, name: str) -> Figure:
+    """Draws one statistic in colour over two parameters."""
     values = drawable(swept.statistics[name])
     finite = values[np.isfinite(values)]
     # Statistics explode at the edge of determinacy, and a few such points must not take the whole scale.
     low, high = np.quantile(finite, [0.02, 0.98], method="nearest") if finite.size else (0.0, 0.0)
     if high - low <= 1e-10 * abs(high):  # Rounding errors must not look like movement.
-        low = high - 0.05 * (abs(high) or 1)
-        high = high + 0.05 * (abs(high) or 1)
-    ends = ("neither", "min", "max", "both")[(finite < low).any() + 2 * (finite > high).any()]
+        margin = 0.05 * (abs(high) or 1)
+        low = high - margin
+        high = high + margin
+    if (finite < low).any():
+        ends = "both" if (finite > high).any() else "min"
+    else:
+        ends = "max" if (finite > high).any() else "neither"
     with styled():
         note = "Blank where it does not exist." if finite.size < values.size else ""
         sheet, axes = _frame(swept, name, [], note)
@@ -123,11 +130,13 @@ def _surface(swept: Swept, name: str) -> Figure:
 
 
 def _curves(swept: Swept) -> Panels:
+    """Makes a panel for each statistic against the one parameter that varies."""
     ((over, x),) = swept.parameters.items()
     order = np.argsort(x, kind="stable")
     panels = [Panel(name, "", [Curve("", x[order], y[order])]) for name, y in swept.statistics.items()]
     has_gaps = any(np.isnan(y).any() for y in swept.statistics.values())
-    return Panels(f"Statistics against {over}", "Blank where one does not exist." * has_gaps, over, panels)
+    note = "Blank where one does not exist." if has_gaps else ""
+    return Panels(f"Statistics against {over}", note, over, panels)
 
 
 def _frame(swept: Swept, title: str, labels: Sequence[str], note: str = "") -> tuple[Sheet, Axes]:
@@ -142,7 +151,10 @@ def _frame(swept: Swept, title: str, labels: Sequence[str], note: str = "") -> t
 
 
 def _paint(axes: Axes, swept: Swept, values: Array, **colouring: Any) -> Any:
-    """The first parameter runs across. Each cell of a grid is centred on its point."""
+    """Colours each point by its value.
+
+    The first parameter runs across. Each cell of a grid is centred on its point.
+    """
     x, y = [*map(drawable, swept.parameters.values()), np.zeros(len(values))][:2]
     if swept.shape is None or np.isnan([x, y]).any():
         size = float(np.clip(20_000 / len(values), 0.5, 20))

@@ -57,6 +57,7 @@ def write(plan: Plan, to: Destination, *, resume: bool) -> Tally:
 
 
 def _to_resume(plan: Plan, out: Path, earlier: Mapping[Path, Mapping[str, Any]], resume: bool) -> Path | None:
+    """Picks the journal to carry on from, if any, and says what becomes of unfinished sweeps."""
     identity = plan.identity()
     warn = plan.warn
     same = next((path for path, other in earlier.items() if other == identity), None)
@@ -74,6 +75,7 @@ def _to_resume(plan: Plan, out: Path, earlier: Mapping[Path, Mapping[str, Any]],
 
 
 def _carry_over(plan: Plan, source: Path, journal: Journal, tally: Tally) -> None:
+    """Copies an earlier journal's rows into the new one, once its input files prove unchanged."""
     files_read = []
     for record in journals.records(source):
         files_read = record["inputs"]

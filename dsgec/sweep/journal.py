@@ -33,7 +33,7 @@ class Journal:
         self._file = file
 
     def add(self, rows: Rows, inputs: list[list[str]]) -> None:
-        examples = {code: (row, _plain(found)) for code, (row, found) in rows.examples.items()}
+        examples = {code: (row, _plain(diagnostic)) for code, (row, diagnostic) in rows.examples.items()}
         notes = [(*note[:-1], printable(note.cause)) for note in rows.notes]
         self.write(rows._asdict() | {"notes": notes, "examples": examples, "inputs": inputs})
 
@@ -46,14 +46,17 @@ class Journal:
         self._file.flush()
 
     def __iter__(self) -> Iterator[Rows]:
-        """One pass at a time, once all is written."""
+        """Reads the rows back. Make only one pass at a time, once all is written."""
         self._file.seek(0)
         return (rows_of(record) for record in _records(self._file) if "first" in record)
 
 
 @contextmanager
 def new_journal(folder: Path, identity: Record) -> Iterator[Journal]:
-    """It is removed if the block succeeds, and else stays for `--resume` if it holds any rows."""
+    """Opens a journal for a `with` block.
+
+    It is removed if the block succeeds, and else stays for `--resume` if it holds any rows.
+    """
     path = folder / f"sweep-{os.urandom(4).hex()}.partial"
     is_done = False
     try:
@@ -71,18 +74,18 @@ def new_journal(folder: Path, identity: Record) -> Iterator[Journal]:
 
 
 def unfinished(folder: Path) -> dict[Path, Record]:
-    """The journals in a folder with the identity of each, the longest first."""
-    found = []
+    """Finds the journals in a folder with the identity of each, the longest first."""
+    journals = []
     for path in folder.glob("sweep-*.partial"):
         with suppress(OSError), path.open("rb") as file:
             heading = next(_records(file), {})
             if heading.get("kind") == _KIND and isinstance(heading.get("identity"), dict):
-                found.append((-size_of(path), path, heading["identity"]))
-    return {path: identity for _, path, identity in sorted(found)}
+                journals.append((-size_of(path), path, heading["identity"]))
+    return {path: identity for _, path, identity in sorted(journals)}
 
 
 def records(path: Path) -> Iterator[Record]:
-    """Those below the heading, up to the first that is damaged."""
+    """Yields the records below a journal's heading, up to the first that is damaged."""
     with suppress(OSError), path.open("rb") as file:
         yield from (record for record in _records(file) if "first" in record)
 
@@ -99,6 +102,7 @@ def discard(path: Path) -> None:
 
 
 def rows_of(record: Record) -> Rows:
+    """Rebuilds the rows that a record holds."""
     points, values = (np.array(record[key], dtype=float) for key in ("points", "values"))
     examples = {
         code: (row, Diagnostic(**plain | {"location": plain["location"] and Location(**plain["location"])}))
@@ -124,14 +128,14 @@ def _for_json(value: Any) -> Any:
     return asdict(value) if isinstance(value, Diagnostic) else value.tolist()
 
 
-def _plain(found: Diagnostic) -> Diagnostic:
-    """Without what JSON cannot hold, such as a file name that is not Unicode."""
-    at = found.location
+def _plain(diagnostic: Diagnostic) -> Diagnostic:
+    """Copies a diagnostic without what JSON cannot hold, such as a file name that is not Unicode."""
+    at = diagnostic.location
     return replace(
-        found,
-        cause=printable(found.cause),
+        diagnostic,
+        cause=printable(diagnostic.cause),
         location=at and replace(at, file=printable(at.file), text=printable(at.text)),
-        hint=printable(found.hint),
-        notes=tuple(map(printable, found.notes)),
+        hint=printable(diagnostic.hint),
+        notes=tuple(map(printable, diagnostic.notes)),
         fix=None,
     )

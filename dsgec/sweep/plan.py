@@ -1,6 +1,7 @@
 """A sweep that is checked and ready to run on any workers."""
 
 import hashlib
+import math
 import os
 import pickle
 from collections.abc import Generator, Iterable, Sequence
@@ -41,7 +42,7 @@ class Plan:
         self.needs_rule = self._solver.statistics.need_policy
         self._hashes: dict[tuple[str, str], str] = {}
         with one_thread():  # The first point also compiles the model, and reads the files that it loads.
-            sample = range(0, points.count, -(-points.count // _SAMPLE))
+            sample = range(0, points.count, math.ceil(points.count / _SAMPLE))
             self._solver.refuse_common_mistake(points.take(sample))
 
     def rows(self, first: int = 0) -> Generator[Rows, None, None]:
@@ -95,7 +96,10 @@ class Plan:
         folder = self.job.program.origin.folder
         for question, name, digest in earlier:
             with suppress(Error):
-                (files.read if question == "read" else files.exists)(folder / name)
+                if question == "read":
+                    files.read(folder / name)
+                else:
+                    files.exists(folder / name)
             if [question, name, digest] not in self.inputs():
                 raise changed(f"the file {name}")
 
@@ -106,6 +110,7 @@ class Plan:
 
 
 def changed(what: str) -> Error:
+    """Makes the error that refuses to resume a sweep because `what` has changed."""
     hint = "repeat the first command exactly, or leave out `--resume` to start again"
     return error("cannot-resume", f"cannot resume: {what} changed since the sweep was interrupted", hint=hint)
 

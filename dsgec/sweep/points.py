@@ -23,7 +23,7 @@ class Span:
     size: int
 
     def __getitem__(self, index: int) -> float:
-        """In exact decimals, so that a step of 0.1 gives 0.3 and not 0.30000000000000004."""
+        """Computes a value in exact decimals, so that a step of 0.1 gives 0.3 and not 0.30000000000000004."""
         low = Fraction(repr(self.low))
         high = Fraction(repr(self.high))
         return float(low + (high - low) * index / max(self.size - 1, 1))
@@ -47,7 +47,7 @@ class Points:
 
     @classmethod
     def of(cls, given: Any, *, is_grid: bool) -> "Points":
-        """From a mapping, or a data frame, of each name's values."""
+        """Makes points from a mapping, or a data frame, of each name's values."""
         if not hasattr(given, "keys"):
             cause = f"`{'grid' if is_grid else 'points'}` must map each parameter's name to its values"
             raise error("bad-argument", cause, hint='write it as {"beta": [0.98, 0.99]}')
@@ -66,14 +66,14 @@ class Points:
         return math.prod(self.sizes) if self.is_grid else self.sizes[0]
 
     def take(self, rows: range) -> Array:
-        """(rows, parameters)"""
+        """Gives the parameters' values at these points, (rows, parameters)."""
         numbers = np.arange(rows.start, rows.stop, rows.step)
         places = np.unravel_index(numbers, self.sizes) if self.is_grid else [numbers] * len(self.values)
         columns = [[values[i] for i in own.tolist()] for values, own in zip(self.values.values(), places)]
         return np.column_stack(columns)
 
     def describe(self) -> dict[str, Any]:
-        """Enough to tell these points from any others."""
+        """Gives a short record that is enough to tell these points from any others."""
         return {"grid" if self.is_grid else "points": {n: _describe(v) for n, v in self.values.items()}}
 
 

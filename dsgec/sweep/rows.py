@@ -48,6 +48,7 @@ class Tally:
             self._examples.setdefault(code, (", ".join(f"{n}={v!r}" for n, v in point), diagnostic))
 
     def warnings(self) -> Iterator[Diagnostic]:
+        """Yields one diagnostic for each code, which says at how many points it arose."""
         for code, (point, first) in self._examples.items():
             share = f"{self.codes[code]:,} of {self.done:,} points" if self.done > 1 else "the only point"
             notes = (*first.notes, f"at {share}; this is the first, {point}")

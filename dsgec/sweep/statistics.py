@@ -1,4 +1,4 @@
-"""The statistics of a sweep. A request is written KIND:FIELD:..., and so is the name of each column."""
+"""The statistics of a sweep. A statistic is written KIND:FIELD:..., and so is the name of each column."""
 
 import itertools
 import math
@@ -35,10 +35,10 @@ Column = tuple[Any, ...]  # The kind, and then one item of each field.
 
 
 class Statistics:
-    """The columns that some requests stand for. `listed` are the variables of a field that is left out."""
+    """The columns that some statistics stand for. `listed` are the variables of a field that is left out."""
 
-    def __init__(self, requests: Iterable[str], model: Specification, listed: Sequence[str]) -> None:
-        columns = (column for request in requests for column in _columns(str(request), model, listed))
+    def __init__(self, statistics: Iterable[str], model: Specification, listed: Sequence[str]) -> None:
+        columns = (column for statistic in statistics for column in _columns(str(statistic), model, listed))
         self._columns = list(dict.fromkeys(columns))
         self.names = [":".join(map(str, column)) for column in self._columns]
         limits.SWEEP_COLUMNS.check(len(self.names), f"a table of {len(self.names):,} statistics")
@@ -48,14 +48,17 @@ class Statistics:
 
     @property
     def need_policy(self) -> bool:
+        """Tells whether any statistic needs a decision rule, and not only the steady state."""
         return bool(self._responses or self._moments)
 
     def fill_steady_state(self, row: Array, steady: SteadyState, *, in_logs: bool) -> None:
+        """Writes the steady states that are asked for into their places in `row`."""
         for place, (_, name) in self._steady.items():
             level = steady.declared[steady.model.index[name]]
             row[place] = np.log(level) if in_logs else level
 
     def fill_moments(self, row: Array, solution: PerturbationSolution, first: FirstSolve) -> None:
+        """Computes the moments that are asked for, and writes them into their places in `row`."""
         if not self._moments:
             return
         columns = self._moments.values()
@@ -77,6 +80,7 @@ class Statistics:
             row[place] = np.nan if tables[kind] is None else tables[kind][rows[name], *rest]
 
     def fill_responses(self, row: Array, solution: PerturbationSolution, first: FirstSolve) -> None:
+        """Computes the responses that are asked for, and writes them into their places in `row`."""
         if not self._responses:
             return
         _, names, shocks, periods = (list(dict.fromkeys(f)) for f in zip(*self._responses.values()))
@@ -89,13 +93,14 @@ class Statistics:
         return {place: column for place, column in enumerate(self._columns) if column[0] in kinds}
 
 
-def _columns(request: str, model: Specification, listed: Sequence[str]) -> list[Column]:
-    kind, *texts = (part.strip() for part in request.split(":"))
+def _columns(statistic: str, model: Specification, listed: Sequence[str]) -> list[Column]:
+    """Expands a statistic as the user wrote it, such as `std:y,c`, into its columns."""
+    kind, *texts = (part.strip() for part in statistic.split(":"))
     kind = kind.replace("-", "_")
     check_choice("statistic", kind, tuple(FIELDS))
     form = f"write it as {':'.join((kind, *FIELDS[kind]))}"
     if len(texts) > len(FIELDS[kind]):
-        raise error("bad-argument", f"the statistic `{request}` has too many fields", hint=form)
+        raise error("bad-argument", f"the statistic `{statistic}` has too many fields", hint=form)
     shocks = [name for name in model.shocks if model.kind(name) == "varexo"]
     fields: list[Sequence[Any]] = []
     for field, text in itertools.zip_longest(FIELDS[kind], texts, fillvalue=""):
@@ -106,8 +111,8 @@ def _columns(request: str, model: Specification, listed: Sequence[str]) -> list[
         else:
             fields.append(_counts(text or "1", field.lower()))
     if not (size := math.prod(map(len, fields))):
-        raise error("bad-argument", f"the statistic `{request}` needs a shock, and the model has none")
-    limits.SWEEP_COLUMNS.check(size, f"`{request}`, with {size:,} columns,")
+        raise error("bad-argument", f"the statistic `{statistic}` needs a shock, and the model has none")
+    limits.SWEEP_COLUMNS.check(size, f"`{statistic}`, with {size:,} columns,")
     if kind == "correlation" and fields[0] == fields[1] and len(fields[0]) > 1:
         return [(kind, *pair) for pair in itertools.combinations(fields[0], 2)]
     return [(kind, *items) for items in itertools.product(*fields)]
@@ -123,10 +128,12 @@ def _names(text: str, known: Sequence[str], what: str, form: str) -> list[str]:
 
 
 def _counts(text: str, what: str) -> list[int]:
+    """Reads a list of lags or periods, such as `1,4,8` or `1-8`."""
     numbers: list[int] = []
     for part in text.split(","):
         match = re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18}))?", part.strip())
-        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+        first = int(match[1]) if match else 0
+        last = int(match[2]) if match and match[2] else first
         if not 1 <= first <= last:
             hint = "they count from 1; write a list such as 1,4,8 or a range such as 1-8"
             raise error("bad-argument", f"cannot read the {what} `{text}`", hint=hint)

@@ -1,5 +1,6 @@
 """What a figure shows, apart from how it is drawn."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
@@ -78,7 +79,8 @@ def pages(chart: Chart) -> list[Chart]:
     paged: list[Chart]
     if isinstance(chart, Panels):
         parts = _parts(chart.panels, PANELS_A_PAGE)
-        paged = [chart._replace(panels=part, columns=3 * (len(parts) > 1)) for part in parts]
+        columns = 3 if len(parts) > 1 else 0
+        paged = [chart._replace(panels=part, columns=columns) for part in parts]
     elif isinstance(chart, Shares | Dots):
         rows = _parts(range(len(chart.table.rows)), ROWS_A_PAGE)
         paged = [chart._replace(table=chart.table.some_rows(part)) for part in rows]
@@ -92,6 +94,6 @@ def pages(chart: Chart) -> list[Chart]:
 def _parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
     if not items:
         return []
-    number = -(-len(items) // most)
-    size = 3 * -(-len(items) // (3 * number))  # Whole rows of three.
+    number = math.ceil(len(items) / most)
+    size = 3 * math.ceil(len(items) / (3 * number))  # Whole rows of three.
     return [items[start : start + size] for start in range(0, len(items), size)]

@@ -65,6 +65,7 @@ class NotebookFigure(Figure):
 
 
 def draw(chart: Chart) -> Figure:
+    """Draws a chart of any kind as a figure."""
     with styled():
         match chart:
             case Panels():
@@ -79,12 +80,15 @@ def draw(chart: Chart) -> Figure:
 
 
 def render(chart: Chart, formats: Iterable[str], warn: Warn) -> dict[str, bytes]:
-    """The same chart always gives the same bytes."""
+    """Draws a chart, and gives its file's content in each format.
+
+    The same chart always gives the same bytes.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure = draw(chart)
         contents = {form: saved(figure, form) for form in sorted(formats)}
-    if set(contents) != {"svg"} and any("missing from" in str(found.message) for found in caught):
+    if set(contents) != {"svg"} and any("missing from" in str(record.message) for record in caught):
         hint = "use `--plot-format svg`, or name a font that has them as `font.family` in your matplotlibrc"
         warn(warning("missing-letters", "the figures' font lacks some letters of the names", hint=hint))
     return contents
@@ -92,11 +96,13 @@ def render(chart: Chart, formats: Iterable[str], warn: Warn) -> dict[str, bytes]
 
 @contextmanager
 def styled() -> Iterator[None]:
+    """Applies dsgec's style to all that is drawn or saved in a `with` block."""
     with matplotlib.rc_context(_STYLE), np.errstate(all="ignore"):
         yield
 
 
 def saved(figure: Figure, form: str) -> bytes:
+    """Gives the content of a figure's file in this format, with no date in it."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format=form, dpi=200, metadata=_METADATA.get(form))
     content = buffer.getvalue()
@@ -113,7 +119,8 @@ class Sheet:
         self.key_columns = max(1, int(width / (0.65 + 0.062 * max(map(len, self.labels), default=0))))
         note = _fitted(f"{chart.note} {note}", int(18.5 * width), 8)
         self.key_floor = 0.08 + 0.12 * len(note.splitlines())
-        self.floor = self.key_floor + 0.18 * math.ceil(len(labels) / self.key_columns) + 0.05 * bool(labels)
+        key_rows = math.ceil(len(labels) / self.key_columns)
+        self.floor = self.key_floor + 0.18 * key_rows + (0.05 if labels else 0)
         self.width = width
         self.height = self.floor + body + (0.32 if chart.title else 0.05)
         self.figure = NotebookFigure((width, self.height))
@@ -123,13 +130,14 @@ class Sheet:
         self.figure.text(0.1 / width, 0.06 / self.height, note, size=6.5, color=_GREY, va="bottom")
 
     def axes(self, left: float, bottom: float, width: float, height: float) -> Axes:
-        """`bottom` counts from the foot of the body."""
+        """Adds axes at a place given in inches. `bottom` counts from the foot of the body."""
         box = left / self.width, (self.floor + bottom) / self.height, width / self.width, height / self.height
         axes = self.figure.add_axes(box)
         axes.tick_params(labelsize=7, length=2.5, width=0.6, pad=2, color=_GREY)
         return axes
 
     def key(self, handles: Sequence[Artist]) -> None:
+        """Adds the legend, with a handle for each label."""
         if self.labels:
             # Matplotlib would drop a label that starts with an underscore.
             labels = [" " + label if label.startswith("_") else label for label in self.labels]
@@ -141,6 +149,7 @@ class Sheet:
 
 
 def _fitted(text: str, width: int, lines: int) -> str:
+    """Wraps text to this width, and cuts it short after so many lines."""
     parts = textwrap.wrap(printable(" ".join(text[: 2 * width * lines].split())), width)
     if len(parts) > lines:
         parts[lines - 1 :] = [" ".join(parts[lines - 1 :])[: width - 1] + "…"]
@@ -182,13 +191,15 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
     handles: dict[str, Artist] = {}
     for curve in panel.curves:
         look = labels.index(curve.label)
-        (x, y) = _thinned(curve)
+        x, y = _thinned(curve)
         colour = _COLOURS[look % len(_COLOURS)]
         if curve.band:  # Opaque, as EPS has no transparency.
             pale = tuple(0.78 + 0.22 * part for part in to_rgb(colour))
             lower, upper = map(drawable, curve.band)
-            axes.fill_between(curve.x, lower, upper, color=pale, linewidth=4 * (len(x) == 1))
-        dashes, weight = (_DASHES[look % len(_DASHES)], 1.3) if len(x) < 400 else ("-", 0.6)
+            axes.fill_between(curve.x, lower, upper, color=pale, linewidth=4 if len(x) == 1 else 0)
+        is_short = len(x) < 400
+        dashes = _DASHES[look % len(_DASHES)] if is_short else "-"
+        weight = 1.3 if is_short else 0.6
         (handles[curve.label],) = axes.plot(
             x, y, color=colour, linestyle=dashes, linewidth=weight,
             marker="o" if len(x) <= 8 else "", markersize=2.5, clip_on=len(x) > 8,
@@ -212,8 +223,9 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
 
 
 def ticks(axis: Axis, most: int, *, integer: bool = False) -> None:
-    """Whole labels, with no offset or factor in a corner for the reader to miss."""
-    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=2 - integer))
+    """Sets ticks that have whole labels, with no offset or factor in a corner for the reader to miss."""
+    least = 1 if integer else 2
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=least))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(_tick_label)
 
@@ -227,12 +239,12 @@ def _tick_label(value: float, _position: float) -> str:
 
 
 def drawable(values: Array) -> Array:
-    """Near the largest number, Matplotlib's own arithmetic overflows."""
+    """Replaces huge values by NaN. Near the largest number, Matplotlib's own arithmetic overflows."""
     return np.where(np.abs(values) < 1e150, values, np.nan)
 
 
 def _thinned(curve: Curve) -> tuple[Array, Array]:
-    """Of a long path, each stretch's least and greatest point: all that the eye could see."""
+    """Keeps only each stretch's least and greatest point of a long path: all that the eye could see."""
     y = drawable(curve.y)
     size = 2 * len(curve.y) // _MOST_POINTS
     if size <= 2:
@@ -301,7 +313,7 @@ def _cells(chart: Cells) -> Figure:
     for axis, names in ((axes.yaxis, rows), (axes.xaxis, columns)):
         step = math.ceil(len(names) / 40)
         axis.set_ticks(range(0, len(names), step), names[::step])
-    axes.tick_params(axis="x", labelrotation=90 * (max(map(len, columns)) > 2))
+    axes.tick_params(axis="x", labelrotation=90 if max(map(len, columns)) > 2 else 0)
     ticks(sheet.figure.colorbar(image, sheet.axes(left + wide + 0.15, below, 0.12, tall)).ax.yaxis, 5)
     return sheet.figure
 

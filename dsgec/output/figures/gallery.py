@@ -59,7 +59,7 @@ class Gallery:
 
 
 def formats_for(asked: Sequence[str], in_file: Sequence[str], warn: Warn) -> tuple[str, ...]:
-    """The command line's, or else the file's `graph_format`, or else PDF."""
+    """Chooses the figures' formats: the command line's, or else the file's `graph_format`, or else PDF."""
     words = list(dict.fromkeys(word.lower() for word in asked or in_file))
     if unknown := [word for word in words if word not in (*FORMATS, "none")]:
         cause = f"figures cannot be written as {listing(unknown)}"
@@ -68,7 +68,7 @@ def formats_for(asked: Sequence[str], in_file: Sequence[str], warn: Warn) -> tup
 
 
 def _within(paged: Mapping[str, Sequence[Chart]], budget: int) -> dict[str, int]:
-    """How many pages each chart gets. Every chart has its first before any has its second.
+    """Decides how many pages each chart gets. Every chart has its first before any has its second.
 
     A page costs by its panels, so many small figures fit where few large ones do.
     """

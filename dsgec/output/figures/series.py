@@ -38,14 +38,17 @@ class About(NamedTuple):
         return cls(names, steady_state, in_logs)
 
     def title(self, name: str) -> str:
+        """Gives the long name, or else the name itself."""
         return self.long_names.get(name, name)
 
     def unit(self, name: str) -> str:
+        """Gives "log" or "level" for a variable's values, or nothing if that is unknown."""
         if self.in_logs is None:
             return ""
         return "log" if self.in_logs and name in self.steady_state else "level"
 
     def has_percent(self, name: str) -> bool:
+        """Tells whether a variable's response can be shown in percent."""
         return bool(self.in_logs) or (self.is_positive(name) and name not in self.no_percent)
 
     def is_positive(self, name: str) -> bool:
@@ -61,6 +64,7 @@ class Source(NamedTuple):
     over: Array | None = None  # By default, periods from 1.
 
     def curve(self, name: str, scale: float = 1.0) -> Curve:
+        """Makes the curve of one series, multiplied by `scale`."""
         values = np.asarray(self.series[name], dtype=float)
         index = np.arange(1, len(values) + 1) if self.over is None else self.over
         with np.errstate(over="ignore"):
@@ -73,6 +77,7 @@ def names_in(sources: Iterable[Source]) -> list[str]:
 
 
 def title(sources: Iterable[Source], name: str) -> str:
+    """Gives the first long name that a source has for this name, or else the name itself."""
     return next((s.about.long_names[name] for s in sources if name in s.about.long_names), name)
 
 
@@ -86,6 +91,7 @@ def moving(sources: Sequence[Source], threshold: float) -> list[str]:
 
 
 def responses(sources: Sequence[Source], shock: str, names: Sequence[str], units: str) -> Panels:
+    """Makes a chart of the responses to one shock, with a panel for each name and a curve for each source."""
     panels = [_response([s for s in sources if name in s.series], name, units) for name in names]
     heading = f"Responses to {title(sources, shock)}"
     return Panels(heading, definitions(sources), "period", panels)
@@ -103,6 +109,7 @@ def warn_of_levels(about: About, names: Iterable[str], warn: Warn, label: str = 
 
 
 def definitions(sources: Sequence[Source]) -> str:
+    """Writes the note that says how each source's responses are defined."""
     labels: dict[str, list[str]] = {}
     for source in sources:
         labels.setdefault(source.about.definition, []).append(source.label)
@@ -130,6 +137,7 @@ def _response(sources: Sequence[Source], name: str, units: str) -> Panel:
 
 
 def paths(sources: Sequence[Source], names: Sequence[str], heading: str, note: str = "") -> Panels:
+    """Makes a chart of paths, with a panel for each name and a curve for each source."""
     panels = [_path([source for source in sources if name in source.series], name) for name in names]
     if any(panel.baseline is not None for panel in panels):
         note = f"{note} The thin line is the steady state.".strip()
@@ -138,7 +146,7 @@ def paths(sources: Sequence[Source], names: Sequence[str], heading: str, note: s
 
 def _path(sources: Sequence[Source], name: str) -> Panel:
     units = {source.about.unit(name) for source in sources}
-    rests = {source.about.steady_state.get(name) for source in sources}
+    steady_states = {source.about.steady_state.get(name) for source in sources}
     curves = [source.curve(name) for source in sources]
     if {"log", "level"} <= units:
         units.remove("log")
@@ -146,5 +154,5 @@ def _path(sources: Sequence[Source], name: str) -> Panel:
             curve._replace(y=np.exp(curve.y)) if source.about.unit(name) == "log" else curve
             for source, curve in zip(sources, curves)
         ]
-    baseline = rests.pop() if len(rests) == 1 else None
+    baseline = steady_states.pop() if len(steady_states) == 1 else None
     return Panel(title(sources, name), units.pop() if len(units) == 1 else "", curves, baseline)

@@ -20,7 +20,7 @@ class Line(NamedTuple):
 
 
 def as_typed(model: Specification, printer: LatexPrinter) -> Iterator[Line]:
-    """With the `#` locals in their places."""
+    """Yields the equations as they were typed, with the `#` locals in their places."""
     numbers = iter(equation.number for equation in model.equations)
     for item in model.items:
         if isinstance(item, tree.Assignment):
@@ -31,7 +31,10 @@ def as_typed(model: Specification, printer: LatexPrinter) -> Iterator[Line]:
 
 
 def as_solved(equations: Sequence[ModelEquation], printer: LatexPrinter) -> Iterator[Line]:
-    """With locals written out, and end-of-period timing. A long part that recurs is given a name."""
+    """Yields the equations with locals written out, and end-of-period timing.
+
+    A long part that recurs is given a name.
+    """
     roots = [side for equation in equations for side in (equation.left, equation.right)]
     nodes = ordered(roots)
     uses = Counter([*roots, *(arg for node in nodes for arg in node.args)])
@@ -50,7 +53,7 @@ def as_solved(equations: Sequence[ModelEquation], printer: LatexPrinter) -> Iter
 
 
 def closed_form(model: Specification) -> Iterator[Line]:
-    """The `steady_state_model` block."""
+    """Yields the assignments of the `steady_state_model` block."""
     printer = LatexPrinter(model.symbols, static=True)
     for number, assignment in enumerate(model.steady_block or (), 1):
         yield Line(f"{printer.name(assignment.syntax.name)} = {printer.show(assignment.local)}", number)
@@ -65,7 +68,7 @@ def _tags(equation: tree.Equation) -> tuple[tuple[str, str], ...]:
 
 
 def caption(tags: Sequence[tuple[str, str]]) -> str:
-    """An equation's name, and then its other tags."""
+    """Writes an equation's name, and then its other tags."""
     names = [value for key, value in tags if key.lower() == "name"]
     return "; ".join(
         names + [f"{key}: {value}" if value else key for key, value in tags if key.lower() != "name"]

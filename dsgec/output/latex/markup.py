@@ -38,7 +38,10 @@ EMPTY = Part("row")
 
 
 def escape(text: str) -> str:
-    """Any text, as ASCII that LaTeX prints and does not obey. What it has no letter for shows its code."""
+    """Writes any text, as ASCII that LaTeX prints and does not obey.
+
+    What it has no letter for shows its code.
+    """
     return "".join(map(_escaped, " ".join(unicodedata.normalize("NFC", text).split())))
 
 
@@ -52,15 +55,15 @@ def _escaped(character: str) -> str:
 
 
 def parse(tex: str) -> Part:
-    """A row. Raises ValueError for anything outside the safe part, or malformed."""
+    """Reads TeX into a row. Raises ValueError for anything outside the safe part, or malformed."""
     tokens = ["}", *reversed(_TOKEN.findall(tex))]
     try:
-        found = _row(tokens)
+        row = _row(tokens)
     except (IndexError, RecursionError):
         raise ValueError(tex) from None
     if tokens:
         raise ValueError(tex)
-    return found
+    return row
 
 
 def _next(tokens: list[str]) -> str:
@@ -71,7 +74,7 @@ def _next(tokens: list[str]) -> str:
 
 
 def _row(tokens: list[str]) -> Part:
-    """Up to and including the closing brace."""
+    """Reads tokens up to and including the closing brace."""
     parts: list[Part] = []
     while (token := _next(tokens)) != "}":
         if token in ("_", "^", "'"):
@@ -106,6 +109,7 @@ def _atom(token: str, tokens: list[str]) -> Part:
 
 
 def letter(character: str) -> Part:
+    """Makes the part for one character, which is a command if it is Greek or an underscore."""
     if character in _GREEK_NAMES or character == "_":
         return Part("command", _GREEK_NAMES.get(character, "_"))
     return Part("character", character)
@@ -114,19 +118,20 @@ def letter(character: str) -> Part:
 def attach(base: Part, is_above: bool, script: Part) -> Part:
     """Adds a subscript or a superscript, after any that is there."""
     args = list(base.args if base.kind == "scripts" else (base, EMPTY, EMPTY))
-    args[1 + is_above] = Part("row", "", (*members(args[1 + is_above]), *members(script)))
+    slot = 2 if is_above else 1
+    args[slot] = Part("row", "", (*members(args[slot]), *members(script)))
     return Part("scripts", "", tuple(args))
 
 
 def members(part: Part) -> tuple[Part, ...]:
-    """What a row holds, whatever braces are around it."""
+    """Lists what a row holds, whatever braces are around it."""
     while part.kind == "row" and len(part.args) == 1:
         part = part.args[0]
     return part.args if part.kind == "row" else (part,)
 
 
 def write(part: Part, *, unicode: bool = False) -> str:
-    """For math mode. `unicode` keeps letters that pdfLaTeX lacks."""
+    """Writes a tree as LaTeX for math mode. `unicode` keeps letters that pdfLaTeX lacks."""
 
     def bare(inner: Part) -> str:
         return spaced([braced(each) if each.kind == "row" else show(each) for each in members(inner)])
@@ -150,8 +155,10 @@ def write(part: Part, *, unicode: bool = False) -> str:
 
 
 def spaced(pieces: list[str]) -> str:
-    """Joined so that a command's name does not run into a letter."""
-    return "".join(
-        piece + " " * bool(after[:1].isalpha() and re.search(r"\\[A-Za-z]+$", piece))
-        for piece, after in zip(pieces, [*pieces[1:], ""])
-    )
+    """Joins pieces so that a command's name does not run into a letter."""
+    joined = []
+    for piece, after in zip(pieces, [*pieces[1:], ""]):
+        joined.append(piece)
+        if after[:1].isalpha() and re.search(r"\\[A-Za-z]+$", piece):
+            joined.append(" ")
+    return "".join(joined)

@@ -12,7 +12,13 @@ _TIME = letter("t")
 
 
 def typeset(name: str, tex: str = "", others: Container[str] = ()) -> Part:
-    """One part, which can take a subscript and stand in a product."""
+    """Typesets a name as one part, which can take a subscript and stand in a product.
+
+    Args:
+        name: The name in the model file.
+        tex: Its declared TeX, if it has any.
+        others: The model's other names, so that `phi2` does not look like a declared `phi_2`.
+    """
     try:
         parts = members(parse(tex)) if len(tex) <= _LONGEST else ()
     except ValueError:
@@ -25,7 +31,7 @@ def typeset(name: str, tex: str = "", others: Container[str] = ()) -> Part:
 
 
 def dated(name: Part, lead: int) -> Part:
-    """The date joins the last subscript, in place of a `t` that the name already has."""
+    """Adds a date to the last subscript, in place of a `t` that the name already has."""
     *before, last = members(undated(name))
     date = parse("t" + (f"{lead:+d}" if lead else ""))
     if last.kind == "scripts" and members(last.args[1]):
@@ -34,6 +40,7 @@ def dated(name: Part, lead: int) -> Part:
 
 
 def undated(name: Part) -> Part:
+    """Removes a `t` from the end of a name's last subscript."""
     *before, last = members(name)
     if last.kind == "scripts" and (below := members(last.args[1]))[-2:] in ((_TIME,), (_COMMA, _TIME)):
         last = last._replace(args=(last.args[0], Part("row", "", below[:-2]), last.args[2]))
@@ -41,7 +48,7 @@ def undated(name: Part) -> Part:
 
 
 def accented(name: Part, accent: str) -> Part:
-    """The accent goes on the letter, and not across its scripts."""
+    """Puts an accent on a name's letter, and not across its scripts."""
     parts = members(name)
     if len(parts) == 1 and parts[0].kind == "scripts":
         base, *scripts = parts[0].args
@@ -52,7 +59,10 @@ def accented(name: Part, accent: str) -> Part:
 
 
 def _spelt(name: str, others: Container[str]) -> Part:
-    """`rho_a` and `phi2` are letters with subscripts. `EA_R`, and `x_t`, whose t is no date, are words."""
+    """Typesets a name by its spelling.
+
+    `rho_a` and `phi2` are letters with subscripts. `EA_R`, and `x_t`, whose t is no date, are words.
+    """
     numbered = re.fullmatch(r"([A-Za-z]+)([0-9]+)", name)
     has_twin = numbered and f"{numbered[1]}_{numbered[2]}" in others
     head, *rest = numbered.groups() if numbered and not has_twin else name.split("_")

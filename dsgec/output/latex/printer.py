@@ -34,7 +34,7 @@ class LatexPrinter(Printer):
         self._written: dict[tuple[str, int | None, str], Text] = {}
 
     def name(self, name: str, lead: int | None = None, accent: str = "") -> str:
-        """Any name, with a date if it has a `lead`, and under a "bar", a "hat" or a "tilde"."""
+        """Writes any name, with a date if it has a `lead`, and under a "bar", a "hat" or a "tilde"."""
         return self._name(name, lead, accent).text
 
     def _name(self, name: str, lead: int | None = None, accent: str = "") -> Text:
@@ -66,7 +66,7 @@ class LatexPrinter(Printer):
         return super().compose(node, args)
 
     def typed(self, node: tree.Expression, *, steady: bool = False) -> Text:
-        """An expression as it was typed. `steady` is for the inside of STEADY_STATE."""
+        """Writes an expression as it was typed. `steady` is for the inside of STEADY_STATE."""
         if isinstance(node, tree.Name) or (isinstance(node, tree.Call) and self._is_name(node)):
             lead = integer(node.arguments[0]) if isinstance(node, tree.Call) else 0
             if node.name.lower() in CONSTANTS and node.name not in self.symbols:
@@ -112,15 +112,17 @@ class LatexPrinter(Printer):
         return result
 
     def condition(self, node: tree.Expression) -> str:
-        """A complementarity condition, in which `a < x < b` is two bounds."""
+        """Writes a complementarity condition, in which `a < x < b` is two bounds."""
         if not isinstance(node, tree.Chain):
             return self.typed(node).text
         relations = ["", *(f" {_RELATIONS.get(operator, operator)} " for operator in node.operators)]
         return "".join(sign + self.typed(side).text for sign, side in zip(relations, node.operands))
 
     def number(self, value: float) -> str:
-        if not math.isfinite(value):
-            return r"\mathrm{NaN}" if math.isnan(value) else "-" * (value < 0) + r"\infty"
+        if math.isnan(value):
+            return r"\mathrm{NaN}"
+        if math.isinf(value):
+            return r"-\infty" if value < 0 else r"\infty"
         digits, _, exponent = super().number(float(value)).partition("e")
         return f"{digits} \\cdot 10^{{{int(exponent)}}}".removeprefix("1 \\cdot ") if exponent else digits
 

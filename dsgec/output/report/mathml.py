@@ -28,7 +28,10 @@ _OLDER_NAMES = {"FRAKTUR": "BLACK-LETTER"}
 
 
 def mathml(tex: str) -> Markup:
-    """Browsers break no line inside a `math` element, so a long formula is several."""
+    """Converts LaTeX to MathML, or shows it as code if it cannot be read.
+
+    Browsers break no line inside a `math` element, so a long formula is several.
+    """
     try:
         pieces = [f'<math displaystyle="true">{piece}</math>' for piece in _pieces(members(parse(tex)))]
     except (ValueError, RecursionError):
@@ -47,7 +50,7 @@ def _pieces(parts: Sequence[Part]) -> list[str]:
 
 
 def _opens(part: Part) -> bool:
-    """Whether a sign after this part is a prefix."""
+    """Tells whether a sign after this part is a prefix."""
     return part.text in ("(", "[", "Bigl", *_RELATIONS) or part == Part("character", ",")
 
 
@@ -55,19 +58,21 @@ def _row(parts: Sequence[Part], font: str) -> str:
     def is_digit(part: Part) -> bool:
         return part.kind == "character" and part.text in "0123456789."
 
-    found: list[str] = []
+    elements: list[str] = []
     before = None
     for are_digits, run in groupby(parts, is_digit):
         if are_digits:
-            found.append(f"<mn>{''.join((before := part).text for part in run)}</mn>")
+            digits = list(run)
+            elements.append(f"<mn>{''.join(part.text for part in digits)}</mn>")
+            before = digits[-1]
             continue
         for part in run:
             is_prefix = part == Part("character", "-") and (before is None or _opens(before))
-            found.append(
+            elements.append(
                 '<mo form="prefix" lspace="0" rspace="0">−</mo>' if is_prefix else _element(part, font)
             )
             before = part
-    return "".join(found)
+    return "".join(elements)
 
 
 def _grouped(part: Part, font: str) -> str:
@@ -93,7 +98,8 @@ def _element(part: Part, font: str) -> str:
 
 def _command(name: str, args: Sequence[Part], font: str) -> str:
     if name in LETTERS:
-        return _letter(LETTERS[name], font or "mathrm" * name[0].isupper())
+        usual_font = "mathrm" if name[0].isupper() else ""
+        return _letter(LETTERS[name], font or usual_font)
     if name in OPERATORS or name in FENCES:
         return _operator((OPERATORS | FENCES)[name])
     if name in NAMED_FUNCTIONS:

@@ -13,7 +13,7 @@ from dsgec.output.tables import Table, number
 def html_table(
     table: Table, *, decimals: int = 4, most_rows: int = 60, most_columns: int = 30, file: str = ""
 ) -> Markup:
-    """A large table is cut, and says so. `file` names where all of it is."""
+    """Writes a table as HTML. A large table is cut, and says so. `file` names where all of it is."""
     keys = table.corner.split(",")
     values = table.values[:most_rows, :most_columns].tolist()
     rows = [
