@@ -174,18 +174,18 @@ WARNINGS = [
 @pytest.mark.parametrize("case", ERRORS, ids=lambda case: case[0])
 def test_error(case):
     code, line, words, *edits = case
-    found = failure(edited(SMALL, *edits))
-    assert [(d.code, d.location.line) for d in found.diagnostics] == [(code, line)], str(found)
-    assert words in str(found)
-    assert found.exit_status == entries()[code].status
+    error = failure(edited(SMALL, *edits))
+    assert [(d.code, d.location.line) for d in error.diagnostics] == [(code, line)], str(error)
+    assert words in str(error)
+    assert error.exit_status == entries()[code].status
 
 
 @pytest.mark.parametrize("case", WARNINGS, ids=lambda case: case[0])
 def test_warning(case):
     code, line, words, *edits = case
-    with warned() as found:
+    with warned() as diagnostics:
         dsgec.loads(edited(SMALL, *edits)).simulate(3)
-    (diagnostic,) = {d for d in found if d.code == code}
+    (diagnostic,) = {d for d in diagnostics if d.code == code}
     assert diagnostic.location.line == line
     assert words in str(diagnostic)
 
@@ -201,8 +201,8 @@ def test_the_form_of_an_error():
 
 def test_one_run_reports_each_mistake_once():
     text = edited(SMALL, "0.5;", "0.5", "+ e;", "+ e**2;", "+ x;", "+ 2x;", "irf", "ifr")
-    found = [(d.code, d.location.line) for d in failure(text).diagnostics]
-    assert found == [
+    places = [(d.code, d.location.line) for d in failure(text).diagnostics]
+    assert places == [
         ("missing-semicolon", 4),
         ("power-operator", 7),
         ("missing-operator", 8),

@@ -38,9 +38,9 @@ def type_commands(_, body):
 
 
 def type_python(_, body):
-    outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(body, {}, "tutorial", None, 0))
-    assert outcome.attempted
-    assert not outcome.failed
+    summary = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(body, {}, "tutorial", None, 0))
+    assert summary.attempted
+    assert not summary.failed
 
 
 STEPS = {"dynare": append, "diff": mend, "console": type_commands, "pycon": type_python}

@@ -38,9 +38,9 @@ def test_a_foreseen_path_that_has_no_log_is_refused():
 
 @pytest.mark.parametrize(("text", "codes"), [(LOGS, ["ignored-flag"]), (SMALL, [])])
 def test_extended_perturbation_of_order_1_warns_unless_the_model_is_linear(text, codes):
-    with warned() as found:
+    with warned() as diagnostics:
         dsgec.loads(text).solve(1).simulate(3, method="extended-perturbation")
-    assert [each.code for each in found] == codes
+    assert [each.code for each in diagnostics] == codes
 
 
 @pytest.mark.parametrize(
@@ -67,17 +67,17 @@ def test_a_declared_deterministic_shock_makes_the_forecast_second_order(tmp_path
 def test_each_column_of_shocks_in_the_mat_file_has_its_name(tmp_path, command):
     flags = "--set", "beta=2", "--sunspot", "y=0.5", "--periods", "120", "--mat"
     assert run_on(tmp_path, SMALL, command, *flags).exit_code == 0
-    found = loadmat(tmp_path / "out/results.mat", simplify_cells=True)
-    assert list(found["M_"]["exo_names"]) == ["e", "sunspot_y"]
-    assert found["oo_"]["exo_simul"].std(axis=0) == pytest.approx([0.1, 0.5], rel=0.3)
+    mat = loadmat(tmp_path / "out/results.mat", simplify_cells=True)
+    assert list(mat["M_"]["exo_names"]) == ["e", "sunspot_y"]
+    assert mat["oo_"]["exo_simul"].std(axis=0) == pytest.approx([0.1, 0.5], rel=0.3)
 
 
 def test_a_solution_says_what_its_path_leaves_out():
     solution = dsgec.loads(edited(SMALL, "stderr 0.1;", "periods 2; values 1;")).solve()
-    with warned() as found:
+    with warned() as diagnostics:
         solution.simulate(3)
-    assert [each.code for each in found] == ["no-shocks", "ignored-input"]
-    assert "for shocks given by period, use `dsgec simulate`" in found[0].hint
+    assert [each.code for each in diagnostics] == ["no-shocks", "ignored-input"]
+    assert "for shocks given by period, use `dsgec simulate`" in diagnostics[0].hint
 
 
 def test_a_solution_keeps_the_horizon_of_the_file():
@@ -90,15 +90,15 @@ def test_a_solution_keeps_the_horizon_of_the_file():
     assert own["y"] == pytest.approx(short["y"], abs=1e-9)
 
 
-@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda found: pickle.loads(pickle.dumps(found))])
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda result: pickle.loads(pickle.dumps(result))])
 def test_models_and_results_can_be_copied_and_sent_to_other_processes(duplicate):
     model = dsgec.loads(LOGS).with_parameters({"b": 0.25})
     solution = model.solve(2, pruning=True)
     assert duplicate(model).parameters == {"b": 0.25}
     assert np.array_equal(duplicate(solution).simulate(5)["y"], solution.simulate(5)["y"])
     assert duplicate(solution.moments()).cross_correlation("x")["x"][4] == pytest.approx(0.5)
-    for found in (solution.monte_carlo(2, 20), model.linearize(log=True), solution.irfs()):
-        assert repr(duplicate(found)) == repr(found)
+    for result in (solution.monte_carlo(2, 20), model.linearize(log=True), solution.irfs()):
+        assert repr(duplicate(result)) == repr(result)
 
 
 @pytest.mark.parametrize(
@@ -128,17 +128,17 @@ def test_one_include_folder_needs_no_list(tmp_path):
 
 
 def test_terms_that_overflow_are_refused():
-    found = failure(
+    error = failure(
         "var y; varexo e; model; y = y(+1)^2 + e; end; shocks; var e = 1e300; end; stoch_simul(order = 4);"
     )
-    assert found.code == "inaccurate-solution"
-    assert "order 4 have no finite solution" in str(found)
+    assert error.code == "inaccurate-solution"
+    assert "order 4 have no finite solution" in str(error)
 
 
 def test_a_coefficient_that_is_small_only_beside_another_is_said_to_be():
-    with warned() as found:
+    with warned() as diagnostics:
         dsgec.loads("var x y; varexo e; model; x = e; y = 1e20 * x; end;").solve()
-    assert "only 1e+00 beside another of 1e+20" in found[0].cause
+    assert "only 1e+00 beside another of 1e+20" in diagnostics[0].cause
 
 
 def test_a_folder_is_not_a_model(tmp_path):
@@ -172,5 +172,5 @@ def test_the_simulated_decomposition_is_that_of_each_shock_alone(tmp_path):
     wanted = {
         name: 100 * solution.simulate(shocks=part)["x"].var(ddof=1) / whole for name, part in alone.items()
     }
-    found = read_json(tmp_path / "results.json")["simulated_moments"]["variance_decomposition"]["x"]
-    assert found == pytest.approx(wanted)
+    shares = read_json(tmp_path / "results.json")["simulated_moments"]["variance_decomposition"]["x"]
+    assert shares == pytest.approx(wanted)

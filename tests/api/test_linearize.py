@@ -70,14 +70,14 @@ def responses(text):
 def test_the_model_file_has_the_same_solution(case, log, numbers):
     expected, steady = responses(CASES[case])
     written = of(CASES[case], log=log).model_file(numbers=numbers)
-    found, origin = responses(written)
+    linear_irfs, origin = responses(written)
     assert "model(linear);" in written
     assert not any(origin.values())
-    assert list(found) == list(expected)
+    assert list(linear_irfs) == list(expected)
     for shock in expected:
         for name, level in steady.items():
             unit = level if log and level > 1e-10 else 1
-            assert_allclose(found[shock][name] * unit, expected[shock][name], rtol=1e-10, atol=1e-13)
+            assert_allclose(linear_irfs[shock][name] * unit, expected[shock][name], rtol=1e-10, atol=1e-13)
 
 
 def test_the_log_linear_rbc_model_is_the_textbooks():
@@ -128,7 +128,8 @@ def test_a_coefficient_too_long_to_read_is_a_number():
     level = 1.0
     slope = 1.0
     for _ in range(40):
-        level, slope = np.sin(level) + np.cos(level), slope * (np.cos(level) - np.sin(level))
+        slope *= np.cos(level) - np.sin(level)
+        level = np.sin(level) + np.cos(level)
     assert float(linear.text().split("y = ")[1].removesuffix(" * e")) == pytest.approx(slope, rel=1e-9)
 
 

@@ -110,7 +110,7 @@ def test_large_results_are_cut_and_say_so(monkeypatch):
     monkeypatch.setattr("dsgec.output.figures.drawing.draw", lambda chart: chart)
     with warned() as told:
         assert len(series.plot().panels) == 36
-    assert [found.cause for found in told] == ["drew the first 36 of 40 panels"]
+    assert [diagnostic.cause for diagnostic in told] == ["drew the first 36 of 40 panels"]
 
 
 def test_mistakes(solution):

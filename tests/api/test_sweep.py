@@ -24,7 +24,7 @@ stoch_simul(order = 1) x y;
 def test_statistics_match_their_closed_forms():
     asked = ["variance:y", "std:x", "mean:y", "autocorrelation:x:1,3", "correlation", "irf:y::2-3"]
     grid = {"rho": [0.2, 0.9], "size": [0.1, 0.3, 0.0]}
-    found = dsgec.loads(TWO_SHOCKS).sweep(grid, statistics=[*asked, "variance_decomposition:y:u"])
+    sweep = dsgec.loads(TWO_SHOCKS).sweep(grid, statistics=[*asked, "variance_decomposition:y:u"])
     rho = np.repeat(grid["rho"], 3)
     size = np.tile(grid["size"], 2)
     own = size**2 / (1 - rho**2)
@@ -44,22 +44,22 @@ def test_statistics_match_their_closed_forms():
         "irf:y:u:3": 0 * rho,
         "variance_decomposition:y:u": 4 / (own + 0.04),
     }
-    assert list(found) == ["rho", "size", "status", *list(expected)[2:]]
+    assert list(sweep) == ["rho", "size", "status", *list(expected)[2:]]
     for name, values in expected.items():
-        np.testing.assert_allclose(found[name], values, rtol=1e-12, atol=1e-15, err_msg=name)
-    assert "unique" in repr(found)
-    assert "variance:y" in repr(found)
-    frame = found.to_frame()
-    assert list(frame) == list(found)
+        np.testing.assert_allclose(sweep[name], values, rtol=1e-12, atol=1e-15, err_msg=name)
+    assert "unique" in repr(sweep)
+    assert "variance:y" in repr(sweep)
+    frame = sweep.to_frame()
+    assert list(frame) == list(sweep)
     assert frame["status"].tolist() == ["unique"] * 6
 
 
 @pytest.mark.parametrize("solver", ["qz", "gensys"])
 def test_statuses_follow_the_taylor_principle(solver):
     grid = {"gamma_pi": np.linspace(0.01, 1.51, 7), "gamma_y": np.linspace(0, 8, 5)}
-    found = dsgec.load(bundled("new_keynesian")).sweep(grid, solver=solver)
-    is_active = found["gamma_pi"] + (1 - 0.9) * found["gamma_y"] / 1 > 1
-    assert found["status"].tolist() == np.where(is_active, "unique", "indeterminate").tolist()
+    sweep = dsgec.load(bundled("new_keynesian")).sweep(grid, solver=solver)
+    is_active = sweep["gamma_pi"] + (1 - 0.9) * sweep["gamma_y"] / 1 > 1
+    assert sweep["status"].tolist() == np.where(is_active, "unique", "indeterminate").tolist()
 
 
 def test_a_point_is_with_parameters_and_the_model_compiles_once(monkeypatch):
@@ -68,41 +68,41 @@ def test_a_point_is_with_parameters_and_the_model_compiles_once(monkeypatch):
     monkeypatch.setattr(compiled, "load_module", lambda *given: loads.append(given) or real(*given))
     model = dsgec.load(bundled("growth")).with_parameters({"rho": 0.5})
     points = {"alpha": [0.25, 0.4], "delta": [0.5, 0.1]}
-    found = model.sweep(points=points, statistics=["steady_state:k", "mean:c", "std:c", "irf:c:e:3"])
+    sweep = model.sweep(points=points, statistics=["steady_state:k", "mean:c", "std:c", "irf:c:e:3"])
     assert len(loads) == 1
     for row in range(2):
         alone = model.with_parameters({name: values[row] for name, values in points.items()}).solve()
         moments = alone.moments()
         expected = [alone.steady_state["k"], moments.mean["c"], moments.std["c"], alone.irfs()["e"]["c"][2]]
-        assert [column[row] for column in list(found.values())[3:]] == pytest.approx(expected, rel=1e-10)
+        assert [column[row] for column in list(sweep.values())[3:]] == pytest.approx(expected, rel=1e-10)
 
 
 def test_each_failure_is_a_row_with_its_cause():
     text = edited(SMALL, "beta = 0.9;", "beta = sqrt(square);", "rho = 0.5;", "rho = 0.5;\nsquare = 0.81;")
     points = {"rho": [0.5, 0.5, 1.5, 0.5, 0.5], "square": [0.25, 4, 0.25, 1, -1]}
     with warned() as told:
-        found = dsgec.loads(text).sweep(points=points, statistics=["steady_state:y", "std:x"])
-    assert found["status"].tolist() == [
+        sweep = dsgec.loads(text).sweep(points=points, statistics=["steady_state:y", "std:x"])
+    assert sweep["status"].tolist() == [
         "unique",
         "indeterminate",
         "no-stable-solution",
         *["no-steady-state"] * 2,
     ]
-    np.testing.assert_allclose(found["steady_state:y"], [4, -2, 4, np.nan, np.nan])
-    assert np.isnan(found["std:x"]).tolist() == [False, True, True, True, True]
-    assert not found.causes[0]
-    assert "indeterminate" in found.causes[1]
-    assert "`beta`" in found.causes[4]
+    np.testing.assert_allclose(sweep["steady_state:y"], [4, -2, 4, np.nan, np.nan])
+    assert np.isnan(sweep["std:x"]).tolist() == [False, True, True, True, True]
+    assert not sweep.causes[0]
+    assert "indeterminate" in sweep.causes[1]
+    assert "`beta`" in sweep.causes[4]
     assert [each.code for each in told] == ["failed-points"] * 2
     assert told[1].notes[-1] == "at 1 of 5 points; this is the first, rho=0.5, square=-1.0"
 
 
 def test_an_impossible_covariance_keeps_the_verdict_of_the_roots():
     with warned() as told:
-        found = dsgec.loads(TWO_SHOCKS).sweep({"share": [2, 0.5], "rho": [0.5, 2]}, statistics="std:y")
-    assert found["status"].tolist() == ["unique", "no-stable-solution"] * 2
-    assert np.isnan(found["std:y"]).tolist() == [True, True, False, True]
-    assert "correlation" in found.causes[0] or "covariances" in found.causes[0]
+        sweep = dsgec.loads(TWO_SHOCKS).sweep({"share": [2, 0.5], "rho": [0.5, 2]}, statistics="std:y")
+    assert sweep["status"].tolist() == ["unique", "no-stable-solution"] * 2
+    assert np.isnan(sweep["std:y"]).tolist() == [True, True, False, True]
+    assert "correlation" in sweep.causes[0] or "covariances" in sweep.causes[0]
     assert [each.code for each in told] == ["failed-points"]
 
 
@@ -115,15 +115,15 @@ def test_a_warning_is_told_once():
 
 def test_a_pruned_system_has_no_decomposition():
     with warned() as told:
-        found = dsgec.load(bundled("growth")).sweep({"rho": [0.5]}, statistics="variance_decomposition:c")
-    assert np.isnan(found["variance_decomposition:c:e"]).all()
+        sweep = dsgec.load(bundled("growth")).sweep({"rho": [0.5]}, statistics="variance_decomposition:c")
+    assert np.isnan(sweep["variance_decomposition:c:e"]).all()
     assert [each.code for each in told] == ["left-out"]
 
 
 def test_the_steady_state_is_logged_under_loglinear():
     model = dsgec.loads(edited(SMALL, "irf = 8", "loglinear"))
-    found = model.sweep({"beta": [0.5]}, statistics=["steady_state:y"])
-    assert found["steady_state:y"] == pytest.approx([np.log(4)])
+    sweep = model.sweep({"beta": [0.5]}, statistics=["steady_state:y"])
+    assert sweep["steady_state:y"] == pytest.approx([np.log(4)])
 
 
 @pytest.mark.parametrize(
@@ -143,8 +143,8 @@ def test_a_mistake_of_every_point_ends_the_sweep(old, new, code):
 
 
 def test_the_file_need_not_give_a_swept_parameter_a_value():
-    found = dsgec.loads(edited(SMALL, "beta = 0.9;", "")).sweep({"beta": [0.5]})
-    assert found["status"].tolist() == ["unique"]
+    sweep = dsgec.loads(edited(SMALL, "beta = 0.9;", "")).sweep({"beta": [0.5]})
+    assert sweep["status"].tolist() == ["unique"]
 
 
 @pytest.mark.parametrize(

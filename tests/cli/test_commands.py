@@ -29,20 +29,20 @@ def numbers(path, name):
 @pytest.mark.parametrize("solver", ["qz", "gensys"])
 def test_solve_writes_the_closed_form(tmp_path, solver):
     done = run_on(tmp_path, SMALL, "solve", "--solver", solver)
-    found = read_json(tmp_path / "out/results.json")
+    record = read_json(tmp_path / "out/results.json")
     out = tmp_path / "out"
     assert done.exit_code == 0
     assert done.stderr == ""
-    assert found["format"] == 1
-    assert found["steady_state"] == approx({"x": 2, "y": 20})
-    assert found["irfs"]["e"]["y"] == approx(0.1 * GAIN * 0.5 ** np.arange(8))
-    assert found["moments"]["variance"] == approx({"x": 0.01 / 0.75, "y": GAIN**2 * 0.01 / 0.75})
-    assert found["moments"]["autocorrelation"]["y"] == approx(0.5 ** np.arange(1, 6))
-    assert found["moments"]["variance_decomposition"]["y"] == approx({"e": 100})
-    assert found["eigenvalues"]["modulus"] == approx([0.5, 1 / 0.9])
-    assert found["provenance"]["sha256"] == hashlib.sha256((tmp_path / "model.mod").read_bytes()).hexdigest()
-    assert numbers(out / "irfs.csv", "y").tolist() == found["irfs"]["e"]["y"]
-    assert numbers(out / "moments.csv", "variance").tolist() == list(found["moments"]["variance"].values())
+    assert record["format"] == 1
+    assert record["steady_state"] == approx({"x": 2, "y": 20})
+    assert record["irfs"]["e"]["y"] == approx(0.1 * GAIN * 0.5 ** np.arange(8))
+    assert record["moments"]["variance"] == approx({"x": 0.01 / 0.75, "y": GAIN**2 * 0.01 / 0.75})
+    assert record["moments"]["autocorrelation"]["y"] == approx(0.5 ** np.arange(1, 6))
+    assert record["moments"]["variance_decomposition"]["y"] == approx({"e": 100})
+    assert record["eigenvalues"]["modulus"] == approx([0.5, 1 / 0.9])
+    assert record["provenance"]["sha256"] == hashlib.sha256((tmp_path / "model.mod").read_bytes()).hexdigest()
+    assert numbers(out / "irfs.csv", "y").tolist() == record["irfs"]["e"]["y"]
+    assert numbers(out / "moments.csv", "variance").tolist() == list(record["moments"]["variance"].values())
     assert "POLICY AND TRANSITION FUNCTIONS" in done.stdout
     assert "there is one stable solution" in done.stdout
 
@@ -53,21 +53,21 @@ def test_cross_correlations_say_which_variable_leads(tmp_path):
     table = columns(tmp_path / "out/cross_correlation.csv")
     row = list(zip(table["variable"], table["other"])).index(("x", "y"))
     assert [float(table[name][row]) for name in ("lag1", "same", "lead1")] == approx([0.25, 0.5, 1])
-    found = dsgec.loads(text).solve().moments(lags=1).cross_correlation("x")
-    assert found.index.tolist() == [-1, 0, 1]
-    assert found["y"] == approx([0.25, 0.5, 1])
+    correlations = dsgec.loads(text).solve().moments(lags=1).cross_correlation("x")
+    assert correlations.index.tolist() == [-1, 0, 1]
+    assert correlations["y"] == approx([0.25, 0.5, 1])
 
 
 def test_solution_npz_holds_dynares_terms(tmp_path):
     run_on(tmp_path, SQUARE, "solve")
-    with np.load(tmp_path / "out/solution.npz", allow_pickle=False) as found:
+    with np.load(tmp_path / "out/solution.npz", allow_pickle=False) as arrays:
         curvature = 2 / (1 - 0.9 * 0.25)
-        assert found["variables"].tolist() == ["x", "y"]
-        assert found["states"].tolist() == ["x"]
-        assert [found[name][1, 0] for name in ("ghxx", "ghxu", "ghuu")] == approx(
+        assert arrays["variables"].tolist() == ["x", "y"]
+        assert arrays["states"].tolist() == ["x"]
+        assert [arrays[name][1, 0] for name in ("ghxx", "ghxu", "ghuu")] == approx(
             curvature * np.array([0.25, 0.5, 1])
         )
-        assert found["ghs2"] == approx([0, 0.9 * curvature * 0.01 / 0.1])
+        assert arrays["ghs2"] == approx([0, 0.9 * curvature * 0.01 / 0.1])
 
 
 def test_what_does_not_exist_is_null(tmp_path):
@@ -83,10 +83,10 @@ def test_what_does_not_exist_is_null(tmp_path):
 def test_an_explosive_simulation_fails_simulate_but_not_solve(tmp_path):
     text = edited(SQUARE, "+ e;", "+ (x(-1) - 2)^2 + 20 * e;", "irf = 8", "irf = 0, periods = 500")
     text = edited(text, "shocks;", "initval; x = 2; end; shocks;")
-    solved = run_on(tmp_path, text, "solve")
-    assert solved.exit_code == 0
-    assert "the simulation is left out" in solved.stderr
-    assert "[left-out]" in solved.stderr
+    solve_result = run_on(tmp_path, text, "solve")
+    assert solve_result.exit_code == 0
+    assert "the simulation is left out" in solve_result.stderr
+    assert "[left-out]" in solve_result.stderr
     simulated = run_on(tmp_path, text, "simulate")
     assert simulated.exit_code == 6
     assert "--pruning" in simulated.stderr
@@ -116,25 +116,27 @@ def test_simulate_takes_shocks_as_given(tmp_path, content):
 def test_replications_give_the_spread_of_the_sample_mean(tmp_path):
     run_on(tmp_path, SMALL, "simulate", "--periods", 100, "--replications", 2000, "--set", "rho=0")
     mean = read_json(tmp_path / "out/simulation.json")["monte_carlo"]["statistics"]["x"]["mean"]
-    assert (mean["mean"], mean["std"], mean["q95"]) == approx((2, 0.01, 2.01645), abs=1e-3)
+    assert mean["mean"] == approx(2, abs=1e-3)
+    assert mean["std"] == approx(0.01, abs=1e-3)
+    assert mean["q95"] == approx(2.01645, abs=1e-3)
 
 
 def test_generalised_responses_from_a_given_state(tmp_path):
     done = run_on(tmp_path, SQUARE, "solve", "--irf-from", "x=3", "--irf-size", -2)
-    found = read_json(tmp_path / "out/results.json")
-    assert found["irfs"]["e"]["y"][0] == approx((0.3**2 - 0.5**2) / (1 - 0.9 * 0.25))
-    assert "-2 standard deviations, from the given state" in found["irf_definition"]
+    record = read_json(tmp_path / "out/results.json")
+    assert record["irfs"]["e"]["y"][0] == approx((0.3**2 - 0.5**2) / (1 - 0.9 * 0.25))
+    assert "-2 standard deviations, from the given state" in record["irf_definition"]
     assert "STOCHASTIC STEADY STATE" in done.stdout
 
 
 def test_mat_has_what_plotting_scripts_read(tmp_path):
     run_on(tmp_path, edited(SMALL, "irf = 8", "irf = 8, periods = 150"), "solve", "--mat")
-    found = loadmat(tmp_path / "out/results.mat", simplify_cells=True)
-    assert found["M_"]["endo_names"].tolist() == ["x", "y"]
-    assert found["M_"]["params"].tolist() == [0.5, 0.9]
-    assert found["oo_"]["irfs"]["x_e"] == approx(0.1 * 0.5 ** np.arange(8))
-    assert found["oo_"]["dr"]["ghu"] == approx([1, GAIN])
-    assert found["oo_"]["mean"] == approx(found["oo_"]["endo_simul"][:, 100:].mean(axis=1))
+    mat = loadmat(tmp_path / "out/results.mat", simplify_cells=True)
+    assert mat["M_"]["endo_names"].tolist() == ["x", "y"]
+    assert mat["M_"]["params"].tolist() == [0.5, 0.9]
+    assert mat["oo_"]["irfs"]["x_e"] == approx(0.1 * 0.5 ** np.arange(8))
+    assert mat["oo_"]["dr"]["ghu"] == approx([1, GAIN])
+    assert mat["oo_"]["mean"] == approx(mat["oo_"]["endo_simul"][:, 100:].mean(axis=1))
 
 
 def test_steady_shows_residuals_also_when_the_block_is_wrong(tmp_path):
@@ -207,7 +209,7 @@ def test_a_bug_is_reported_without_a_traceback(tmp_path, monkeypatch):
     monkeypatch.setattr("dsgec.api.model.open_model", lambda *given: 1 / 0)
     done = CliRunner().invoke(cli, ["check", "model.mod"])
     assert done.exit_code == 1
-    assert not ("Traceback" in done.stderr)
+    assert "Traceback" not in done.stderr
     assert "a bug in dsgec: ZeroDivisionError: division by zero [bug]" in done.stderr
 
 

@@ -106,36 +106,36 @@ def test_the_help_of_run_keeps_to_its_flags(hint, shown):
 
 def impacts(text):
     """The first period of each panel in percent, and the warnings."""
-    with warned() as found:
+    with warned() as diagnostics:
         figure = dsgec.loads(text).solve().irfs(3).plot(units="percent")
     lines = [line for axes in figure.axes for line in axes.lines if len(line.get_ydata()) == 3]
-    return [line.get_ydata()[0] for line in lines], found
+    return [line.get_ydata()[0] for line in lines], diagnostics
 
 
 def test_a_linear_model_stays_in_levels():
-    drawn, found = impacts(OBSERVED)
+    drawn, diagnostics = impacts(OBSERVED)
     assert drawn == pytest.approx([0.18, 0.18])
-    assert "would mislead for `robs`," in found[0].cause
+    assert "would mislead for `robs`," in diagnostics[0].cause
 
 
 def test_logarithms_stay_in_levels():
-    drawn, found = impacts(IN_LOGS)
+    drawn, diagnostics = impacts(IN_LOGS)
     assert drawn == pytest.approx([100 * 0.1 / 4, 100 * 0.1 / 4, 0.1 / 4])
-    assert "for `ly` and `lz`," in found[0].cause
+    assert "for `ly` and `lz`," in diagnostics[0].cause
 
 
 def test_a_variable_that_stands_only_inside_exp_stays_in_levels():
-    drawn, found = impacts(
+    drawn, diagnostics = impacts(
         "var k; varexo e; model; exp(k - 0.5*k(-1)) = exp(1 + e); end; shocks; var e = 1; end;"
     )
     assert drawn == pytest.approx([1])
-    assert "for `k`," in found[0].cause
+    assert "for `k`," in diagnostics[0].cause
 
 
 def test_levels_are_drawn_in_percent_without_a_warning():
-    drawn, found = impacts(edited(SMALL, "beta = 0.9", "beta = 0"))
+    drawn, diagnostics = impacts(edited(SMALL, "beta = 0.9", "beta = 0"))
     assert drawn == pytest.approx([5, 5])
-    assert not found
+    assert not diagnostics
 
 
 def test_a_folder_of_results_remembers_that_percent_misleads():

@@ -85,9 +85,9 @@ def test_a_flag_that_cannot_act_is_refused(tmp_path, line, status, text):
 
 def test_a_long_seed_and_a_single_replication_are_taken(tmp_path):
     run_on(tmp_path, SMALL, "solve", "--periods", 120, "--seed", 2**100, "--replications", 1)
-    found = read_json(tmp_path / "out/results.json")
-    assert found["provenance"]["seed"] == 2**100
-    assert found["monte_carlo"]["replications"] == 1
+    record = read_json(tmp_path / "out/results.json")
+    assert record["provenance"]["seed"] == 2**100
+    assert record["monte_carlo"]["replications"] == 1
 
 
 def test_accuracy_says_when_nothing_moves(tmp_path):
@@ -103,8 +103,8 @@ def test_compare_tells_the_two_lengths_apart(tmp_path):
 def test_redirected_text_is_utf8_under_any_code_page(tmp_path):
     (tmp_path / "m.mod").write_text(SMALL.replace("rho", "\u03c1"), encoding="utf-8")
     arguments = [sys.executable, "-m", "dsgec", "linearize", "m.mod"]
-    found = subprocess.run(arguments, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
-    assert "\u03c1" in found.stdout.decode("utf-8")
+    process = subprocess.run(arguments, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "\u03c1" in process.stdout.decode("utf-8")
 
 
 @pytest.mark.parametrize(("number", "is_error"), [(errno.ENOSPC, True), (errno.EINVAL, False)])

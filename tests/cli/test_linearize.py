@@ -18,9 +18,9 @@ def test_it_writes_a_model_and_matrices(tmp_path):
     assert run_on(tmp_path, SMALL, "linearize", "--matrices", matlab).stdout == f"Wrote {matlab}\n"
     assert dsgec.load(model).solve().policy["y"]["e"] == pytest.approx(1 / 0.55)
     with np.load(arrays) as saved:
-        for found in (saved, loadmat(matlab, simplify_cells=True)):
-            impact = dsgec.gensys(*(found[name] for name in ("Gamma0", "Gamma1", "Psi", "Pi"))).impact
-            assert list(found["gensys_variables"]) == ["x", "y", "E[y(+1)]"]
+        for matrices in (saved, loadmat(matlab, simplify_cells=True)):
+            impact = dsgec.gensys(*(matrices[name] for name in ("Gamma0", "Gamma1", "Psi", "Pi"))).impact
+            assert list(matrices["gensys_variables"]) == ["x", "y", "E[y(+1)]"]
             assert impact[1, 0] == pytest.approx(1 / 0.55)
 
 

@@ -40,18 +40,18 @@ def table(path):
 
 def watched(*flags, stop_at=None):
     """The result and the rows that were solved, with Ctrl-C pressed at the row `stop_at`."""
-    solved = []
+    solved_rows = []
     real = PointSolver.solve
 
     def solve(self, first, points):
         if first == stop_at:
             raise KeyboardInterrupt
-        solved.append(first)
+        solved_rows.append(first)
         return real(self, first, points)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(PointSolver, "solve", solve)
-        return sweep(*flags), solved
+        return sweep(*flags), solved_rows
 
 
 def test_the_files_of_a_sweep(out):
@@ -93,9 +93,9 @@ def test_resuming_after_an_interruption_or_a_kill_in_mid_row(folder, out, damage
     journal.write_bytes(journal.read_bytes()[: -damage or None])
     kept = 4 if damage > 0 else 5
     assert watched(*GRID, "--resume", stop_at=6)[1] == list(range(kept, 6))
-    result, solved = watched(*GRID, "--resume")
+    result, solved_rows = watched(*GRID, "--resume")
     assert "resuming after 6 of 8 points [sweep-progress]" in result.stderr
-    assert solved == [6, 7]
+    assert solved_rows == [6, 7]
     assert contents(out) == contents(folder / "whole")
 
 
@@ -132,9 +132,9 @@ def test_resuming_something_else_is_refused(folder, out, flags, file, what):
 
 def test_forgetting_resume_loses_nothing(out):
     watched(*GRID, stop_at=6)
-    result, solved = watched(*GRID, stop_at=2)
+    result, solved_rows = watched(*GRID, stop_at=2)
     assert "with `--resume`, this sweep would carry on" in result.stderr
-    assert solved == [0, 1]
+    assert solved_rows == [0, 1]
     assert watched(*GRID, "--resume")[1] == [6, 7]
     assert not list(out.glob("*.partial"))
 
@@ -158,9 +158,9 @@ def test_an_unfinished_sweep_leaves_earlier_results_and_foreign_files(out):
 def test_a_foreign_table_is_refused_before_the_work(out):
     out.mkdir()
     (out / "sweep.csv").write_bytes(b"mine")
-    result, solved = watched(*GRID)
+    result, solved_rows = watched(*GRID)
     assert "[foreign-file]" in result.stderr
-    assert not solved
+    assert not solved_rows
     assert contents(out) == {"sweep.csv": b"mine"}
 
 

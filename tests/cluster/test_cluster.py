@@ -45,10 +45,10 @@ pool.serve = serve
 
 def wait_for(condition):
     deadline = time.monotonic() + PATIENCE
-    while not (found := condition()):
+    while not (value := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.05)
-    return found
+    return value
 
 
 class Cluster:
@@ -103,14 +103,14 @@ class Cluster:
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    found = Cluster(tmp_path_factory.mktemp("cluster"))
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"))
     try:
-        found.open()
-        found.add_workers("survivor", "first victim")
-        yield found
+        cluster.open()
+        cluster.add_workers("survivor", "first victim")
+        yield cluster
     finally:
-        for name in list(found.processes):
-            found.kill(name)
+        for name in list(cluster.processes):
+            cluster.kill(name)
 
 
 def test_everything_listens_on_loopback_only(cluster):

@@ -173,9 +173,9 @@ class TestLoggedVariable:
 
 @pytest.mark.parametrize(("heading", "first", "warnings"), [("period", -1, 1), ("period", 0, 0), ("", -1, 0)])
 def test_labels_that_disagree_with_the_lags_are_warned_of(simulate, heading, first, warnings):
-    with warned() as found:
+    with warned() as diagnostics:
         simulate(f"{AR1}histval_file(datafile='d.csv');{SOLVE}", f"{heading},y\n{first},1\n{first + 1},2\n")
-    assert [each.code for each in found].count("table-first-period") == warnings
+    assert [each.code for each in diagnostics].count("table-first-period") == warnings
 
 
 def with_shocks(folder, data):

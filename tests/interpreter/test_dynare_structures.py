@@ -98,8 +98,8 @@ def test_what_may_differ_from_dynare_is_unknown(equation, statements, expression
 
 def test_get_mean_is_the_steady_state_at_the_current_parameters():
     statements = "steady;\na = 0.75;"
-    found = seen("y = a*y(-1) + 1 + e;", statements, "[get_mean('y', 'x_1'); oo_.steady_state(1)]")
-    np.testing.assert_allclose(found, [[4], [0], [2]])
+    values = seen("y = a*y(-1) + 1 + e;", statements, "[get_mean('y', 'x_1'); oo_.steady_state(1)]")
+    np.testing.assert_allclose(values, [[4], [0], [2]])
 
 
 def test_get_mean_keeps_no_parameter_of_the_closed_form():
@@ -108,8 +108,8 @@ def test_get_mean_keeps_no_parameter_of_the_closed_form():
 
 
 def test_responses_are_sent_again():
-    found = seen("y = a*y(-1) + e;", RESPONSES + "y_e = 0;\nsend_irfs_to_workspace;", "y_e")
-    np.testing.assert_allclose(found, [[1], [0.5], [0.25]])
+    values = seen("y = a*y(-1) + e;", RESPONSES + "y_e = 0;\nsend_irfs_to_workspace;", "y_e")
+    np.testing.assert_allclose(values, [[1], [0.5], [0.25]])
 
 
 def test_shocks_are_sent():

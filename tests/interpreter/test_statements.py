@@ -70,8 +70,8 @@ def test_options_stay_set_but_the_order_does_not(tmp_path):
 def test_a_matlab_loop_runs_commands_with_results_kept_apart(tmp_path):
     loop = "for r = [0.1 0.2]\n set_param_value('rho', r);\n stoch_simul(order=1, nograph);\n plot(x_e)\nend"
     done = run_on(tmp_path, edited(SMALL, SOLVE, loop), "run")
-    found = [read_json(path)["parameters"]["rho"] for path in sorted(tmp_path.glob("out/*/results.json"))]
-    assert found == [0.1, 0.2]
+    rhos = [read_json(path)["parameters"]["rho"] for path in sorted(tmp_path.glob("out/*/results.json"))]
+    assert rhos == [0.1, 0.2]
     assert "skipped 1 statement that cannot change a result (line 16) [skipped]" in done.stderr
 
 
@@ -121,9 +121,9 @@ def test_a_forecast_knows_the_deterministic_shocks(tmp_path):
         "0.1; var g; periods 3; values 1;",
     )
     run_on(tmp_path, text + "forecast(periods = 4, conf_sig = 0.95);", "run", "--no-plots")
-    found = read_json(tmp_path / "out/02_forecast/forecast.json")
-    assert found["mean"]["y"] == approx([20.81, 20.9, 21, 20])
-    assert found["upper"]["x"][:2] == approx(2 + 1.959963985 * 0.1 * np.sqrt([1, 1.25]))
+    record = read_json(tmp_path / "out/02_forecast/forecast.json")
+    assert record["mean"]["y"] == approx([20.81, 20.9, 21, 20])
+    assert record["upper"]["x"][:2] == approx(2 + 1.959963985 * 0.1 * np.sqrt([1, 1.25]))
 
 
 def test_saved_values_load_into_another_file(tmp_path):
@@ -156,11 +156,11 @@ def test_a_matlab_steady_state_file_is_never_run(tmp_path):
     script.write_text(
         "function [ys, params, check] = f(ys, exo, M_)\nparams = M_.params;\nrho = M_.params(1);", "utf-8"
     )
-    with warned() as found:
+    with warned() as diagnostics:
         assert dsgec.load(tmp_path / "m.mod").steady_state()["y"] == approx(20)
     assert (
         "m_steadystate.m is not run: the steady state comes from `initval` [steady-state-file-ignored]"
-        in str(found[0])
+        in str(diagnostics[0])
     )
     for line in (
         "M_.params(2) = 0.5;",
@@ -173,9 +173,9 @@ def test_a_matlab_steady_state_file_is_never_run(tmp_path):
 
 
 def test_a_script_that_may_change_anything_is_refused_at_its_line():
-    found = failure(edited(SMALL, "shocks;", "my_calibration;\nshocks;"))
-    assert found.code == "matlab-refused"
-    assert found.diagnostics[0].location.line == 10
+    error = failure(edited(SMALL, "shocks;", "my_calibration;\nshocks;"))
+    assert error.code == "matlab-refused"
+    assert error.diagnostics[0].location.line == 10
 
 
 def test_an_unknown_routine_with_several_results_may_have_set_parameters():
@@ -212,10 +212,10 @@ def test_a_parameter_may_be_assigned_before_it_changes_type():
 
 
 def test_set_param_value_shadows_nothing():
-    with warned() as found:
+    with warned() as diagnostics:
         code = "set_param_value('rho', 0.1)\nM_.params(1) = 0.2;\nshocks;"
         assert dsgec.loads(edited(SMALL, "shocks;", code)).solve().parameters["rho"] == 0.2
-    assert not found
+    assert not diagnostics
 
 
 def test_the_length_of_a_path_does_not_make_later_moments_simulated(tmp_path):

@@ -47,9 +47,9 @@ def path(statements, solve=SOLVE, model=MODEL):
     ],
 )
 def test_known_shocks(statements, dividends, forever):
-    found = path(statements)
-    assert found["p"] == approx(price(dividends, forever))
-    assert found["s"] == approx([1, 1, *dividends, *[forever] * T][:T])
+    series = path(statements)
+    assert series["p"] == approx(price(dividends, forever))
+    assert series["s"] == approx([1, 1, *dividends, *[forever] * T][:T])
 
 
 def test_the_solver_can_find_the_terminal_steady_state():
@@ -68,8 +68,10 @@ def test_histval_sets_lagged_shocks_and_zeroes_the_rest():
 def test_a_long_lead_in_a_nonlinear_term_sees_the_whole_path():
     model = edited(MODEL, "d(-2)", "exp(d(+3) - d(-2))")
     dividends = np.r_[1, 1, np.linspace(0.1, 0.9, T), 1, 1, 1]
-    found = path(f"v = linspace(0.1, 0.9, {T});\nshocks; var d; periods 1:{T}; values (v); end;", model=model)
-    assert found["s"] == approx(np.exp(dividends[5:] - dividends[:-5]))
+    series = path(
+        f"v = linspace(0.1, 0.9, {T});\nshocks; var d; periods 1:{T}; values (v); end;", model=model
+    )
+    assert series["s"] == approx(np.exp(dividends[5:] - dividends[:-5]))
 
 
 def test_news_moves_the_price_only_once_it_is_heard():
@@ -92,12 +94,12 @@ def test_bounds(equation):
 
 
 def test_as_in_dynare_a_bound_needs_lmmcp():
-    with warned() as found:
+    with warned() as diagnostics:
         paths = path(
             "shocks; var d; periods 2; values -1; end;", model=edited(MODEL, "s = d(-2);", "s = d ⟂ s > 0;")
         )
     assert paths["s"][1] == approx(-1)
-    assert "s passes its bound" in str(found[-1])
+    assert "s passes its bound" in str(diagnostics[-1])
 
 
 def test_paths_and_history_from_files(tmp_path):
@@ -110,9 +112,9 @@ def test_paths_and_history_from_files(tmp_path):
         (tmp_path / "m.mod").write_text(MODEL + statements + SOLVE, "utf-8")
         return dsgec.load(tmp_path / "m.mod").simulate()
 
-    found = from_file("initval_file(datafile = paths.csv, first_simulation_period = 2002Y);")
-    assert found["p"] == approx(price(dividends[2:]))
-    assert found["s"] == approx(dividends[:T])
+    series = from_file("initval_file(datafile = paths.csv, first_simulation_period = 2002Y);")
+    assert series["p"] == approx(price(dividends[2:]))
+    assert series["s"] == approx(dividends[:T])
     assert from_file("histval_file(datafile = 'past.csv');")["s"][:3] == approx([3, 4, 1])
     with pytest.raises(dsgec.InputError, match="needs 15 values of"):
         from_file("initval_file(datafile = paths, first_obs = 2);")
@@ -138,25 +140,25 @@ def test_matlab_can_edit_the_prepared_shocks_or_is_refused():
 
 def test_a_path_that_does_not_exist_is_an_error():
     text = edited(MODEL, "d(-2)", "log(d)") + "shocks; var d; periods 4; values -1; end;" + SOLVE
-    found = failure(text, "simulate")
-    assert found.exit_status == 6
-    assert "period 4" in str(found)
-    assert "line 2" in str(found)
+    error = failure(text, "simulate")
+    assert error.exit_status == 6
+    assert "period 4" in str(error)
+    assert "line 2" in str(error)
 
 
 def test_matlab_can_set_the_shocks_of_a_model_with_long_lags():
-    found = path("", SOLVE.replace("; ", ";\noo_.exo_simul(3) = 5;\n"))
-    assert found["p"] == approx(price([1, 5]))
-    assert found["s"][:5] == approx([1, 1, 1, 5, 1])
+    series = path("", SOLVE.replace("; ", ";\noo_.exo_simul(3) = 5;\n"))
+    assert series["p"] == approx(price([1, 5]))
+    assert series["s"][:5] == approx([1, 1, 1, 5, 1])
 
 
 def test_a_change_to_dynares_copy_of_the_initial_values_is_refused():
-    found = failure(MODEL + "endval; d = 2; end; steady;\nys0_(1) = 3;\n" + SOLVE, "simulate")
-    assert found.code == "matlab-refused"
-    assert found.diagnostics[0].location.line == 5
+    error = failure(MODEL + "endval; d = 2; end; steady;\nys0_(1) = 3;\n" + SOLVE, "simulate")
+    assert error.code == "matlab-refused"
+    assert error.diagnostics[0].location.line == 5
 
 
 @pytest.mark.parametrize(("history", "first"), [("", 2), ("histval; d(0) = 1; end;", 0)])
 def test_histval_sets_earlier_expectations_to_zero_with_all_else_that_it_leaves_out(history, first):
-    found = path(history, model=edited(MODEL, "d(-2)", "EXPECTATION(-1)(p)"))
-    assert found["s"][:3] == approx([first, 2, 2])
+    series = path(history, model=edited(MODEL, "d(-2)", "EXPECTATION(-1)(p)"))
+    assert series["s"][:3] == approx([first, 2, 2])

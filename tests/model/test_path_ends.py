@@ -37,9 +37,9 @@ def test_initval_is_the_start_beside_a_block(statements, expected):
 
 def test_endval_is_the_end_beside_a_block_with_a_warning():
     text = FORWARD + "steady_state_model; p = 2 * a; end; endval; a = 1; p = 10; end; simul(periods = 3);"
-    with warned() as found:
+    with warned() as diagnostics:
         assert path(text)["p"] == approx([3, 4, 6])
-    assert "uses this `endval` as it stands" in str(found[0])
+    assert "uses this `endval` as it stands" in str(diagnostics[0])
 
 
 def test_a_block_alone_gives_both_ends():
@@ -73,8 +73,8 @@ def test_expectation_errors_end_at_the_terminal_steady_state():
 
 def test_a_constant_simulation_length_lengthens_the_path():
     news = "shocks(learnt_in = 4); var a; periods 4; values 1; end;"
-    found = path(BACKWARD + news + LEARN.format(5, "(constant_simulation_length)"))
-    assert found["k"] == approx([0, 0, 0, 1, 0.5, 0.25, 0.125, 0.0625])
+    series = path(BACKWARD + news + LEARN.format(5, "(constant_simulation_length)"))
+    assert series["k"] == approx([0, 0, 0, 1, 0.5, 0.25, 0.125, 0.0625])
 
 
 def test_later_commands_see_the_terminal_values_that_were_learnt(tmp_path):
@@ -86,9 +86,9 @@ def test_later_commands_see_the_terminal_values_that_were_learnt(tmp_path):
 @pytest.mark.parametrize(("periods", "length"), [(None, 60), (80, 80)])
 def test_given_shocks_never_shorten_the_horizon(periods, length):
     text = "var p x; varexo e; model; p = 0.5 * p(+1) + x; x = 0.9 * x(-1) + e; end; simul(periods = 60);"
-    found = path(text, periods=periods, shocks={"e": [1]})
-    assert len(found["p"]) == length
-    assert found["p"][0] == approx(1 / (1 - 0.5 * 0.9))
+    series = path(text, periods=periods, shocks={"e": [1]})
+    assert len(series["p"]) == length
+    assert series["p"][0] == approx(1 / (1 - 0.5 * 0.9))
 
 
 def test_given_shocks_add_to_the_files():
@@ -144,8 +144,8 @@ def test_of_two_variables_the_first_is_the_one_that_is_bounded():
 def test_extended_perturbation_keeps_to_a_bound():
     text = """var x r; varexo e; model; x = 0.5 * x(-1) + e; r = 2 - exp(x(+1)) _|_ r > 0.8; end;
     shocks; var e; stderr 0.5; end;"""
-    found = path(text, method="extended-perturbation", order=2, shocks={"e": [1, 0, 0]})
-    assert found["r"].min() == 0.8
+    series = path(text, method="extended-perturbation", order=2, shocks={"e": [1, 0, 0]})
+    assert series["r"].min() == 0.8
 
 
 def test_a_lead_with_no_weight_leaves_a_plain_recursion():

@@ -26,9 +26,9 @@ def test_a_second_initval_keeps_the_firsts_variables():
 
 def test_a_start_that_follows_a_changed_parameter_is_warned_of():
     text = """var k; parameters a; a = 1; model; k = 0.5 * k(-1) + a; end;"""
-    with warned() as found:
+    with warned() as diagnostics:
         assert path(text + BLOCK + "steady; a = 2; simul(periods = 2);")["k"] == approx([4, 4])
-    assert [diagnostic.code for diagnostic in found] == ["steady-state-stale"]
+    assert [diagnostic.code for diagnostic in diagnostics] == ["steady-state-stale"]
 
 
 def test_a_path_after_one_with_news_starts_from_the_new_steady_state(tmp_path):
@@ -87,18 +87,18 @@ def test_a_second_path_keeps_the_start_until_steady_replaces_it(tmp_path, block,
 
 
 def test_a_start_from_zeros_beside_a_block_is_warned_of():
-    with warned() as found:
+    with warned() as diagnostics:
         result = path(BACKWARD + BLOCK + "initval; a = 1; end; endval; a = 1; end; simul(periods = 2);")
     assert result["k"] == approx([1, 1.5])
-    assert ["every variable at 0" in diagnostic.cause for diagnostic in found] == [True]
+    assert ["every variable at 0" in diagnostic.cause for diagnostic in diagnostics] == [True]
 
 
 def test_a_start_from_histval_is_not_called_stale():
     text = "var k; parameters a; a = 1; model; k = 0.5 * k(-1) + a; end;" + BLOCK
-    with warned() as found:
+    with warned() as diagnostics:
         result = path(text + "steady; a = 2; histval; k(0) = 1; end; simul(periods = 1);")
     assert result["k"] == approx([2.5])
-    assert not found
+    assert not diagnostics
 
 
 def test_the_extended_path_starts_from_initval_after_an_endval_of_shocks():

@@ -24,9 +24,9 @@ ROUNDED_WALK = {"steady-state-rough", "steady-state-not-unique"}
 
 def steady(text):
     """Gives the steady state, and the codes of the warnings."""
-    with warned() as found:
+    with warned() as diagnostics:
         values = dict(dsgec.loads(text).steady_state())
-    return values, {diagnostic.code for diagnostic in found}
+    return values, {diagnostic.code for diagnostic in diagnostics}
 
 
 def test_a_block_with_high_powers_passes_if_it_is_right():
@@ -183,9 +183,9 @@ def test_a_rounded_intercept_leaves_a_price_level_at_rest(level):
 def test_no_exact_root_is_named_where_there_is_none():
     text = """var c b; parameters beta R; beta = 0.99; R = 1.010101;
     model; c^(-2) = beta * R * c(+1)^(-2); c + b = R * b(-1) + 1; end; initval; b = 0; c = 1; end;"""
-    with warned() as found:
+    with warned() as diagnostics:
         dsgec.loads(text).steady_state()
-    assert [diagnostic.notes for diagnostic in found if diagnostic.code == "steady-state-rough"] == [()]
+    assert [diagnostic.notes for diagnostic in diagnostics if diagnostic.code == "steady-state-rough"] == [()]
 
 
 def test_a_rounded_unit_root_does_not_take_a_price_level_to_zero():

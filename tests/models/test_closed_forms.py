@@ -40,8 +40,12 @@ def test_growth_has_the_published_coefficients(name, row):
     assert rule["states"][0] == "k"
     index = list(rule["variables"]).index(name)
     terms = ("ghx", "ghu", "ghxx", "ghxu", "ghuu")
-    found = [rule["steady_state"][index], *(rule[term][index, 0] for term in terms), rule["ghs2"][index]]
-    assert_allclose(found, row, rtol=0, atol=5e-9)
+    coefficients = [
+        rule["steady_state"][index],
+        *(rule[term][index, 0] for term in terms),
+        rule["ghs2"][index],
+    ]
+    assert_allclose(coefficients, row, rtol=0, atol=5e-9)
 
 
 @pytest.mark.parametrize("order", [6, 5, 4, 3, 2])
@@ -73,8 +77,8 @@ def test_new_keynesian_by_undetermined_coefficients():
     beta = 0.9
     rho = 0.9
     exact = np.linalg.inv([[1 - rho + alpha * 0.25, alpha * (1.5 - rho)], [-1, 1 - beta * rho]])
-    policy = load("new_keynesian").solve().policy
-    assert_allclose([[policy[name][shock] for shock in ("e_g", "e_u")] for name in ("y", "infl")], exact)
+    rule = load("new_keynesian").solve().policy
+    assert_allclose([[rule[name][shock] for shock in ("e_g", "e_u")] for name in ("y", "infl")], exact)
 
 
 @pytest.mark.parametrize(("gamma_y", "slope"), [(0.25, 1), (0, 1), (1, 0.3)])
@@ -125,8 +129,8 @@ def test_labour_demand(phi, has_hump):
     rho = 0.95
     mu = min(np.roots([1, -(2 + r + f1 * (1 + r) / phi), 1 + r]))
     solution = load("labour_demand", phi=phi).solve()
-    found = [solution.steady_state["n"], solution.policy["n"]["n(-1)"], solution.policy["n"]["e"]]
-    assert_allclose(found, [(1 - 0.6) / f1, mu, -mu / (phi * (1 - rho * mu / (1 + r)))])
+    coefficients = [solution.steady_state["n"], solution.policy["n"]["n(-1)"], solution.policy["n"]["e"]]
+    assert_allclose(coefficients, [(1 - 0.6) / f1, mu, -mu / (phi * (1 - rho * mu / (1 + r)))])
     assert (solution.irfs()["e"]["n"].argmin() > 0) == has_hump
 
 
@@ -142,8 +146,10 @@ def test_ak_growth_reproduces_the_monte_carlo_table():
         "correlation(dY)": [1.00, 0.30, 0.99, -0.08],
         "autocorrelation(1)": [-0.01, 0.93, -0.02, 0.93],
     }
-    found = load("ak_growth").solve().monte_carlo(5000, 200)
-    means = [[found[name][statistic]["mean"] for name in ("dY", "dC", "dI", "dK")] for statistic in table]
+    distribution = load("ak_growth").solve().monte_carlo(5000, 200)
+    means = [
+        [distribution[name][statistic]["mean"] for name in ("dY", "dC", "dI", "dK")] for statistic in table
+    ]
     assert_allclose(means, list(table.values()), rtol=0, atol=0.015)
 
 

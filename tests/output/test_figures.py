@@ -192,10 +192,10 @@ def test_a_large_model_is_capped_and_every_shock_is_drawn(monkeypatch):
 
 def test_small_shares_are_joined_and_file_names_differ():
     table = Table("", ["y", "flat"], [f"e{n}" for n in range(12)], np.array([np.arange(12.0), [np.nan] * 12]))
-    found = choice.shares("", "", table, About()).table
-    assert found.rows == ["y"]
-    assert found.columns[-1] == "4 other shocks"
-    assert found.values[0, -1] == 6
+    bars = choice.shares("", "", table, About()).table
+    assert bars.rows == ["y"]
+    assert bars.columns[-1] == "4 other shocks"
+    assert bars.values[0, -1] == 6
     assert choice.file_names({"e": 0, "E": 0}) == {"e": "irf_e", "E": "irf_E.2"}
 
 

@@ -83,9 +83,9 @@ def test_two_runs_at_once_never_mix(tmp_path):
 
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(whole_set, range(24)))
-    found = visible(tmp_path)
-    assert len(found) == 4
-    assert len(set(found.values())) == 1
+    contents = visible(tmp_path)
+    assert len(contents) == 4
+    assert len(set(contents.values())) == 1
 
 
 def test_a_foreign_file_is_neither_deleted_nor_overwritten(tmp_path):

@@ -47,9 +47,10 @@ class Pretend(Here):
 @given(st.integers(0, 3000), st.sampled_from([1, 64]), st.integers(0, 500))
 def test_stretches_come_in_order_aligned_and_few_at_once(count, step, most):
     pool = Pretend(list)
-    found = list(parallel.spread(pool, range(count), lambda some: some, step=step, most=most))
-    assert [number for _, numbers in found for number in numbers] == list(range(count))
-    assert all(some.start % step == 0 and len(some) <= max(most, step) for some, _ in found)
+    stretches = list(parallel.spread(pool, range(count), lambda some: some, step=step, most=most))
+    assert [number for _, numbers in stretches for number in numbers] == list(range(count))
+    assert all(some.start % step == 0 for some, _ in stretches)
+    assert all(len(some) <= max(most, step) for some, _ in stretches)
     assert pool.most_under_way <= pool.room
 
 
@@ -84,8 +85,8 @@ def test_a_file_that_only_some_points_ask_about_reaches_the_workers(tmp_path, mo
     monkeypatch.setattr(plan, "open_pool", lambda work, *how: Pretend(work))
     model = dsgec.load(tmp_path / "model.mod")
     grid = {"rho": [0.1, 0.2, 0.5, 0.6, 0.8, 0.9]}
-    found = model.sweep(grid, statistics="irf:x", jobs=2)
-    assert found["irf:x:e:1"] == pytest.approx([0.1, 0.1, 0.3, 0.3, 0.7, 0.7])
+    sweep = model.sweep(grid, statistics="irf:x", jobs=2)
+    assert sweep["irf:x:e:1"] == pytest.approx([0.1, 0.1, 0.3, 0.3, 0.7, 0.7])
 
 
 SCRIPT = """

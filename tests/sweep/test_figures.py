@@ -60,12 +60,12 @@ def test_which_figures_are_written(tmp_path, grids, statistic, figures, told):
 
 def test_a_sweep_in_python_draws_itself():
     model = dsgec.load(bundled("new_keynesian"))
-    found = model.sweep({"gamma_pi": [1.5, 2, 2.5], "gamma_y": [0, 1]}, statistics="std")
-    drawn = found.plot("std:y").axes[0].images[0].get_array()
-    assert drawn.T.ravel().tolist() == found["std:y"].tolist()
-    assert found.plot().get_suptitle() == "Determinacy"
+    sweep = model.sweep({"gamma_pi": [1.5, 2, 2.5], "gamma_y": [0, 1]}, statistics="std")
+    drawn = sweep.plot("std:y").axes[0].images[0].get_array()
+    assert drawn.T.ravel().tolist() == sweep["std:y"].tolist()
+    assert sweep.plot().get_suptitle() == "Determinacy"
     with pytest.raises(dsgec.UsageError, match="holds 1 statistic at most"):
-        found.plot(["std:y", "std:i"])
+        sweep.plot(["std:y", "std:i"])
     uneven = model.sweep({"gamma_pi": [3, 1.5, 2]}, statistics="std:y")
     curve = uneven.plot(["std:y"]).axes[0].lines[0]
     assert curve.get_ydata().tolist() == uneven["std:y"][[1, 2, 0]].tolist()
