@@ -32,6 +32,7 @@ METHODS = {
 def burnside_price(
     x: np.ndarray, beta: float, theta: float, rho: float, xbar: float, sigma: float
 ) -> np.ndarray:
+    """Computes the exact price at each growth rate x, from Burnside's closed form."""
     i = np.arange(1, 5000)[:, None]
     spread = i - 2 * rho * (1 - rho**i) / (1 - rho) + rho**2 * (1 - rho ** (2 * i)) / (1 - rho**2)
     risk = (theta * sigma / (1 - rho)) ** 2 / 2 * spread
@@ -42,7 +43,7 @@ def burnside_price(
 def timed_path(
     model: dsgec.Model, name: str, periods: int, seed: int = 0
 ) -> tuple[dict[str, np.ndarray], float]:
-    """A path, and the seconds to solve and simulate it once the model is compiled."""
+    """Gives a path, and the seconds to solve and simulate it once the model is compiled."""
     order, pruning, method = METHODS[name]
     model.solve(order, pruning=pruning).simulate(2, method=method)
     start = time.perf_counter()

@@ -20,13 +20,14 @@ class Run(NamedTuple):
 
 
 def first_job(file: Path) -> str:
-    """A published file up to its first `stoch_simul`, without the plotting code that follows."""
+    """Reads a published file up to its first `stoch_simul`, without the plotting code that follows."""
     text = file.read_text("latin-1")
     solve = re.search(r"^[ \t]*stoch_simul[^;]*;", text, re.M)
     return text[: solve.end()] + "\n" if solve and file != COUNTRIES else text
 
 
 def dynare(defines: list[str]) -> list[str]:
+    """Makes the command that runs job.mod in Dynare."""
     return ["octave-cli", "--eval", " ".join(["dynare job nograph nolog", *defines])]
 
 

@@ -18,7 +18,7 @@ import dsgec
 
 
 def cost(work: Callable[[], Any]) -> tuple[float, float]:
-    """The best of three times, and the peak of Python's and NumPy's allocations."""
+    """Measures the best of three times, and the peak of Python's and NumPy's allocations."""
     times = []
     for _ in range(3):
         start = time.perf_counter()
@@ -81,7 +81,7 @@ def orders() -> None:
 
 
 def whole_shapes() -> None:
-    """Why SymPy is given one operation at a time: an Epstein-Zin term, differentiated both ways."""
+    """Times two ways to differentiate an Epstein-Zin term, to show why SymPy gets one operation at a time."""
     import sympy
 
     formula = "((1 - b) * (c**v * (1 - n)**(1 - v))**p + b * w**(p / g))**(1 / p)"

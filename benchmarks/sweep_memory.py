@@ -27,7 +27,7 @@ def resident(process: psutil.Process) -> int:
 
 
 def measure(points: int, jobs: int) -> tuple[float, float]:
-    """Peak MiB, and seconds."""
+    """Runs a sweep, and returns its peak memory in MiB and its seconds."""
     flags = [f"--grid=gamma_pi=0:3:{ACROSS}", f"--grid=gamma_y=0:2:{points // ACROSS}", f"--jobs={jobs}"]
     flags += ["--stat=std", "--stat=irf:y::1,4", "--quiet"]
     with tempfile.TemporaryDirectory() as out:

@@ -20,13 +20,13 @@ TARGET = 4.0
 
 
 def recalibrated(text: str, name: str, step: int) -> str:
-    """The text with the last assignment to `name` scaled by a little less than 1."""
+    """Gives the text with the last assignment to `name` scaled by a little less than 1."""
     *_, last = re.finditer(rf"(?m)^[ \t]*{re.escape(name)}\s*=([^;]+);", text)
     return f"{text[: last.start(1)]} ({last[1]}) * {1 - step / 1000}{text[last.end(1) :]}"
 
 
 def first_parameter(text: str) -> str:
-    """The first name that is set to a fraction, and that the equations use."""
+    """Finds the first name that is set to a fraction, and that the equations use."""
     equations = re.split(r"(?m)^\s*model\b", text, maxsplit=1)[-1]
     names = re.findall(r"(?m)^[ \t]*(\w+)\s*=\s*0?\.\d*[1-9]\d*\s*;", text)
     return next(name for name in names if re.search(rf"\b{name}\b", equations))

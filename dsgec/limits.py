@@ -16,10 +16,12 @@ class Limit:
 
     @property
     def variable(self) -> str:
+        """Names the environment variable that sets the limit."""
         return "DSGEC_LIMIT_" + self.name.upper().replace(" ", "_")
 
     @property
     def value(self) -> int:
+        """Gives the limit in force: the environment's, or else the default."""
         return _setting(self.variable) or self.default
 
     def check(self, amount: float, what: str, at: Location | None = None) -> None:

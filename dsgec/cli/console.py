@@ -75,12 +75,14 @@ class Console:
         self._told: set[tuple[object, ...]] = set()
 
     def warn(self, diagnostic: Diagnostic) -> None:
+        """Prints a diagnostic, unless it was printed before or is a note under `--quiet`."""
         key = diagnostic.cause, diagnostic.location
         if key not in self._told and not (self.quiet and diagnostic.severity == "note"):
             self._told.add(key)
             tell(diagnostic)
 
     def show(self, step: "Step") -> None:
+        """Prints the results of one step, unless under `--quiet`."""
         from dsgec.output.terminal import paragraphs
 
         if self.quiet:

@@ -61,6 +61,7 @@ class Compiled:
 
     @cached_property
     def has_bounds(self) -> bool:
+        """Tells whether any equation has an `mcp` tag or a `⟂` condition."""
         return any(equation.complement for equation in self.system.model.equations)
 
     @cached_property

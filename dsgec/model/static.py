@@ -37,7 +37,7 @@ class Static:
         return self._evaluate(0, y, absolute=True)
 
     def radius(self, y: Array, row: int, tolerance: float) -> float:
-        """Computes how far an equation's residual can move if each number in it moves by the share `tolerance`."""
+        """Computes how far a residual can move if each number in it moves by the share `tolerance`."""
         terms = self.compiled.static_terms(self.written[row])
         return radius_of_sum(terms, lambda leaf: self.leaf_value(leaf, y), tolerance)
 

@@ -67,6 +67,7 @@ class Plan:
                 advance(len(done))
 
     def warn(self, diagnostic: Diagnostic) -> None:
+        """Passes a warning on to the job, at the model's location if it has none of its own."""
         self.job.warn(placed(diagnostic, self.job.model.location))
 
     def identity(self) -> dict[str, Any]:

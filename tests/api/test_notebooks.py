@@ -68,9 +68,8 @@ def test_monte_carlo_bands_are_the_normal_quantiles(solution):
     corners = axes.collections[0].get_paths()[0].vertices
     for period, deviation in ((1, 0.1), (12, 0.1 / np.sqrt(0.75))):
         ends = corners[corners[:, 0] == period, 1]
-        assert (ends.min(), ends.max()) == pytest.approx(
-            (2 - 1.645 * deviation, 2 + 1.645 * deviation), abs=0.025
-        )
+        assert ends.min() == pytest.approx(2 - 1.645 * deviation, abs=0.025)
+        assert ends.max() == pytest.approx(2 + 1.645 * deviation, abs=0.025)
 
 
 def test_every_result_is_a_table_a_frame_and_a_figure(solution):
