@@ -77,10 +77,12 @@ def failure(text, action="solve"):
 @contextmanager
 def warned():
     """Yields a list that holds, after the block, the diagnostics that dsgec warned of."""
-    found = []
+    diagnostics = []
     with warnings.catch_warnings(record=True) as records:
         warnings.simplefilter("always")
         try:
-            yield found
+            yield diagnostics
         finally:
-            found += [record.message.args[0] for record in records if record.category is dsgec.ModelWarning]
+            diagnostics += [
+                record.message.args[0] for record in records if record.category is dsgec.ModelWarning
+            ]

@@ -85,6 +85,12 @@ class Specification:
         return tuple(equation for equation in self.equations if equation.is_dynamic)
 
     @cached_property
+    def dated_names(self) -> tuple[tuple[str, int], ...]:
+        """Lists each variable and shock with each lead at which the dynamic equations hold it."""
+        roots = (root for equation in self.dynamic_equations for root in equation.expressions)
+        return tuple(leaves(roots, "variable"))
+
+    @cached_property
     def used_parameters(self) -> frozenset[str]:
         roots = (root for equation in self.equations for root in equation.expressions)
         return frozenset(leaves(roots, "parameter"))

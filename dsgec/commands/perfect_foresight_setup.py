@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from dsgec.diagnostics import error
-from dsgec.interpreter import data
 from dsgec.interpreter.path_setup import prepare
 from dsgec.interpreter.session import Session
 from dsgec.interpreter.usage import Topic
@@ -31,7 +30,9 @@ def set_up(session: Session, command: Command, options: SetupOptions) -> None:
         if with_news:
             hint = "use `shocks(learnt_in=...)` and `endval(learnt_in=...)`"
             raise error("unsupported", "a `datafile` of expectations is not supported", hint=hint)
-        data.use_initial_file(session.state, command, session.at, session.warn)
+        from dsgec.interpreter.data import use_initial_file
+
+        use_initial_file(session.state, command, session.at, session.warn)
     session.structures.prepared = prepare(
         session.steady, options.periods, with_news=with_news, endval_steady=options.endval_steady
     )

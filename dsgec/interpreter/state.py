@@ -4,19 +4,21 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from dsgec.analysis.specification import Specification
 from dsgec.arrays import Array
 from dsgec.diagnostics import Error, Location
-from dsgec.interpreter.data_rows import DataRows
 from dsgec.interpreter.program import Program
 from dsgec.interpreter.usage import Usage
 from dsgec.matlab import Unknown
 from dsgec.model.calibration import History, Point
 from dsgec.model.news import KnownShock, TerminalNews
+
+if TYPE_CHECKING:
+    from dsgec.interpreter.data_rows import DataRows
 
 
 class GivenValues(NamedTuple):

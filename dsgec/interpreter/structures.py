@@ -1,11 +1,13 @@
 """The one `M_`, `oo_` and `options_`, which the file's MATLAB lines read and `results.mat` holds."""
 
-from collections.abc import Callable
+from collections import ChainMap
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from dsgec.analysis.symbols import VARIABLE_KINDS
 from dsgec.arrays import Array
 from dsgec.diagnostics import Error
 from dsgec.interpreter.fields import Fields, Lazy, Withheld
@@ -32,6 +34,7 @@ class Structures:
         self._options = options
         self._waiting: list[Callable[[], Fields]] = []
         self._of_results: Fields = {}
+        self._parents: set[str] = set()  # The structs that hold those fields.
 
     def add(self, fields: Callable[[], Fields]) -> None:
         """Takes in a result's fields. They are computed when first read, which in most runs is never."""
@@ -43,18 +46,22 @@ class Structures:
 
     def read(self, path: str) -> object | None:
         """Gives a field, or a struct of fields, to MATLAB. None if it is absent or withheld."""
-        struct = path.partition(".")[0]
-        fields = self._fields(struct)
-        below = {key: value for key, value in fields.items() if key.startswith(path + ".")}
-        if below:
-            parts = (fields.get(path), *below.values())
-            are_plain = not any(isinstance(value, Withheld | Lazy) for value in parts)
-            return _nested(below, path) if are_plain else None
+        fields = self._fields(path.partition(".")[0])
+        if path in self._parents or path not in fields:
+            below = {key: value for key, value in fields.items() if key.startswith(path + ".")}
+            if below:
+                parts = (fields.get(path), *below.values())
+                are_plain = not any(isinstance(value, Withheld | Lazy | dict) for value in parts)
+                return _nested(below, path) if are_plain else None
         head = path
         while head and head not in fields:
             head = head.rpartition(".")[0]
         value = fields.get(head)
-        value = value.compute() if isinstance(value, Lazy) else value
+        if isinstance(value, Lazy):
+            is_of_result = self._of_results.get(head) is value
+            value = value.compute()
+            if is_of_result:  # A result never changes, and a loop may read it many times.
+                self._of_results[head] = value
         for name in path[len(head) :].split(".")[1:]:
             value = value.get(name) if isinstance(value, dict) else None
         has_pages = isinstance(value, np.ndarray) and value.ndim > 2  # The evaluator has only matrices.
@@ -72,24 +79,25 @@ class Structures:
         timeline = self.prepared.timeline
         return timeline.span(*dynare_periods(self.state.program.compiled_for_paths, timeline.periods))
 
-    def _fields(self, struct: str) -> Fields:
+    def _fields(self, struct: str) -> Mapping[str, object]:
+        """Gives the fields of one structure, and perhaps of others. Of two sources, the first holds."""
         if struct == "options_":
             return {f"options_.{name}": value for name, value in self._options.dynare_fields().items()}
         for make in self._waiting:
             self._merge(make())
         self._waiting.clear()
-        of_results = {key: value for key, value in self._of_results.items() if key.startswith(struct + ".")}
         if struct == "M_":
-            return self._of_model | self._of_calibration() | of_results
-        return of_results | self._of_values() | self._of_path()
+            return ChainMap(self._of_results, self._of_calibration(), self._of_model)
+        return ChainMap(self._of_path(), self._of_values(), self._of_results)
 
     def _merge(self, fields: Fields) -> None:
-        structs = {key.rpartition(".")[0] for key in self._of_results}
         for path, value in fields.items():
-            if any(struct == path or struct.startswith(path + ".") for struct in structs):
+            if path in self._parents:
                 kept = self._of_results.items()
                 self._of_results = {key: old for key, old in kept if not key.startswith(path + ".")}
             self._of_results[path] = value
+            while path := path.rpartition(".")[0]:
+                self._parents.add(path)
 
     @cached_property
     def _of_model(self) -> Fields:
@@ -101,7 +109,7 @@ class Structures:
 
     def _of_values(self) -> Fields:
         state = self.state
-        if any(name in state.faults for name in (*self.model.variables, *self.model.shocks)):
+        if any(self.model.kind(str(name)) in VARIABLE_KINDS for name in state.faults):
             return {}
         size = len(self.model.random_shocks)
         return {
@@ -114,9 +122,11 @@ class Structures:
         """Gives all variables' current values, which `steady` has made the steady state."""
         state = self.state
         system = state.program.compiled.system
-        at_rest = np.concatenate(state.current)
-        timeline = Timeline(self.model, 0, *state.current)
-        values = timeline.with_auxiliaries(system, state.parameters, at_rest, at_rest)[-1]
+        values = state.current.y.copy()
+        if system.auxiliaries:
+            row = np.concatenate(state.current)
+            timeline = Timeline(self.model, 0, *state.current)
+            values = timeline.with_auxiliaries(system, state.parameters, row, row)[-1]
         if not state.in_logs:
             return values
         held = (system.holds(row) for row in range(len(values)))
@@ -140,11 +150,11 @@ class Structures:
         }
 
 
-def _nested(fields: Fields, root: str) -> dict[str, Any]:
+def _nested(fields: Mapping[str, object], root: str) -> dict[str, Any]:
     """Turns the paths below `root` into a struct of structs."""
     tree: dict[str, Any] = {}
     for path, value in fields.items():
-        value = _plain(value)
+        value = _plain(value) if path.startswith(root + ".") else None
         if value is None:
             continue
         *parents, name = path[len(root) + 1 :].split(".")

@@ -65,7 +65,8 @@ class SimulatedPath:
 
     def logged(self) -> "SimulatedPath":
         """Takes the logs of a perfect-foresight path, so that it compares with those of other methods."""
-        assert self.initial is not None and self.terminal is not None
+        assert self.initial is not None
+        assert self.terminal is not None
         for name, path in self.variables.items():
             lowest = np.min([path.min(), self.steady_state[name], self.initial[name], self.terminal[name]])
             if not lowest > 0:

@@ -71,7 +71,7 @@ class Static:
         return graph.evaluate([expression], lambda leaf: self.leaf_value(leaf, y))[expression]
 
 
-class DynamicAtRest(Static):
+class UndatedDynamic(Static):
     """The equations tagged `[dynamic]`, in their rows of the dynamic model. Other rows are zero.
 
     It serves to test a point, not to search for one.

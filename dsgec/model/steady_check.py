@@ -15,7 +15,7 @@ from dsgec.model.bounds import static_bounds
 from dsgec.model.calibration import Calibration
 from dsgec.model.compiled import Compiled
 from dsgec.model.failure import Failure, Kind
-from dsgec.model.static import DynamicAtRest, Static
+from dsgec.model.static import Static, UndatedDynamic
 from dsgec.solvers.steady import regimes
 from dsgec.solvers.steady.acceptance import (
     EXACT,
@@ -109,7 +109,9 @@ class SteadyCheck:
         if self.options.nocheck and self.model.steady_block is not None:
             return y, []
         tolf = self.options.tolf
-        twins = DynamicAtRest(self.compiled, self.calibration.parameters, self.calibration.shock_steady_state)
+        twins = UndatedDynamic(
+            self.compiled, self.calibration.parameters, self.calibration.shock_steady_state
+        )
         failing = sorted(unsolved_rows(self._problem(twins, y, bounded), y, self.rough))
         if not failing:
             return y, []

@@ -14,15 +14,13 @@ from dsgec.model.compiled import Compiled
 
 def reach(model: Specification) -> tuple[int, int]:
     """Finds the longest lag and the longest lead in the equations as written."""
-    roots = (root for equation in model.dynamic_equations for root in equation.expressions)
-    leads = [0, *(lead for _, lead in graph.leaves(roots, "variable"))]
+    leads = [0, *(lead for _, lead in model.dated_names)]
     return -min(leads), max(leads)
 
 
 def lags_by_name(model: Specification) -> dict[str, int]:
     """Finds the longest lag of each variable and shock that has one."""
-    roots = (root for equation in model.dynamic_equations for root in equation.expressions)
-    dated = sorted(graph.leaves(roots, "variable"), key=lambda pair: -pair[1])
+    dated = sorted(model.dated_names, key=lambda pair: -pair[1])
     return {name: -lead for name, lead in dated if lead < 0}
 
 

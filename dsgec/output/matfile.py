@@ -12,8 +12,16 @@ import numpy as np
 from dsgec.diagnostics.message import well_formed
 
 # The format's types of data, and its classes of arrays.
-_INT8, _INT32, _UINT32, _DOUBLE, _MATRIX, _UTF16 = 1, 5, 6, 9, 14, 17
-_CELL, _STRUCT, _CHAR, _REAL = 1, 2, 4, 6
+_INT8 = 1
+_INT32 = 5
+_UINT32 = 6
+_DOUBLE = 9
+_MATRIX = 14
+_UTF16 = 17
+_CELL = 1
+_STRUCT = 2
+_CHAR = 4
+_REAL = 6
 _IS_COMPLEX = 1 << 11
 _NAME_BYTES = 64
 

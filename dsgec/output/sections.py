@@ -1,8 +1,7 @@
 """The parts of a result. The terminal, the CSV files, the report and the figures are all made from these."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from dsgec.diagnostics import Warn
 from dsgec.output.figures.charts import Chart
@@ -12,8 +11,7 @@ Record = dict[str, Any]  # The content of a JSON file. Its key "provenance" adds
 NamedCharts = Iterable[tuple[str, Chart]]  # Each with the name of its file.
 
 
-@dataclass(frozen=True, eq=False)
-class Notes:
+class Notes(NamedTuple):
     """Lines of text. With a `file`, they are written there too, and keep their spacing in the report."""
 
     title: str
@@ -23,8 +21,7 @@ class Notes:
     reported: bool = True
 
 
-@dataclass(frozen=True, eq=False)
-class NamedNumbers:
+class NamedNumbers(NamedTuple):
     """A number for each name, which the terminal packs into columns.
 
     Attributes:
@@ -46,8 +43,7 @@ class NamedNumbers:
         return Table.of_numbers(self.noun, "value", self.numbers)
 
 
-@dataclass(frozen=True, eq=False)
-class Tabulated:
+class Tabulated(NamedTuple):
     """A table, written whole to `file` if it has one.
 
     Attributes:
@@ -73,8 +69,7 @@ class Tabulated:
         return [self.table] if self.excerpts is None else self.excerpts
 
 
-@dataclass(frozen=True, eq=False)
-class Figures:
+class Figures(NamedTuple):
     """Charts, which are made only if they are drawn.
 
     Attributes:
@@ -86,8 +81,7 @@ class Figures:
     is_asked_for: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class Attachment:
+class Attachment(NamedTuple):
     """A file that is no table. `folder` holds it where a job gives its commands no folders of their own."""
 
     file: str

@@ -39,7 +39,7 @@ class Plan:
         self._solver = PointSolver(job.program, job.pinned, job.overrides, points.names, statistics, files)
         self.statistics = self._solver.statistics.names
         self.order = self._solver.order
-        self.needs_rule = self._solver.statistics.need_policy
+        self.needs_rule = self._solver.statistics.need_rule
         self._hashes: dict[tuple[str, str], str] = {}
         with one_thread():  # The first point also compiles the model, and reads the files that it loads.
             sample = range(0, points.count, math.ceil(points.count / _SAMPLE))

@@ -63,8 +63,8 @@ class PointSolver:
         listed = Session(job).listed(command or implied("stoch_simul"))
         self.statistics = Statistics(statistics, program.model, listed)
         # The status and the steady state are the same at every order.
-        order = order_of(job, command) if self.statistics.need_policy else 1
-        self._overrides = overrides if self.statistics.need_policy else replace(overrides, order=1)
+        order = order_of(job, command) if self.statistics.need_rule else 1
+        self._overrides = overrides if self.statistics.need_rule else replace(overrides, order=1)
         compiled = self._program.compiled
         self.order = order_for(compiled, order)
         compiled.expected_order = self.order

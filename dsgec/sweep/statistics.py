@@ -47,7 +47,7 @@ class Statistics:
         self._moments = self._of(*(FIELDS.keys() - {"steady_state", "irf"}))
 
     @property
-    def need_policy(self) -> bool:
+    def need_rule(self) -> bool:
         """Tells whether any statistic needs a decision rule, and not only the steady state."""
         return bool(self._responses or self._moments)
 

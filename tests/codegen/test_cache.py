@@ -14,7 +14,8 @@ print(*(name for name in ("jinja2", "matplotlib", "pygls", "sympy") if name in s
 
 def test_a_new_calibration_imports_neither_sympy_nor_jinja(tmp_path, monkeypatch):
     monkeypatch.setenv("DSGEC_CACHE_DIR", str(tmp_path / "cache"))
-    text, imported = bundled("rbc").read_text("utf-8"), []
+    text = bundled("rbc").read_text("utf-8")
+    imported = []
     for version in (text, "// a new line\n" + edited(text, "rho = 0.95", "rho = 0.5")):
         (tmp_path / "model.mod").write_text(version, encoding="utf-8")
         done = subprocess.run(

@@ -30,12 +30,15 @@ def test_factors_solve_each_columns_own_equation(size, radius, seed):
 @pytest.mark.parametrize("radius", [0, 0.6, 0.9999])
 def test_stein_agrees_with_the_kronecker_system(axes, radius):
     rng = np.random.default_rng(axes)
-    a, forcing = stable(3, radius, rng), rng.normal(size=[3] * axes)
+    a = stable(3, radius, rng)
+    forcing = rng.normal(size=[3] * axes)
     expected = np.linalg.solve(np.eye(3**axes) - functools.reduce(np.kron, [a] * axes), forcing.ravel())
     assert np.abs(stein(a, forcing).ravel() - expected).max() < 1e-9 * np.abs(expected).max()
 
 
 def test_along_changes_the_last_axes():
     rng = np.random.default_rng(0)
-    tensor, a, b = rng.normal(size=(2, 3, 4)), rng.normal(size=(5, 3)), rng.normal(size=(1, 4))
+    tensor = rng.normal(size=(2, 3, 4))
+    a = rng.normal(size=(5, 3))
+    b = rng.normal(size=(1, 4))
     assert along(tensor, a, b) == pytest.approx(np.einsum("nij,ai,bj->nab", tensor, a, b))

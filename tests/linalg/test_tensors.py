@@ -11,7 +11,8 @@ from dsgec.linalg.sylvester import Sylvester
 from dsgec.linalg.symmetric import block, position, tuples, width
 from dsgec.linalg.tensors import gaussian_moments, transform
 
-seeds, sizes = st.integers(0, 2**32), st.integers(1, 4)
+seeds = st.integers(0, 2**32)
+sizes = st.integers(1, 4)
 
 
 def unfold(folded, size, degree):
@@ -32,7 +33,8 @@ def test_tuples_are_in_order_and_position_inverts_them(size, degree):
 @given(seeds, sizes, sizes, st.integers(0, 4))
 def test_transform_is_the_kronecker_product(seed, old, new, degree):
     rng = np.random.default_rng(seed)
-    tensor, matrix = rng.normal(size=(2, width(old, degree))), rng.normal(size=(old, new))
+    tensor = rng.normal(size=(2, width(old, degree)))
+    matrix = rng.normal(size=(old, new))
     actual = unfold(transform(tensor.T, matrix, degree).T, new, degree)
     np.testing.assert_allclose(actual, unfold(tensor, old, degree) @ power(matrix, degree), atol=1e-10)
 
@@ -41,9 +43,11 @@ def test_transform_is_the_kronecker_product(seed, old, new, degree):
 @given(seeds, sizes, st.integers(1, 3), st.integers(0, 4))
 def test_sylvester_matches_the_kronecker_formula(kind, seed, rows, size, degree):
     rng = np.random.default_rng(seed)
-    k, c = rng.normal(size=(rows, rows)), rng.normal(size=(size, size))
+    k = rng.normal(size=(rows, rows))
+    c = rng.normal(size=(size, size))
     c = {"general": c, "defective": np.eye(size) + np.tril(c, -1), "nilpotent": np.tril(c, -1)}[kind]
-    k, c = 0.9 * k / np.linalg.norm(k, 2), c / max(1, np.linalg.norm(c, 2))
+    k = 0.9 * k / np.linalg.norm(k, 2)
+    c = c / max(1, np.linalg.norm(c, 2))
     known = rng.normal(size=(rows, width(size, degree)))
     whole = np.eye(rows * size**degree) + np.kron(k, power(c, degree).T)
     expected = np.linalg.solve(whole, unfold(known, size, degree).ravel())
@@ -67,7 +71,8 @@ def test_composition_matches_multiplying_out_along_a_ray(seed, size, degree):
     v = rng.normal(size=size)
     monomials = {d: v[tuples(size, d)].prod(axis=1) for d in range(1, degree + 1)}
     along = np.array([np.zeros(3), *(inner[d] @ monomials[d] for d in inner)]).T
-    outer, expected = [], np.zeros(4)
+    outer = []
+    expected = np.zeros(4)
     for order in range(2, degree + 1):
         rows, picked = np.nonzero(rng.random((4, width(3, order))) < 0.3)
         outer.append(Monomials(rows, tuples(3, order)[picked], rng.normal(size=len(rows))))

@@ -12,8 +12,10 @@ def policy_from(
     on_states, on_shocks, covariance=None, *, states=None, steady_state=None, order=1, terms=None
 ):
     """Terms that are not given are zero. The states are the first variables, unless named."""
-    on_states, on_shocks = np.array(on_states, dtype=float), np.array(on_shocks, dtype=float)
-    (n, size), m = on_states.shape, on_shocks.shape[1]
+    on_states = np.array(on_states, dtype=float)
+    on_shocks = np.array(on_shocks, dtype=float)
+    (n, size) = on_states.shape
+    m = on_shocks.shape[1]
     keys = [(j, s) for j in range(order + 1) for s in range(0, order + 1 - j, 2) if j + s]
     every = {(j, s): np.zeros((n, symmetric.width(size + m, j))) for j, s in keys}
     every[1, 0] = np.hstack([on_states, on_shocks])
@@ -35,7 +37,8 @@ def random_policy(order, *, n=4, size=2, m=2, radius=0.7, std=0.2, curvature=0.3
     """Dense terms, correlated shocks, and states scattered among the variables."""
     rng = np.random.default_rng(seed)
     states = np.sort(rng.permutation(n)[:size])
-    on_states, mix = rng.normal(size=(n, size)), rng.normal(size=(m, m))
+    on_states = rng.normal(size=(n, size))
+    mix = rng.normal(size=(m, m))
     on_states *= radius / np.abs(np.linalg.eigvals(on_states[states])).max(initial=1e-3)
     rule = policy_from(
         on_states,
@@ -68,7 +71,8 @@ def slow_value(rule, w, sigma=1.0):
 
 def slow_path(rule, shocks, start, scale=1.0):
     """Unpruned deviations, with the start, the shocks and sigma all times `scale`."""
-    values, path = scale * (start - rule.steady_state), []
+    values = scale * (start - rule.steady_state)
+    path = []
     for shock in shocks:
         values = slow_value(rule, np.concatenate([values[rule.states], scale * shock]), scale)
         path.append(values)

@@ -65,7 +65,8 @@ def test_an_equation_in_deviations_has_its_absolute_error():
 
 def test_a_bound_excuses_its_equation_and_counts_when_broken():
     model = Model("x", "e", lambda lag, now, lead, e: [(now[0], e[0])])
-    rule, bounds = policy_of(model, np.zeros(1), {(1, 0): [[1]]}, 0.01), [Bound(0, 0, -0.005, np.inf)]
+    rule = policy_of(model, np.zeros(1), {(1, 0): [[1]]}, 0.01)
+    bounds = [Bound(0, 0, -0.005, np.inf)]
     assert (
         accuracy(model, rule, ExtendedPath(model, rule, bounds=bounds), bounds=bounds).overall_largest < -12
     )

@@ -67,7 +67,9 @@ def test_a_given_horizon_is_fixed_and_ends_at_the_steady_state(horizon):
     model, rule = growth_policy()
     guess = np.tile(rule.steady_state, (horizon + 2, 1))
     for row, surprise in zip(run(ExtendedPath(model, rule, horizon=horizon), SURPRISES / 10), SURPRISES / 10):
-        guess[0] = solve_path(model, guess, surprise * np.eye(horizon, 1), warn=lambda found: None).path[1]
+        guess[0] = solve_path(model, guess, surprise * np.eye(horizon, 1), warn=lambda diagnostic: None).path[
+            1
+        ]
         np.testing.assert_allclose(row, guess[0], rtol=1e-9)
 
 
@@ -112,7 +114,9 @@ def test_a_first_period_that_never_settles_is_an_error():
 
 def test_it_can_be_sent_to_another_process():
     model, rule = growth_policy()
-    simulator = ExtendedPath(Linearised(model, rule.steady_state, np.zeros(1)), rule, warn=lambda found: None)
+    simulator = ExtendedPath(
+        Linearised(model, rule.steady_state, np.zeros(1)), rule, warn=lambda diagnostic: None
+    )
     np.testing.assert_array_equal(
         run(pickle.loads(pickle.dumps(simulator)), SURPRISES), run(simulator, SURPRISES)
     )

@@ -27,7 +27,8 @@ def test_a_model_with_deterministic_shocks_keeps_its_order():
 @pytest.mark.parametrize("periods", [3, 12])
 def test_known_shocks_give_the_perfect_foresight_path(periods):
     # y = 0.4 y[t+1] + 0.4 y[t-1] + e has the stable root 0.5.
-    rule, path = policy_from([[0.5]], [[1.25]], [[0]]), np.array([[0], [1], [0], [0], [-2.0]])
+    rule = policy_from([[0.5]], [[1.25]], [[0]])
+    path = np.array([[0], [1], [0], [0], [-2.0]])
     effects = anticipated_effects(rule, np.eye(1), np.array([[-0.4]]), path)
     stacked = np.eye(80) - 0.4 * (np.eye(80, k=1) + np.eye(80, k=-1))
     expected = np.linalg.solve(stacked, np.pad(path[:, 0], (0, 75)) + 0.4 * 3 * np.eye(80)[0])

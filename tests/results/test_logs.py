@@ -12,8 +12,11 @@ from tests.results.policies import random_policy, slow_value
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 6])
 @pytest.mark.parametrize("mask", [[1, 1, 1, 1], [1, 0, 0, 1], [0, 1, 1, 0], [0, 0, 0, 0]])
 def test_the_logged_policy_is_the_taylor_series_of_the_log(order, mask):
-    rule, mask = random_policy(order), np.array(mask, dtype=bool)
-    levels, states, w = rule.steady_state, rule.states, np.array([0.1, -0.07, 0.05, 0.08])
+    rule = random_policy(order)
+    mask = np.array(mask, dtype=bool)
+    levels = rule.steady_state
+    states = rule.states
+    w = np.array([0.1, -0.07, 0.05, 0.08])
 
     def exact(scale):
         x = np.where(mask[states], levels[states] * (np.exp(scale * w[:2]) - 1), scale * w[:2])

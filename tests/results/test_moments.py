@@ -28,7 +28,8 @@ def moving_average(rule, length=200):
 @given(st.integers(0, 5), st.integers(1, 3), st.integers(0, 99))
 def test_first_order_moments_are_sums_of_responses(size, m, seed):
     rule = random_policy(1, n=6, size=size, m=m, seed=seed)
-    actual, ma = moments(rule), moving_average(rule)
+    actual = moments(rule)
+    ma = moving_average(rule)
     expected = np.array([np.einsum("tik,tjk->ij", ma[lag:], ma[: 200 - lag]) for lag in range(3)])
     variance = np.diag(expected[0])
     assert_allclose(actual.mean, rule.steady_state)
@@ -43,7 +44,8 @@ def test_units_do_not_matter(seed, radius):
     rule = random_policy(1, n=7, size=5, radius=radius, seed=seed)
     units = 10.0 ** np.random.default_rng(seed).integers(-9, 10, 7)
     term = rule.terms[1, 0] * units[:, None] / np.append(units[rule.states], [1, 1])
-    plain, scaled = moments(rule), moments(replace(rule, terms={(1, 0): term}))
+    plain = moments(rule)
+    scaled = moments(replace(rule, terms={(1, 0): term}))
     assert_allclose(scaled.variance / units**2, plain.variance, rtol=1e-8)
     assert_allclose(scaled.autocorrelation, plain.autocorrelation, atol=1e-8)
 
@@ -54,10 +56,8 @@ def test_a_root_near_one():
 
 def test_only_variables_that_load_on_a_unit_root_lack_moments():
     # y0 is a random walk, y1 = y0 + an AR(1), y2 = y1 - y0, and y3 is y0's change.
-    rule, seen = (
-        policy_from([[1, 0], [0.5, 0.5], [-0.5, 0.5], [0, 0]], [[1, 0], [1, 1], [0, 1], [1, 0]]),
-        [],
-    )
+    rule = policy_from([[1, 0], [0.5, 0.5], [-0.5, 0.5], [0, 0]], [[1, 0], [1, 1], [0, 1], [1, 0]])
+    seen = []
     actual = moments(rule, warn=seen.append)
     assert_allclose(actual.mean, [np.nan, np.nan, 0, 0])
     assert_allclose(actual.variance, [np.nan, np.nan, 4 / 3, 1])
@@ -84,7 +84,13 @@ def test_the_mean_of_a_random_walk_follows_dynare(root, filter, order, mean):
 def test_a_variable_whose_terms_cancel_has_no_correlations():
     # y0 and y1 are the same, y2 is their lagged difference, and y3 and y4 are lags of that.
     a = np.zeros((5, 5))
-    a[0, 0], a[1, 1], a[2, 0], a[2, 1], a[3, 2], a[4, 3], a[0, 4] = 0.9, 0.9, 3, -1, 1, 1, 0.01
+    a[0, 0] = 0.9
+    a[1, 1] = 0.9
+    a[2, 0] = 3
+    a[2, 1] = -1
+    a[3, 2] = 1
+    a[4, 3] = 1
+    a[0, 4] = 0.01
     actual = moments(policy_from(a, [[0.1], [0.3], [0], [0], [0]]))
     assert_allclose(actual.variance, np.array([0.01, 0.09, 0, 0, 0]) / 0.19, atol=1e-24)
     assert_allclose(actual.autocorrelation[:, 0], [0.9, 0.9, np.nan, np.nan, np.nan])
@@ -108,7 +114,8 @@ def test_without_pruning_only_the_mean_is_of_second_order(order, rounding):
     # y1 = 0.8 y1[t-1] + y0[t-1]² + 0.1 moves only at second order, and y2 = y0[t-1] + y1[t-1].
     terms = {(2, 0): np.outer([0, 2, 0], np.eye(6)[0]), (0, 2): [[0], [0.2], [0]]}
     rule = policy_from([[0.5, 0], [rounding, 0.8], [1, 1]], [[1], [0], [0]], order=order, terms=terms)
-    actual, shift = moments(rule), (4 / 3 + 0.1) / 0.2
+    actual = moments(rule)
+    shift = (4 / 3 + 0.1) / 0.2
     assert_allclose(actual.mean, [0, shift, shift], atol=1e-13)
     assert_allclose(actual.variance, [4 / 3, 0, 4 / 3], atol=1e-24)
 
@@ -122,7 +129,8 @@ def test_the_square_of_a_random_walk_has_no_mean():
 
 
 def test_the_conditional_decomposition_sums_the_first_responses():
-    rule, rows = random_policy(2), np.array([2, 0])
+    rule = random_policy(2)
+    rows = np.array([2, 0])
     parts = (moving_average(rule) ** 2).cumsum(axis=0)[[7, 0]][:, rows]
     assert_allclose(conditional_decomposition(rule, [8, 1], rows), 100 * parts / parts.sum(2, keepdims=True))
     delayed = conditional_decomposition(policy_from([[0], [1]], [[1], [0]]), [1, 2], np.array([1]))

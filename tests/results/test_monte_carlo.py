@@ -29,7 +29,9 @@ def run(rule, replications, *, pruning=False, **options):
 
 @pytest.mark.parametrize("pruning", [False, True])
 def test_results_do_not_depend_on_the_split(pruning):
-    rule, rows, hp = random_policy(3, std=0.02), np.array([2, 0]), CycleFilter(hp=1600)
+    rule = random_policy(3, std=0.02)
+    rows = np.array([2, 0])
+    hp = CycleFilter(hp=1600)
     whole = run(rule, range(100), pruning=pruning, rows=rows, filter=hp)
     ranges = itertools.starmap(range, itertools.pairwise([0, 1, 37, 70, 100]))
     joined = concatenate([run(rule, some, pruning=pruning, rows=rows, filter=hp) for some in ranges])

@@ -22,7 +22,8 @@ def test_a_system_with_finite_memory_against_exact_quadrature(order):
     points, weights = quadrature(2 * order + 2, order + 1)
     paths = simulate(rule, np.sqrt(rule.covariance) * points[..., None], pruning=True)
     actual = pruned(rule)
-    now, before = paths[:, -1] - actual.mean, paths[:, -2] - actual.mean
+    now = paths[:, -1] - actual.mean
+    before = paths[:, -2] - actual.mean
     assert_allclose(weights @ now, 0, atol=1e-12)
     assert_allclose(actual.covariance, (weights * now.T) @ now, rtol=1e-10)
     assert_allclose(actual.autocovariance[0], (weights * now.T) @ before, rtol=1e-10)
@@ -65,7 +66,8 @@ def test_the_filtered_square_of_an_ar1_is_a_filtered_ar1(filter):
     squared = policy_from([[0.9], [1]], [[1], [0]], [[0.19]], order=2, terms={(2, 0): [[0, 0, 0], [2, 0, 0]]})
     alike = policy_from(np.diag([0.9, 0.81, 0])[:, :2], np.eye(3, 2), np.diag([0.19, 2 * (1 - 0.81**2)]))
     alike.terms[1, 0][2, :2] = 1
-    actual, expected = pruned(squared, filter=filter), pruned(alike, filter=filter)
+    actual = pruned(squared, filter=filter)
+    expected = pruned(alike, filter=filter)
     assert_allclose(actual.variance, expected.variance[::2], rtol=1e-9)
     assert_allclose(actual.autocovariance, expected.autocovariance[:, ::2, ::2], rtol=1e-9)
 

@@ -43,7 +43,8 @@ def test_first_order_responses_are_exact():
 )
 @pytest.mark.parametrize(("order", "pruning"), [(2, False), (3, True)])
 def test_generalised_responses_of_a_square(origin, mean, order, pruning):
-    rule, push = powers_of_an_ar1(order), -3 * DECAY
+    rule = powers_of_an_ar1(order)
+    push = -3 * DECAY
     actual = responses(rule, np.array([[-3.0, 0]]), 5, rows=np.array([0, 1]), pruning=pruning, origin=origin)
     assert_allclose(actual[0, :4, 0], push)
     assert_allclose(actual[0, 1:, 1], push**2 + 2 * push * mean)
@@ -67,10 +68,12 @@ def test_the_response_of_a_cube_holds_the_ergodic_variance():
 
 @pytest.mark.parametrize("order", [2, 3])
 def test_summing_monomials_first_changes_nothing(order):
-    rule, rows = random_policy(order, n=30, size=18, std=0.005, curvature=0.05), np.array([29, 3, 4, 0])
+    rule = random_policy(order, n=30, size=18, std=0.005, curvature=0.05)
+    rows = np.array([29, 3, 4, 0])
 
     class Opaque:
-        state, run = Unpruned(rule, rows).state, Unpruned(rule, rows).run
+        state = Unpruned(rule, rows).state
+        run = Unpruned(rule, rows).run
 
     quick, plain = (
         generalised_responses(simulator, rule.covariance, 0.01 * np.eye(2), 5, replications=6, drop=4)
@@ -80,7 +83,8 @@ def test_summing_monomials_first_changes_nothing(order):
 
 
 def test_only_the_responses_that_explode_are_lost():
-    rule, seen = policy_from([[0]], [[1]], [[1e-4]], order=2, terms={(2, 0): [[2, 0, 0]]}), []
+    rule = policy_from([[0]], [[1]], [[1e-4]], order=2, terms={(2, 0): [[2, 0, 0]]})
+    seen = []
     actual = responses(rule, np.array([[10, 0.01]]), 20, rows=np.array([0]), pruning=False, warn=seen.append)
     assert np.isnan(actual[0]).all()
     assert actual[1, 0, 0] == pytest.approx(0.01)
@@ -89,8 +93,10 @@ def test_only_the_responses_that_explode_are_lost():
 
 
 def test_a_missing_origin_gives_nulls():
-    rule, seen = policy_from([[1]], [[1]], order=2, terms={(0, 2): [[1]]}), []
-    origin, rows = "stochastic-steady-state", np.array([0])
+    rule = policy_from([[1]], [[1]], order=2, terms={(0, 2): [[1]]})
+    seen = []
+    origin = "stochastic-steady-state"
+    rows = np.array([0])
     assert np.isnan(
         responses(rule, np.eye(1), 3, rows=rows, pruning=True, origin=origin, warn=seen.append)
     ).all()

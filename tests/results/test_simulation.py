@@ -37,20 +37,23 @@ def test_draws_depend_only_on_the_seed_and_the_replication():
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 @pytest.mark.parametrize("points", [3, 3000])
 def test_evaluate_is_the_taylor_sum(order, points):
-    rule, w = random_policy(order), np.random.default_rng(1).normal(size=(points, 1, 4))
+    rule = random_policy(order)
+    w = np.random.default_rng(1).normal(size=(points, 1, 4))
     assert_allclose(evaluate(rule, w)[-3:, 0], [slow_value(rule, point) for point in w[-3:, 0]])
 
 
 @pytest.mark.parametrize("keys", [[], [(0, 2)], [(0, 2), (1, 2), (2, 2), (0, 4)], [(4, 0)]])
 def test_evaluate_takes_any_subset_of_terms(keys):
-    rule, w = random_policy(4), np.array([0.1, -0.2, 0.3, 0.4])
+    rule = random_policy(4)
+    w = np.array([0.1, -0.2, 0.3, 0.4])
     rule = replace(rule, terms={key: rule.terms[key] for key in keys})
     assert_allclose(evaluate(rule, w), slow_value(rule, w) + np.zeros(4))
 
 
 @given(st.integers(0, 99), st.sampled_from([1, 2500]))
 def test_sparse_terms_lose_nothing(seed, points):
-    rule, rng = random_policy(3, seed=seed), np.random.default_rng(seed)
+    rule = random_policy(3, seed=seed)
+    rng = np.random.default_rng(seed)
     for term in rule.terms.values():
         term *= (rng.random(term.shape[1]) < 0.4) * (rng.random((4, 1)) < 0.7)
     w = rng.normal(size=(points, 4))
@@ -60,8 +63,10 @@ def test_sparse_terms_lose_nothing(seed, points):
 @pytest.mark.parametrize("order", [1, 2, 3, 5])
 @pytest.mark.parametrize("paths", [1, 3])
 def test_an_unpruned_path_iterates_the_policy(order, paths):
-    rule, rows = random_policy(order, std=0.03), np.array([3, 0, 3])
-    shocks, start = draw_shocks(rule.covariance, 9, 0, range(paths)), rule.steady_state + 0.05
+    rule = random_policy(order, std=0.03)
+    rows = np.array([3, 0, 3])
+    shocks = draw_shocks(rule.covariance, 9, 0, range(paths))
+    start = rule.steady_state + 0.05
     expected = [rule.steady_state + slow_path(rule, path, start) for path in shocks]
     assert_allclose(
         simulate(rule, shocks, pruning=False, start=start, rows=rows), np.array(expected)[..., rows]
@@ -71,7 +76,8 @@ def test_an_unpruned_path_iterates_the_policy(order, paths):
 @pytest.mark.parametrize("order", [2, 3, 4, 5])
 def test_a_pruned_path_is_the_unpruned_ones_taylor_series_in_the_scale_of_shocks(order):
     rule = random_policy(order, std=0.03)
-    shocks, start = draw_shocks(rule.covariance, 6, 0)[0], rule.steady_state + 0.05
+    shocks = draw_shocks(rule.covariance, 6, 0)[0]
+    start = rule.steady_state + 0.05
     circle = np.exp(2j * np.pi * np.arange(32) / 32)
     series = np.fft.fft([slow_path(rule, shocks, start, scale) for scale in circle], axis=0).real / 32
     expected = rule.steady_state + series[: order + 1].sum(axis=0)
@@ -89,7 +95,8 @@ def test_long_paths_join_up_across_chunks(pruning):
 @given(st.integers(0, 700), st.integers(1, 3))
 def test_the_blocked_recursion_is_the_plain_one(periods, paths):
     rng = np.random.default_rng(periods)
-    a, forcing = np.array([[1, 0.3], [0, -0.9]]), rng.normal(size=(periods, paths, 2))
+    a = np.array([[1, 0.3], [0, -0.9]])
+    forcing = rng.normal(size=(periods, paths, 2))
     expected = [rng.normal(size=(paths, 2))]
     for push in forcing:
         expected.append(expected[-1] @ a.T + push)

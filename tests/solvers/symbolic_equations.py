@@ -15,7 +15,9 @@ class SymbolicEquations:
     """Each equation is text such as "y = a * y(+1) + x(-1)", on the line of its own number."""
 
     def __init__(self, variables, shocks, *equations, linear=False, kinked=(), **parameters):
-        variables, shocks, n = variables.split(), shocks.split(), len(equations)
+        variables = variables.split()
+        shocks = shocks.split()
+        n = len(equations)
         names = [name + date for date in ("_lag", "", "_lead") for name in variables] + shocks
         self.symbols = sympy.symbols(names)
         known = dict(zip(names, self.symbols)) | {name: sympy.Float(v, 17) for name, v in parameters.items()}
@@ -24,7 +26,8 @@ class SymbolicEquations:
         labels = [
             EquationLabel(i, "", Location("m.mod", i, 1, 1, text)) for i, text in enumerate(equations, 1)
         ]
-        states, jumpers = np.flatnonzero(used[:n]), np.flatnonzero(used[2 * n : 3 * n])
+        states = np.flatnonzero(used[:n])
+        jumpers = np.flatnonzero(used[2 * n : 3 * n])
         self.structure = Structure(
             tuple(variables), n, tuple(shocks), states, jumpers, tuple(labels), kinked, linear
         )

@@ -23,8 +23,10 @@ def random_model(seed, n, strength):
     rng = np.random.default_rng(seed)
     lagged, led = rng.random((2, n)) < 0.6
     lag, lead, current = rng.normal(size=(3, n, n)) * strength / np.sqrt(n)
-    lag, lead = lag * lagged, lead * led * (rng.random((n, 1)) < 0.7)
-    names, labels = tuple(f"y{i}" for i in range(n)), tuple(map(EquationLabel, range(1, n + 1)))
+    lag = lag * lagged
+    lead = lead * led * (rng.random((n, 1)) < 0.7)
+    names = tuple(f"y{i}" for i in range(n))
+    labels = tuple(map(EquationLabel, range(1, n + 1)))
     structure = Structure(names, n, ("e", "f"), np.flatnonzero(lagged), np.flatnonzero(led), labels)
     return Linearisation(structure, lag, np.eye(n) + current, lead, rng.normal(size=(n, 2)))
 
@@ -37,7 +39,8 @@ def policy(linear, **options):
 @given(seeds, st.integers(1, 9), st.sampled_from([0.1, 0.7, 1.5]))
 def test_qz_and_gensys_agree(seed, n, strength):
     linear = random_model(seed, n, strength)
-    qz, sims = find_roots(linear), find_roots(linear, solver="gensys")
+    qz = find_roots(linear)
+    sims = find_roots(linear, solver="gensys")
     assert qz.verdict == sims.verdict
     assert qz.explosive == sims.explosive
     assert qz.degree == sims.degree
@@ -65,7 +68,8 @@ def test_units_do_not_matter(solver, seed, n):
 @pytest.mark.parametrize("seed", range(10))
 def test_doubling_answers_only_where_qz_finds_one_solution(seed):
     system = random_model(seed, 40, 0.3 * (seed + 1)).balanced
-    (roots, response), doubled = klein.solve(system, CRITERIUM), by_doubling(system, CRITERIUM)
+    (roots, response) = klein.solve(system, CRITERIUM)
+    doubled = by_doubling(system, CRITERIUM)
     assert (doubled is not None) == (roots.verdict == "unique")
     if doubled:
         np.testing.assert_allclose(doubled[1].on_states[system.jumpers], response, atol=1e-10)
@@ -90,7 +94,10 @@ def test_forward_solution_is_the_discounted_sum(solver, rho):
 
 @both
 def test_backward_and_forward_solution(solver):
-    a, b, c, rho = 0.5, 0.3, 2, 0.8
+    a = 0.5
+    b = 0.3
+    c = 2
+    rho = 0.8
     model = SymbolicEquations(
         "y x", "e", f"y = {a} * y(+1) + {b} * y(-1) + {c} * x", f"x = {rho} * x(-1) + e"
     )
@@ -104,7 +111,8 @@ def test_backward_and_forward_solution(solver):
 def test_a_bubble_solves_the_model_but_is_ruled_out(solver):
     model = SymbolicEquations("y x", "e", "y = 0.8 * y(+1) + x", "x = 0.5 * x(-1) + e")
     first = solve_first_order(model.at_zero(), solver=solver)
-    growth, t = first.roots.eigenvalues[-1].real, np.arange(12)
+    growth = first.roots.eigenvalues[-1].real
+    t = np.arange(12)
     path = first.on_shocks * 0.5**t + np.outer([1, 0], growth**t)
     z = np.vstack([path[:, :-2], path[:, 1:-1], path[:, 2:], np.zeros(10)])
     np.testing.assert_allclose(model.residuals(z), 0, atol=1e-13)
@@ -114,7 +122,10 @@ def test_a_bubble_solves_the_model_but_is_ruled_out(solver):
 
 @both
 def test_log_linear_growth_model_by_undetermined_coefficients(solver):
-    alpha, beta, delta, rho = 0.33, 0.99, 0.025, 0.95
+    alpha = 0.33
+    beta = 0.99
+    delta = 0.025
+    rho = 0.95
     model = SymbolicEquations(
         "k c a",
         "e",
@@ -123,8 +134,10 @@ def test_log_linear_growth_model_by_undetermined_coefficients(solver):
         f"a = {rho} * a(-1) + e",
     )
     rent = 1 / beta - 1 + delta
-    k, output = (alpha / rent) ** (1 / (1 - alpha)), rent / alpha
-    share, slope = output - delta, beta * rent * (1 - alpha)
+    k = (alpha / rent) ** (1 / (1 - alpha))
+    output = rent / alpha
+    share = output - delta
+    slope = beta * rent * (1 - alpha)
     # k' = k / beta + output a - share c,  and  c' - c = beta rent a' - slope k'.
     p = np.roots([1, -(1 + 1 / beta + share * slope), 1 / beta]).min()
     r = (1 / beta - p) / share

@@ -26,7 +26,8 @@ def test_klein_with_all_or_nothing_predetermined():
 @given(st.integers(0, 2**32), st.integers(1, 7))
 def test_the_exported_form_has_the_models_responses_and_steady_state(seed, n):
     linear = random_model(seed, n, 0.2)
-    form, first = gensys_form(linear), solve_first_order(linear)
+    form = gensys_form(linear)
+    first = solve_first_order(linear)
     constant = np.arange(len(form.gamma0))
     actual = gensys(form.gamma0, form.gamma1, form.psi, form.pi, constant)
     second = first.on_states @ first.on_shocks[linear.structure.states]

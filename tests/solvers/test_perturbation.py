@@ -13,7 +13,8 @@ from tests.solvers.symbolic_equations import SymbolicEquations
 
 def solve(equations, steady_state, covariance, order, **options):
     covariance = np.array(covariance, dtype=float).reshape((len(equations.structure.shocks),) * 2)
-    steady_state, shocks = np.array(steady_state, dtype=float), np.zeros(len(covariance))
+    steady_state = np.array(steady_state, dtype=float)
+    shocks = np.zeros(len(covariance))
     return solve_perturbation(equations, steady_state, shocks, covariance, order=order, **options)[0]
 
 
@@ -46,7 +47,9 @@ def test_growth_model_matches_the_published_table(solver):
 
 @pytest.mark.parametrize(("theta", "rho"), [(-1.5, -0.139), (-10, -0.139), (-1.5, 0.9)])
 def test_burnside_coefficients_equal_the_closed_form(theta, rho):
-    beta, mean, sd = 0.95, 0.0179, 0.0348
+    beta = 0.95
+    mean = 0.0179
+    sd = 0.0348
     equations = SymbolicEquations(
         "y x",
         "e",
@@ -59,7 +62,8 @@ def test_burnside_coefficients_equal_the_closed_form(theta, rho):
     )
     # y = sum over i of weight * exp(slope * (x - mean) + risk * sigma^2).
     i = np.arange(1, 5000)
-    weight, slope = (beta * math.exp(theta * mean)) ** i, theta * rho * (1 - rho**i) / (1 - rho)
+    weight = (beta * math.exp(theta * mean)) ** i
+    slope = theta * rho * (1 - rho**i) / (1 - rho)
     risk = np.cumsum((theta * sd * (1 - rho**i) / (1 - rho)) ** 2) / 2
     rule = solve(equations, [weight.sum(), mean], sd**2, 6)
     assert set(rule.terms) == {(j, s) for j in range(7) for s in (0, 2, 4, 6) if 1 <= j + s <= 6}
@@ -87,8 +91,10 @@ def test_expected_residual_shrinks_faster_than_the_order(order, root):
     nodes, weights = np.polynomial.hermite_e.hermegauss(4)
 
     def residual(size):
-        w, lagged = size * np.array([0.3, -0.8, 0.5, 0.9, -0.6]), np.zeros(5)
-        lagged[rule.states], now = w[:3], evaluate(rule, w, size)
+        w = size * np.array([0.3, -0.8, 0.5, 0.9, -0.6])
+        lagged = np.zeros(5)
+        lagged[rule.states] = w[:3]
+        now = evaluate(rule, w, size)
         shocks = [size * root @ [e, f] for e in nodes for f in nodes]
         following = [evaluate(rule, np.r_[now[rule.states], u], size) for u in shocks]
         z = np.array([np.r_[lagged, now, ahead, w[3:]] for ahead in following]).T

@@ -14,9 +14,12 @@ class Model:
     """`sides(lag, now, lead, shocks)` gives each equation's (left, right)."""
 
     def __init__(self, variables, shocks, sides, kinked=()):
-        variables, shocks = tuple(variables.split()), tuple(shocks.split())
-        self.sides, self.n = sides, len(variables)
-        n, size = self.n, 3 * self.n + len(shocks)
+        variables = tuple(variables.split())
+        shocks = tuple(shocks.split())
+        self.sides = sides
+        self.n = len(variables)
+        n = self.n
+        size = 3 * self.n + len(shocks)
         samples = np.random.default_rng(0).uniform(-2, 2, (size, 24))
         samples[:, :8] = np.abs(samples[:, :8])
         self.rows, self.columns = np.nonzero(np.nan_to_num(self._jacobian(samples)).any(axis=2))
@@ -31,7 +34,8 @@ class Model:
             pairs = self.sides(z[:n], z[n : 2 * n], z[2 * n : 3 * n], z[3 * n :])
         both = np.empty((2, n, *z.shape[1:]), dtype=z.dtype)
         for row, (left, right) in enumerate(pairs):
-            both[0, row], both[1, row] = left, right
+            both[0, row] = left
+            both[1, row] = right
         return both
 
     def _jacobian(self, z):
@@ -58,7 +62,9 @@ def maximum(a, b):
     return np.where(np.real(a) >= np.real(b), a, b)
 
 
-ALPHA, BETA, RHO = 0.33, 0.96, 0.9
+ALPHA = 0.33
+BETA = 0.96
+RHO = 0.9
 
 
 def growth(countries=1):
@@ -79,7 +85,8 @@ def growth(countries=1):
 
 def growth_path(start, surprises):
     """The exact path, which is the same whether the shocks are foreseen or not."""
-    rows, (_, k, a) = [], start
+    rows = []
+    (_, k, a) = start
     for e in surprises:
         a = RHO * a + e
         output = np.exp(a) * k**ALPHA
@@ -106,7 +113,9 @@ def floor_model(kinked=True):
 
 def floor_path(gap, periods):
     """The exact path after the natural rate moves by `gap`, found backwards from afar."""
-    rows, y, inflation = [], 0.0, 0.0
+    rows = []
+    y = 0.0
+    inflation = 0.0
     for ahead in reversed(range(periods)):
         natural = 0.01 + gap * 0.7**ahead
         at_floor = y + inflation + natural

@@ -27,7 +27,8 @@ def dense(blocks_by_period):
 @given(st.sampled_from([1, 20, 33]), st.integers(1, 27), st.integers(0, 99))
 def test_cyclic_reduction_agrees_with_a_dense_solve(size, periods, seed):
     rng = np.random.default_rng(seed)
-    blocks, right = random_blocks(rng, size), rng.normal(size=(2, periods, size))
+    blocks = random_blocks(rng, size)
+    right = rng.normal(size=(2, periods, size))
     expected = np.linalg.solve(dense(np.tile(blocks, (periods, 1, 1, 1))), right.reshape(2, -1).T)
     np.testing.assert_allclose(
         factor_toeplitz(blocks, periods).solve(right).reshape(2, -1), expected.T, atol=1e-12

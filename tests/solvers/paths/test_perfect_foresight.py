@@ -81,7 +81,9 @@ def test_early_periods_of_a_growing_path_are_as_precise_as_late_ones():
 def test_units_do_not_matter(unit):
     plain, steady = growth()
     model = Model("c k a", "e", lambda lag, now, lead, e: plain.sides(lag / unit, now / unit, lead / unit, e))
-    model.rows, model.columns, model.structure = plain.rows, plain.columns, plain.structure
+    model.rows = plain.rows
+    model.columns = plain.columns
+    model.structure = plain.structure
     solved = solve(model, steady * unit, 120, [0.3])
     np.testing.assert_allclose(solved.path[1:3] / unit, growth_path(steady, [0.3, 0]), rtol=1e-10)
 
