@@ -20,10 +20,6 @@ ABSOLUTE_TOLERANCES = {
     "path": 1e-7,
     "oo_.endo_simul": 1e-7,
 }
-# dsgec also gives this beside simulated, pruned or no moments, where Dynare has none to compare with.
-HARMLESS_EXTRAS = ["conditional_decomposition"]
-# docs/result-files.md does not promise these, so they count only where dsgec writes them.
-OPTIONAL_FIELDS = ["oo_.exo_steady_state", "oo_.conditional_variance_decomposition"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +29,26 @@ class Difference:
 
 
 def differences(text, dynare):
+    """Compares dsgec with Dynare's record.
+
+    If the file reads a stale result, dsgec may agree until it refuses that one. It then runs again with
+    Dynare's value written out, so that the rest of the file is compared too.
+    """
+    lines = text.splitlines()
+    in_run = differences_of_run(text, dynare)
+    for reading in dynare["stale_readings"]:
+        if is_refusal(in_run, reading):
+            lines[reading["line"] - 1] = reading["written_out"]
+            in_run = differences_of_run("\n".join(lines) + "\n", dynare)
+    return in_run
+
+
+def is_refusal(in_run, reading):
+    message = f"dsgec does not have `{reading['field']}` here"
+    return any(each.detail.startswith(f"{reading['line']}:") and message in each.detail for each in in_run)
+
+
+def differences_of_run(text, dynare):
     """Compares dsgec's run of `text` with Dynare's record.
 
     It stops at the first value that differs in a command, since whatever follows may be a consequence.
@@ -64,9 +80,6 @@ def differences(text, dynare):
 
 def compare_final(expected, actual):
     """Checks that `results.mat` has Dynare's fields. Further ones do no harm to a user's script."""
-    expected = {
-        name: value for name, value in expected.items() if name in actual or name not in OPTIONAL_FIELDS
-    }
     actual = {name: value for name, value in actual.items() if name in expected}
     return compare_values(expected, actual, "results.mat")
 
@@ -93,7 +106,7 @@ def mismatch(name, expected, actual):
     if actual is None:
         return "only in Dynare"
     if expected is None:
-        return None if name.split("/")[0] in HARMLESS_EXTRAS else "only in dsgec"
+        return "only in dsgec"
     is_random = isinstance(expected, dict)
     shape = tuple(expected["shape"]) if is_random else np.shape(expected)
     if np.shape(actual) != shape:

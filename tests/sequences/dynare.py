@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+from dataclasses import dataclass, field
 from pathlib import Path
 
 SNAPSHOT_FUNCTION = Path(__file__).with_name("take_snapshot.m")
@@ -31,21 +32,33 @@ take_snapshot('end', 0)
 """
 
 
-def with_snapshots(text):
+@dataclass(frozen=True)
+class Patch:
+    """MATLAB lines to run before and after commands, by keyword, in files that match the pattern."""
+
+    pattern: str
+    before: dict[str, str] = field(default_factory=dict)
+    after: dict[str, str] = field(default_factory=dict)
+
+
+def with_snapshots(text, patches):
     lines = list(SETTINGS)
     for number, line in enumerate(text.splitlines(), start=1):
+        keyword = re.match(r"\w*", line)[0]
+        lines += [patch.before[keyword] for patch in patches if keyword in patch.before]
         lines.append(line)
-        if match := COMMAND.match(line):
-            lines.append(f"take_snapshot('{match[1]}', {number});")
+        lines += [patch.after[keyword] for patch in patches if keyword in patch.after]
+        if COMMAND.match(line):
+            lines.append(f"take_snapshot('{keyword}', {number});")
     return "\n".join(lines) + "\n"
 
 
-def recorded(text, cache):
+def recorded(text, cache, patches=()):
     """Gives the folder with this file's snapshots, and runs Dynare only if the cache lacks it.
 
     The folder also has Octave's `output.txt`, and `error.txt` if the run failed.
     """
-    source = with_snapshots(text)
+    source = with_snapshots(text, patches)
     inputs = source + SCRIPT + SNAPSHOT_FUNCTION.read_text(encoding="utf-8")
     folder = Path(cache, hashlib.sha256(inputs.encode()).hexdigest()[:16])
     if not folder.exists():

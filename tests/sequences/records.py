@@ -13,9 +13,16 @@ import json
 import numpy as np
 from scipy.io import loadmat
 
+from dsgec.syntax.keywords import FIELDS
 from tests.sequences.models import SHOCKS, VARIABLES
 
-MOMENT_FIELDS = ["mean", "var", "variance_decomposition"]
+MOMENT_FIELDS = ["mean", "var", "variance_decomposition", "contemporaneous_correlation"]
+# What each term of a decision rule multiplies: states (x) or shocks (u).
+RULE_TERMS = {"ghx": "x", "ghu": "u", "ghxx": "xx", "ghxu": "xu", "ghuu": "uu", "ghs2": ""}
+OPTIONS = [*FIELDS, "bandpass.indicator", "bandpass.passband"]  # those that dsgec has
+# The comparison itself sets these in Dynare alone.
+OWN_SETTINGS = ["options_.solve_tolf", "options_.replic", "options_.nograph"]
+BOUNDS = ["HPDinf", "HPDsup"]
 PATH_COMMANDS = ["perfect_foresight_solver", "simul", "extended_path"]
 
 
@@ -36,6 +43,11 @@ def plain(array):
     return array
 
 
+def struct_in(results, name):
+    """Gives a struct of `oo_`, which has no fields if it is absent or empty."""
+    return results[name] if isinstance(results.get(name), dict) else {}
+
+
 def numbers(array):
     return np.array(np.real(array), dtype=float).tolist()
 
@@ -49,26 +61,65 @@ def variable_names(model):
 
 
 def final_fields(model, results):
-    """Picks from `M_` and `oo_` the fields that both programs have, less auxiliary variables."""
-    count = len(variable_names(model))
-    fields = {}
-    for name in ["params", "Sigma_e"]:
-        if np.size(model.get(name, [])):
-            fields[f"M_.{name}"] = model[name]
+    """Picks from `M_` and `oo_` the fields that both programs have.
+
+    Several auxiliary variables may come in any order, so then only the declared variables count.
+    """
+    declared = len(variable_names(model))
+    has_same_rows = len(model["endo_names"]) <= declared + 1
+    rows = slice(None) if has_same_rows else slice(declared)
+    rule = struct_in(results, "dr")
+    fields = {"M_.params": model["params"], "M_.Sigma_e": model["Sigma_e"]}
     for name in [*MOMENT_FIELDS, "exo_simul", "exo_steady_state", "conditional_variance_decomposition"]:
         if np.size(results.get(name, [])):
             fields[f"oo_.{name}"] = results[name]
     for name in ["steady_state", "endo_simul"]:
         if np.size(results.get(name, [])):
-            fields[f"oo_.{name}"] = results[name][:count]
+            fields[f"oo_.{name}"] = results[name][rows]
     for lag, matrix in enumerate(results.get("autocorr", []), start=1):
-        # Only the diagonal, since Dynare transposes the matrix under a filter.
-        fields[f"oo_.autocorr/{lag}"] = np.diag(matrix)
-    for name, response in results.get("irfs", {}).items():
+        fields[f"oo_.autocorr/{lag}"] = matrix
+    for name, response in struct_in(results, "irfs").items():
         fields[f"oo_.irfs/{name}"] = response
-    for name, path in results.get("forecast", {}).get("Mean", {}).items():
-        fields[f"oo_.forecast/{name}"] = path
+    if forecast := results.get("forecast"):
+        for name, path in forecast["Mean"].items():
+            fields[f"oo_.forecast.Mean/{name}"] = path
+            fields[f"oo_.forecast.HPD/{name}"] = sorted(forecast[side][name][0, 0] for side in BOUNDS)
+    if "ys" in rule:
+        fields["oo_.dr.ys"] = rule["ys"][rows]
+    if "eigval" in rule:
+        fields["oo_.dr.eigval"] = finite_moduli(rule["eigval"])
+    if has_same_rows:
+        fields["M_.state_var"] = np.sort(model["state_var"].ravel())
+        if np.size(rule.get("ghx", [])):
+            fields |= {f"oo_.dr.{name}": term for name, term in decision_rule(rule).items()}
+            fields["oo_.dr.ghu"] = fields["oo_.dr.ghu"][:, : len(model["exo_names"])]
     return {name: numbers(value) for name, value in fields.items()}
+
+
+def decision_rule(rule):
+    """Puts the rows and the states of `oo_.dr` in the order of declaration."""
+    rows = np.argsort(rule["order_var"].ravel())
+    states = rule["state_var"].ravel()
+    orders = {"x": np.argsort(states), "u": np.arange(rule["ghu"].shape[1])}
+    terms = {"state_var": np.sort(states)}
+    for name, factors in RULE_TERMS.items():
+        if name in rule:
+            axes = [rows, *(orders[factor] for factor in factors)]
+            term = rule[name].reshape([len(axis) for axis in axes])
+            terms[name] = term[np.ix_(*axes)].reshape(len(rows), -1)
+    return terms
+
+
+def option_fields(options, prefix="options_"):
+    """Gives the numeric options by their paths, as in "options_.forecasts.conf_sig"."""
+    fields = {}
+    for name, value in options.items():
+        path = f"{prefix}.{name}"
+        if isinstance(value, dict):
+            fields |= option_fields(value, path)
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and path not in OWN_SETTINGS:
+            fields[path] = numbers(value.ravel())
+    return fields
 
 
 def forecast_values(means, upper_bounds):
@@ -83,8 +134,17 @@ def forecast_values(means, upper_bounds):
 # Dynare
 
 
-def dynare_record(folder):
-    *snapshots, last = [read_mat(path) for path in sorted(folder.glob("snapshot_*.mat"))]
+def read_snapshots(folder):
+    """Reads a run's snapshots. The last has `options_` too, if the run has come to its end."""
+    snapshots = [read_mat(path) for path in sorted(folder.glob("snapshot_*.mat"))]
+    if not (folder / "error.txt").exists():
+        saved = loadmat(folder / "model/Output/model_results.mat", variable_names=["options_"])
+        snapshots[-1]["options_"] = plain(saved["options_"])
+    return snapshots
+
+
+def dynare_record(snapshots):
+    *snapshots, last = snapshots
     snapshots = [snapshot for snapshot in snapshots if has_results(snapshot)]
     commands = [
         {
@@ -94,7 +154,7 @@ def dynare_record(folder):
         }
         for snapshot in snapshots
     ]
-    ended = not (folder / "error.txt").exists()
+    ended = "options_" in last
     return {"ended": ended, "commands": commands, "final": dynare_final(snapshots, last) if ended else {}}
 
 
@@ -144,7 +204,7 @@ def dynare_stochastic_values(snapshot):
     prefix = "simulated_" if is_simulated else ""
     count = len(variable_names(snapshot["M_"]))
     values = {"steady_state": results["dr"]["ys"].ravel()[:count]}
-    for name, response in results.get("irfs", {}).items():
+    for name, response in struct_in(results, "irfs").items():
         values[f"irfs/{name}"] = response.ravel()
     if is_simulated:
         values["sample"] = results["endo_simul"][:count]
@@ -191,8 +251,8 @@ def dynare_final(snapshots, last):
     fields = final_fields(last["M_"], last["oo_"])
     if not has_path:  # Other commands leave scratch values there.
         fields.pop("oo_.exo_simul", None)
-    if not np.any(fields["M_.Sigma_e"]):
-        del fields["M_.Sigma_e"]
+    options = option_fields(last["options_"])
+    fields |= {name: value for name, value in options.items() if name.removeprefix("options_.") in OPTIONS}
     return {name: only_shape(value) if is_random.get(name) else value for name, value in fields.items()}
 
 
@@ -215,7 +275,7 @@ def dsgec_record(folder, status):
     final = {}
     if status == 0:
         structures = read_mat(folder / "results.mat")
-        final = final_fields(structures["M_"], structures["oo_"])
+        final = final_fields(structures["M_"], structures["oo_"]) | option_fields(structures["options_"])
     return {"ended": status == 0, "commands": commands, "final": final}
 
 
@@ -227,6 +287,12 @@ def read_columns(path, names):
     with path.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     return [[float(row[name] or "nan") for row in rows] for name in names]
+
+
+def read_paths(path):
+    """Reads the variables' columns, in the order of declaration."""
+    header = path.read_text(encoding="utf-8").splitlines()[0].split(",")
+    return read_columns(path, [name for name in header if name in VARIABLES])
 
 
 def named_lists(document, *keys):
@@ -248,7 +314,7 @@ def dsgec_values(command, files):
         case "stoch_simul":
             return dsgec_stochastic_values(files)
     values = named_lists(read_json(files["simulation.json"]), "parameters")
-    values["path"] = read_columns(files["simulation.csv"], VARIABLES)
+    values["path"] = read_paths(files["simulation.csv"])
     return values
 
 
@@ -259,7 +325,7 @@ def dsgec_stochastic_values(files):
         for name, response in responses.items():
             values[f"irfs/{name}_{shock}"] = response
     if "simulation.csv" in files:
-        values["sample"] = read_columns(files["simulation.csv"], VARIABLES)
+        values["sample"] = read_paths(files["simulation.csv"])
     for prefix in ["", "simulated_"]:
         moments = document.get(f"{prefix}moments") or {}
         for statistic in ["mean", "variance", "autocorrelation"]:
