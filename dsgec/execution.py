@@ -25,4 +25,5 @@ class _Forwarding(ModuleType):
         return getattr(importlib.import_module(f"dsgec.{module}"), new_name)
 
 
+# Importing a submodule imports this module first, and then finds the submodule here, as with `os.path`.
 sys.modules.update({f"{__name__}.{name}": _Forwarding(f"{__name__}.{name}") for name in _MOVED})

@@ -10,7 +10,7 @@ from dsgec.api.guard import guarded, python_warning
 from dsgec.api.named import Grid, Named, Responses, Series, Tabular, Values
 from dsgec.arguments import check_choice
 from dsgec.output.figures.charts import Chart, Panels
-from dsgec.output.sections import Figures, NamedNumbers, Section, Tabulated
+from dsgec.output.sections import Figures, NamedNumbers, Section, SeriesByName, Tabulated
 from dsgec.output.tables import Table
 from dsgec.output.terminal import paragraphs
 from dsgec.runner.runner import Step
@@ -109,11 +109,12 @@ def _by_name(value: Any) -> Any:
     items = list(parts.values())
     if all(isinstance(item, float) for item in items):
         return Values(parts)
-    if all(isinstance(item, np.ndarray) and item.shape == items[0].shape for item in items):
-        return Series(parts)
+    if isinstance(value, SeriesByName):
+        return Series(parts, value.over, value.index, _about=value.about)
     has_same_keys = all(isinstance(item, Named) and list(item) == list(items[0]) for item in items)
-    if has_same_keys and all(isinstance(item, Series) for item in items):
-        return Responses(parts, "")
+    if has_same_keys and all(isinstance(item, Series) and item._kind() == "responses" for item in items):
+        about = items[0]._about
+        return Responses(parts, about.definition, _about=about)
     if has_same_keys and all(isinstance(item, Values) for item in items):
         values = np.array([list(item.values()) for item in items])
         return Grid(Table("", list(parts), list(items[0]), values))

@@ -6,8 +6,9 @@ from typing import Any
 
 from dsgec import limits
 from dsgec.commands.methods import history_from_values, method_for, path_fields, warn_of_unused_inputs
-from dsgec.commands.path_result import PathResult
+from dsgec.commands.path_result import PathResult, forget_path
 from dsgec.diagnostics import error
+from dsgec.diagnostics.errors import SOLVER_ERRORS
 from dsgec.interpreter.session import Session, implied
 from dsgec.interpreter.usage import Topic
 from dsgec.model.failure import or_raise
@@ -38,8 +39,12 @@ def run(session: Session, command: Command) -> PathResult:
     """Simulates in levels, as Dynare does whatever an earlier command has said of logs."""
     solving = session.options(SolveOptions, implied("stoch_simul", order=1))
     options = options_of(session, command)
-    method = own_method(session, "extended-path", replace(solving, loglinear=False), options)
-    return random_path(session, method, options, session.model.variables)
+    try:
+        method = own_method(session, "extended-path", replace(solving, loglinear=False), options)
+        return random_path(session, method, options, session.model.variables)
+    except SOLVER_ERRORS:
+        forget_path(session)
+        raise
 
 
 def options_of(session: Session, command: Command, shocks: Shocks | None = None) -> RandomPathOptions:

@@ -17,7 +17,7 @@ from dsgec.model.news import KnownShock, shocked
 from dsgec.model.solution import PerturbationSolution
 from dsgec.output.figures.charts import Curve, Panel, Panels
 from dsgec.output.figures.series import About
-from dsgec.output.sections import Figures, NamedCharts, Record, Section, Tabulated
+from dsgec.output.sections import Figures, NamedCharts, Record, Section, SeriesByName, Tabulated
 from dsgec.output.tables import Table
 from dsgec.results import forecast as engine
 from dsgec.solvers.linearisation import linearise
@@ -99,7 +99,8 @@ class ForecastResult(Result):
 
     def record(self) -> Record:
         bands = {"mean": self.mean, "lower": self.lower, "upper": self.upper}
-        return {"confidence": self.options.conf_sig, **bands}
+        series = {name: SeriesByName(paths, self.about) for name, paths in bands.items()}
+        return {"confidence": self.options.conf_sig, **series}
 
     def dynare_fields(self) -> Fields:
         return {"oo_.forecast": {"Mean": self.mean, "HPDinf": self.lower, "HPDsup": self.upper}}

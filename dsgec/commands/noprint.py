@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from dsgec.diagnostics import Error
 from dsgec.diagnostics.message import placed
 from dsgec.interpreter.session import Session
+from dsgec.interpreter.usage import Topic
 from dsgec.model.failure import Failure, Kind
 
 # The codes that Dynare leaves in the MATLAB variable `info`.
@@ -30,4 +31,5 @@ def go_on_after(session: Session, failure: Failure) -> None:
     first = explained.diagnostics[0]
     cause = f"{first.cause}; under `noprint` the file goes on, with no results from this command"
     session.warn(replace(first, severity="warning", code="failure-under-noprint", cause=cause))
+    session.usage.use(*Topic)  # The failure may have come from any of them.
     session.remember(Survived(type(explained)(placed(first, session.at))))

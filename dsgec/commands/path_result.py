@@ -11,6 +11,8 @@ from dsgec.analysis.specification import Specification
 from dsgec.commands.result import Result
 from dsgec.diagnostics import count
 from dsgec.interpreter.fields import Fields
+from dsgec.interpreter.session import Session
+from dsgec.matlab import Unknown
 from dsgec.model.path import SimulatedPath
 from dsgec.output.figures import series
 from dsgec.output.figures.series import About, Source
@@ -20,6 +22,7 @@ from dsgec.output.sections import (
     NamedNumbers,
     Record,
     Section,
+    SeriesByName,
     Tabulated,
     table_file,
 )
@@ -76,7 +79,10 @@ class PathResult(Result):
         return record | self.monte_carlo.record() if self.monte_carlo else record
 
     def unrecorded(self) -> Record:
-        return {"simulation": self.path.variables, "shocks": self.path.shocks}
+        return {
+            "simulation": SeriesByName(self.path.variables, self.about),
+            "shocks": SeriesByName(self.path.shocks, self.about),
+        }
 
     def dynare_fields(self) -> Fields:
         return self.fields or {}
@@ -115,3 +121,15 @@ class PathResult(Result):
         source = Source("", self.about, paths, np.arange(path.periods + 1))
         chart = series.paths([source], names, self._title, "Period 0 holds the initial values.")
         yield "paths", chart._replace(note=chart.note.replace("steady state", "terminal value"))
+
+
+def forget_path(session: Session) -> None:
+    """Removes the last path, so that it cannot pass for that of a command which has failed."""
+    missing = Unknown(session.at, "it uses a path that this command has not computed")
+    if session.latest(PathResult):
+        for name in session.model.variables:
+            if session.workspace.get(name) is not None:
+                session.workspace.set(name, missing)
+    session.forget(PathResult)
+    session.structures.prepared = None
+    session.structures.add(lambda: {"oo_.endo_simul": None, "oo_.exo_simul": None})

@@ -20,7 +20,7 @@ class SetupOptions:
 def run(session: Session, command: Command) -> None:
     """Sets the path up, for MATLAB lines to edit and for the solver to take."""
     set_up(session, command, session.options(SetupOptions, command))
-    session.usage.give(Topic.PATH, "this set-up", session.at)
+    session.usage.replace(Topic.PATH, "this set-up", session.at)
 
 
 def set_up(session: Session, command: Command, options: SetupOptions) -> None:

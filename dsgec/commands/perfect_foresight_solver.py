@@ -46,6 +46,8 @@ def solve_prepared(
         session.steady.need_values()
     if not program.compiled.has_bounds:
         session.usage.decline("lmmcp")
+    session.forget(PathResult)
+    prepared.has_failed = True  # Until the solver comes back with a path.
     solved = perfect_foresight(
         program.compiled,
         program.compiled_for_paths,
@@ -56,6 +58,7 @@ def solve_prepared(
         given=given,
         warn=session.warn,
     )
+    prepared.has_failed = False
     prepared.timeline = solved.timeline
     if solved.terminal:  # As in Dynare, later commands see the terminal steady state that was found.
         session.steady.move_to(solved.terminal)

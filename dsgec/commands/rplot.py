@@ -11,7 +11,7 @@ from dsgec.interpreter.session import Session
 from dsgec.output.figures import series
 from dsgec.output.figures.charts import Panel, Panels
 from dsgec.output.figures.series import About, Source
-from dsgec.output.sections import Figures, NamedCharts, Record, Section
+from dsgec.output.sections import Figures, NamedCharts, Record, Section, SeriesByName
 from dsgec.syntax.tree import Command
 
 _MOST_LINES = 8
@@ -37,7 +37,7 @@ class PlotResult(Result):
         yield Figures(self._charts, is_asked_for=True)
 
     def record(self) -> Record:
-        return {"paths": self.paths}
+        return {"paths": SeriesByName(self.paths, self.about)}
 
     def _charts(self, units: str, warn: Warn) -> NamedCharts:
         """Draws all in one panel, as in Dynare, while the eye can tell the lines apart."""

@@ -8,14 +8,14 @@ import numpy as np
 
 from dsgec.commands.methods import method_for, path_fields
 from dsgec.commands.noprint import INFO, go_on_after
-from dsgec.commands.path_result import PathResult
+from dsgec.commands.path_result import PathResult, forget_path
 from dsgec.commands.stoch_simul_result import NO_SOLUTION, Sample, StochSimulOptions, StochSimulResult
 from dsgec.diagnostics import Error, error, warning
-from dsgec.diagnostics.errors import InputError, LimitError, UsageError
+from dsgec.diagnostics.errors import InputError, LimitError, PathError, UsageError
 from dsgec.interpreter.session import Session
 from dsgec.interpreter.usage import Topic
 from dsgec.matlab import Unknown
-from dsgec.model.failure import Failure, or_raise
+from dsgec.model.failure import Failure
 from dsgec.model.moments import moments
 from dsgec.model.responses import ImpulseResponses, impulse_responses
 from dsgec.model.simulation import SimulationMethod, simulate, warn_of_no_shocks
@@ -43,12 +43,21 @@ def run(session: Session, command: Command, *, is_whole: bool = False) -> StochS
     session.structures.edited_rule = None
     session.state.in_logs = False
     method = method_for(session, options.method or "perturbation", options)
-    if isinstance(method, Failure) and options.noprint and method.kind in INFO and not is_whole:
+    if isinstance(method, Failure):
+        _forget_responses(session, options, variables)
+        if options.periods:
+            forget_path(session)
+        if is_whole or not options.noprint or method.kind not in INFO:
+            raise method.explain()
         session.workspace.set("info", INFO[method.kind])
         go_on_after(session, method)
-        _forget_responses(session, options, variables)
         return None
-    result = compute(or_raise(method), variables, options, is_whole=is_whole)
+    try:
+        result = compute(method, variables, options, is_whole=is_whole)
+    except PathError:
+        _forget_responses(session, options, variables)
+        forget_path(session)
+        raise
     _note_usage(session, result)
     _set_variables(session, result)
     session.state.in_logs = options.loglinear
@@ -212,6 +221,8 @@ def _set_variables(session: Session, result: StochSimulResult) -> None:
         _forget_responses(session, result.options, result.variables)
     for name, path in result.named_responses().items():
         workspace.set(name, path[:, None])
+    if result.options.periods and not result.sample:
+        forget_path(session)
     if result.sample:
         session.structures.prepared = None
         session.remember(result.sample.path)

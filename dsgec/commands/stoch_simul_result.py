@@ -37,6 +37,7 @@ from dsgec.output.sections import (
     Notes,
     Record,
     Section,
+    SeriesByName,
     Tabulated,
     table_file,
 )
@@ -168,6 +169,15 @@ class StochSimulResult(Result):
 
     def record(self) -> Record:
         solution = self.solution
+        about = about_solution(solution, self.options.filter_note)
+        of_moments = about._replace(definition=about.filtered)
+        responses = None
+        if self.responses:
+            defined = about._replace(definition=self.responses.definition)
+            by_shock = self.responses.paths.items()
+            responses = {
+                shock: SeriesByName(paths, defined._replace(shock=shock)) for shock, paths in by_shock
+            }
         record: Record = {
             "parameters": solution.steady.named_parameters(),
             "steady_state": solution.named_steady_state(),
@@ -175,13 +185,15 @@ class StochSimulResult(Result):
             "pruning": solution.pruning,
             **CheckResult(solution.roots).record(),
             "irf_definition": self.responses and self.responses.definition,
-            "irfs": self.responses and self.responses.paths,
+            "irfs": responses,
             "moments": None,
         }
         for _, prefix, moments, shares in self._moment_sets:
             record[f"{prefix}moments"] = {
                 **tables.statistics(moments, self.variables).by_column(),
-                "autocorrelation": dict(zip(self.variables, moments.autocorrelation)),
+                "autocorrelation": SeriesByName(
+                    dict(zip(self.variables, moments.autocorrelation)), of_moments, "lag"
+                ),
                 "correlation": tables.correlation(moments, self.variables).by_row(),
                 "variance_decomposition": shares and shares.by_row(),
             }
@@ -189,7 +201,7 @@ class StochSimulResult(Result):
             record["conditional_variance_decomposition"] = {h: t.by_row() for h, t in by_horizon.items()}
         if self.spectrum:
             frequencies, densities = self.spectrum
-            density = dict(zip(self.variables, densities))
+            density = SeriesByName(dict(zip(self.variables, densities)), of_moments, "frequency", frequencies)
             record["spectral_density"] = {"frequencies": frequencies, "density": density}
         if self.settled is not None:
             record["stochastic_steady_state"] = named(solution.model.variables, self.settled)

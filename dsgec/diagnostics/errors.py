@@ -66,6 +66,10 @@ class LimitError(Error):
     exit_status = 7
 
 
+# The failures of a solver at some values, which other values may mend, and which MATLAB's `try` catches.
+SOLVER_ERRORS = (SteadyStateError, StabilityError, PathError)
+
+
 def error(
     code: str,
     cause: str,

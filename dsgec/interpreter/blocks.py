@@ -53,9 +53,7 @@ class Blocks:
             value = state.pinned[name] if name in state.pinned else self.compute(assignment, f"`{name}`")
             state.set(name, value)
             evaluator.workspace.set(name, value if isinstance(value, float) else state.for_matlab(name))
-            # MATLAB lines below may read it, whether or not dsgec carries them out.
-            if self.usage.solves and assignment.at > state.program.last_matlab_at:
-                self.usage.give(Topic.PARAMETERS, f"this value of `{name}`", self._place(assignment))
+            self.usage.give(Topic.PARAMETERS, f"this value of `{name}`", self._place(assignment), name)
         elif self._changes_type_later(assignment):
             evaluator.workspace.set(name, evaluator.number(assignment.value, f"`{name}`"))
         elif kind != "removed":
@@ -199,15 +197,14 @@ class Blocks:
         learnt_in = self._learnt_in(block)
         if "overwrite" in block.options:
             state.known_shocks = [shock for shock in state.known_shocks if shock.learnt_in != learnt_in]
+            if learnt_in == 1 and not any(item.learnt_in > 1 for item in state.news):
+                self.usage.wipe(Topic.KNOWN_SHOCKS, self.locate(block.at))
+                self.usage.wipe(Topic.DETERMINISTIC_SHOCKS, self.locate(block.at))
             if block.keyword == "shocks" and learnt_in == 1:
+                self.usage.wipe(Topic.COVARIANCE, self.locate(block.at))
                 state.set_covariance(np.zeros_like(state.covariance), self.locate(block.at))
         entries = [item for item in block.items if isinstance(item, tree.Covariance)]
         entries = [entry for entry in entries if not self._is_measurement_error(entry)]
-        # A variance of 0 says that the shock is not random, which holds under perfect foresight too.
-        random = [e for e in entries if not (isinstance(e.value, tree.Number) and e.value.value == 0)]
-        if random:
-            what = "this variance" if len(random) == 1 else "each variance of this block"
-            self.usage.give(Topic.COVARIANCE, what, self._place(random[0].names[0]))
         # A correlation uses the variances of its whole block, wherever they stand in it.
         for entry in sorted(entries, key=lambda entry: (len(entry.names), entry.kind == "corr")):
             self._covariance(entry)
@@ -230,6 +227,7 @@ class Blocks:
         what = kinds.get(entry.kind, "covariance" if len(rows) > 1 else "variance")
         value = self.compute(entry, f"the {what} of {' and '.join(names)}")
         key = min(rows), max(rows)
+        self._note_covariance(entry, key, what, value)
         if isinstance(value, Error):
             state.faults[key] = value
             return
@@ -249,6 +247,18 @@ class Blocks:
         state.covariance[first, second] = state.covariance[second, first] = value
         if first != second or math.isinf(value):
             state.covariance_at = self.locate(entry.at)
+
+    def _note_covariance(
+        self, entry: tree.Covariance, key: tuple[int, int], what: str, value: float | Error
+    ) -> None:
+        """Enters a line of `shocks` into the ledger."""
+        at = self._place(entry.names[0])
+        for row in key if entry.kind == "corr" else ():
+            self.usage.use_slot(Topic.COVARIANCE, (row, row))
+        self.usage.wipe(Topic.COVARIANCE, at, key)
+        if value != 0:  # A variance of 0 says that the shock is not random, as under perfect foresight.
+            names = " and ".join(f"`{node.name}`" for node in entry.names)
+            self.usage.give(Topic.COVARIANCE, f"this {what} of {names}", at, key)
 
     def _path(self, item: tree.ShockPath, how: str, learnt_in: int) -> None:
         shock = self._index(item.shock, SHOCK_KINDS, "shocks")

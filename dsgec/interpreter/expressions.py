@@ -13,6 +13,7 @@ from dsgec.diagnostics import Error, Location, closest, error
 from dsgec.diagnostics.errors import error_from
 from dsgec.interpreter import unset
 from dsgec.interpreter.state import State
+from dsgec.interpreter.usage import Topic
 from dsgec.matlab import Unknown, Workspace
 from dsgec.model.calibration import Point
 from dsgec.syntax import tree
@@ -121,6 +122,7 @@ class ExpressionEvaluator:
     def _name(self, node: tree.Name | tree.Call) -> Value:
         name = node.name
         if name in self.model.index:
+            self.state.usage.use_slot(Topic.PARAMETERS, name)
             value = self.state.get(name)
             if value == value:
                 return value

@@ -36,11 +36,13 @@ class Host:
 
     def get_parameter(self, name: str) -> float | Unknown:
         self.has_touched_values = True
+        self.state.usage.use_slot(Topic.PARAMETERS, name)
         return self.state.for_matlab(name)
 
     def set_parameter(self, name: str, value: float | Unknown, at: Location) -> None:
         self.has_touched_values = True
         self.state.set(name, value.refusal(f"`{name}`") if isinstance(value, Unknown) else value)
+        self.state.usage.give(Topic.PARAMETERS, f"this value of `{name}`", at, name)
 
     def shock_names(self) -> Sequence[str]:
         return self.model.random_shocks

@@ -27,6 +27,7 @@ class PreparedPath:
         as_set_up: The timeline's first values.
         starts_at_block: Whether `steady_state_model` has given the start.
         unsteady_end: The block that has given the end, if `steady` has not followed it.
+        has_failed: Whether the last solver has found no path, so that `timeline` must not pass for one.
     """
 
     as_given: PathProblem
@@ -34,6 +35,7 @@ class PreparedPath:
     as_set_up: Array
     starts_at_block: bool
     unsteady_end: GivenValues | None
+    has_failed: bool = False
 
     @property
     def problem(self) -> PathProblem:

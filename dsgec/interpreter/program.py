@@ -14,7 +14,7 @@ from dsgec import matlab
 from dsgec.analysis.error_collector import ErrorCollector
 from dsgec.analysis.specification import Specification, analyse
 from dsgec.analysis.system import transform
-from dsgec.diagnostics import Diagnostic, Error, Warn, did_you_mean, error, ignore, warning
+from dsgec.diagnostics import Diagnostic, Error, Location, Warn, did_you_mean, error, ignore, warning
 from dsgec.interpreter import slips
 from dsgec.model.compiled import Compiled
 from dsgec.syntax import first_line, macro, tree
@@ -81,10 +81,17 @@ class Program:
     def commands(self) -> tuple[tree.Command, ...]:
         return tuple(statement for statement in self.statements if isinstance(statement, tree.Command))
 
+    def matlab_after(self, place: Location) -> list[tree.Native]:
+        """Lists the lines of MATLAB below a place, and those in other files."""
+        lines = (each for each in self.statements if isinstance(each, tree.Native))
+        located = ((each, self.source.locate(each.at + len(each.text) - 1)) for each in lines)
+        return [each for each, end in located if end.file != place.file or end.line > place.line]
+
     @cached_property
-    def last_matlab_at(self) -> int:
-        """The offset of the last line of MATLAB, or -1."""
-        return max((each.at for each in self.statements if isinstance(each, tree.Native)), default=-1)
+    def reads_info(self) -> bool:
+        """Whether MATLAB code looks at `info`, in which `stoch_simul` says how it has fared."""
+        lines = (each.text for each in self.statements if isinstance(each, tree.Native))
+        return any(re.search(r"(?<![\w.])info\b", re.sub(r"'[^']*'|\"[^\"]*\"", "", line)) for line in lines)
 
     def matlab_words(self, before: float = math.inf) -> frozenset[str]:
         """Lists the words in the lines of MATLAB that start before this offset."""

@@ -1,6 +1,6 @@
 """One pass through a file's statements."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ from dsgec import limits
 from dsgec.analysis.symbols import misuse
 from dsgec.arrays import Array, Numbers, named
 from dsgec.diagnostics import Diagnostic, Location, count, error
-from dsgec.diagnostics.errors import PathError, StabilityError, SteadyStateError, blaming, error_from
+from dsgec.diagnostics.errors import SOLVER_ERRORS, blaming, error_from
 from dsgec.diagnostics.message import placed
 from dsgec.interpreter.blocks import Blocks
 from dsgec.interpreter.draws import Draws
@@ -23,15 +23,12 @@ from dsgec.interpreter.state import State
 from dsgec.interpreter.steady import SteadyStates
 from dsgec.interpreter.structures import Structures
 from dsgec.interpreter.usage import Option, Topic, Usage
-from dsgec.matlab import Workspace
+from dsgec.matlab import Workspace, mentioned_names
 from dsgec.syntax import tree
 from dsgec.syntax.keywords import KEYWORDS, Role
 from dsgec.syntax.options import OptionSpec
 
 T = TypeVar("T")
-
-# The failures of a solver at these values, which MATLAB's `try` catches. A refusal or a limit stops the run.
-SOLVER_ERRORS = (SteadyStateError, StabilityError, PathError)
 
 
 class Session:
@@ -83,6 +80,7 @@ class Session:
                 try:
                     goes_on = self._carry_out(statement, on_command)
                 except SOLVER_ERRORS as failure:
+                    self.usage.use(*Topic)  # The failure may have come from any of them.
                     try:
                         statement = statements.throw(failure)
                     except StopIteration:
@@ -92,7 +90,6 @@ class Session:
                     assert isinstance(statement, tree.Command)
                     return statement
                 statement = next(statements, None)
-        self.at = self.model.location
         return None
 
     def enter(self, statement: tree.Block | tree.Command) -> None:
@@ -172,6 +169,22 @@ class Session:
         """Gives the current statement's place to errors that have none."""
         with blaming(self.at), np.errstate(all="ignore"):
             yield
+
+    def idle_statements(self) -> Iterator[Diagnostic]:
+        """Warns of each statement and option that no result has used, at the end of a whole run."""
+        program = self.program
+
+        def is_excused(name: Hashable, at: Location) -> bool:
+            # A parameter that nothing reads anywhere is a leftover, which most files have.
+            if name not in self.model.closed_form_needs and name not in program.read_names:
+                return True
+            # MATLAB lines may read it, whether or not dsgec carries them out.
+            return not mentioned_names(program.matlab_after(at)).isdisjoint((name, "M_"))
+
+        if self.state.spoilt:  # Code that was not run may have used anything.
+            self.usage.use(*Topic)
+        self.usage.use_slots(Topic.PARAMETERS, is_excused)
+        return self.usage.idle_statements()
 
     def note_skipped(self) -> None:
         """Says in one note how many statements were skipped."""

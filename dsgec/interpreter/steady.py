@@ -39,7 +39,8 @@ class SteadyStates:
         """Freezes the current values, whether or not all are there. `is_used` is for the ledger."""
         state = self.state
         if is_used:
-            state.usage.use(Topic.PARAMETERS)
+            # The bounds' own parameters count as they are evaluated.
+            state.usage.use_slots(Topic.PARAMETERS, lambda name, at: name in self.model.closed_form_needs)
         return Calibration(
             parameters=state.parameters,
             covariance=state.covariance,
@@ -90,11 +91,12 @@ class SteadyStates:
         for name in self.program.compiled.calibrated_parameters:
             self.state.set(name, calibration.value(self.model, name))
 
-    def move_to(self, steady: SteadyState) -> None:
-        """Makes a steady state the current values."""
+    def move_to(self, steady: SteadyState, *, in_logs: bool = False) -> None:
+        """Makes a steady state the current values, which `oo_` shows `in_logs` or in levels."""
         self.keep_parameters(steady.calibration)
         self.state.move(steady.calibration.point)
         self.state.mark_steady()
+        self.state.in_logs = in_logs
         for name in self.model.variables if self.state.faults else ():
             self.state.faults.pop(name, None)
 

@@ -72,6 +72,14 @@ class Structures:
         """Gives all three structures as nested dicts."""
         return {struct: _nested(self._fields(struct), struct) for struct in ("M_", "oo_", "options_")}
 
+    def take_logs(self) -> None:
+        """Shows the current values and the solved path in logs. It is for the end of a job."""
+        assert isinstance(self.prepared, PreparedPath)
+        timeline = self.prepared.timeline
+        variables = timeline.values[:, : timeline.declared]
+        np.log(variables, out=variables)
+        self.state.in_logs = True
+
     def path_rows(self) -> Array | None:
         """Gives the prepared path's rows, to read or to write, in Dynare's periods."""
         if not isinstance(self.prepared, PreparedPath):
@@ -144,8 +152,9 @@ class Structures:
         first, last = dynare_periods(program.compiled_for_paths, timeline.periods)
         shocks = timeline.span(first, last)[:, timeline.declared :][:, : len(self.model.random_shocks)]
         system = program.compiled.system
+        paths = Lazy(lambda: timeline.all_variables(system, first, last, is_foreseen=True))
         return {
-            "oo_.endo_simul": Lazy(lambda: timeline.all_variables(system, first, last, is_foreseen=True)),
+            "oo_.endo_simul": None if self.prepared.has_failed else paths,
             "oo_.exo_simul": Lazy(shocks.copy),
         }
 

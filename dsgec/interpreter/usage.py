@@ -1,10 +1,10 @@
 """The ledger of what the user gave and what a result used, so that nothing is dropped in silence.
 
 Whatever sets a value calls `give`, and whatever reads it for a result calls `use`. What is left at the end
-gets a warning. So an input that no command knows of is reported, with no code written for it.
+gets a warning. So a command that overlooks an input has it reported, with no code written for that.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from enum import Enum
 from itertools import groupby
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from dsgec.interpreter.overrides import Overrides
 class Topic(Enum):
     """A kind of value that statements set, with why it may go unused and what to do then."""
 
-    PARAMETERS = "no later command uses it", "move it above the command that should use it"
+    PARAMETERS = "nothing after it uses that value", "move it above what should use it"
     VALUES = (
         "no later command uses its values",
         "put it above `steady` or the path's set-up; a path from `initval_file` takes all values from there",
@@ -79,30 +79,58 @@ class Usage:
         self.commands = 0  # The runner counts the commands that have run, and the solvers among them.
         self.solves = 0
         self._flags = overrides.given()
-        self._pending: dict[Hashable, dict[Location, _Given]] = {}
+        self._pending: dict[Hashable, dict[Hashable, _Given]] = {}
         self._replaced: list[_Given] = []
         self._used_places: set[tuple[Hashable, Location]] = set()
         self._used_flags: set[str] = set()
         self._taken: dict[str, list[Hashable]] = {}
         self._reasons: dict[Hashable, str] = {}
 
-    def give(self, topic: Hashable, what: str, at: Location) -> None:
-        """Notes that the statement or option `what` has set something. In a loop, one use is enough."""
+    def give(self, topic: Hashable, what: str, at: Location, slot: Hashable = None) -> None:
+        """Notes that the statement or option `what` has set something. In a loop, one use is enough.
+
+        A `slot` names one value of the topic, such as a parameter. It holds only the last that is given.
+        """
+        pending = self._pending.setdefault(topic, {})
+        pending.pop(at if slot is None else slot, None)
         if (topic, at) not in self._used_places:
-            self._pending.setdefault(topic, {})[at] = _Given(what, at, self.commands)
+            pending[at if slot is None else slot] = _Given(what, at, self.commands)
 
     def use(self, *topics: Hashable) -> None:
         """Notes that a result rests on all that has been given of these topics so far."""
         for topic in topics:
             if isinstance(topic, Flag):
                 self._used_flags.add(topic.name)
-            for at in self._pending.pop(topic, ()):
-                self._used_places.add((topic, at))
+            for given in self._pending.pop(topic, {}).values():
+                self._used_places.add((topic, given.at))
+
+    def use_slot(self, topic: Topic, slot: Hashable) -> None:
+        """Notes that one value of a topic has been read."""
+        if given := self._pending.get(topic, {}).pop(slot, None):
+            self._used_places.add((topic, given.at))
+
+    def use_slots(self, topic: Topic, is_read: Callable[[Hashable, Location], bool]) -> None:
+        """Notes that some values of a topic have been read. `is_read` takes a slot and where it was given."""
+        for slot, given in list(self._pending.get(topic, {}).items()):
+            if is_read(slot, given.at):
+                self.use_slot(topic, slot)
+
+    def wipe(self, topic: Topic, at: Location, slot: Hashable = None) -> None:
+        """Notes that the statement at `at` wipes out what has been given of a topic, or of one slot."""
+        pending = self._pending.get(topic, {})
+        for key in list(pending) if slot is None else pending.keys() & {slot}:
+            given = pending.pop(key)
+            if given.at != at:
+                self._replaced.append(given)
 
     def replace(self, topic: Topic, what: str, at: Location) -> None:
         """Like `give`, for a statement that wipes out the earlier ones of its topic."""
-        self._replaced += [given for given in self._pending.pop(topic, {}).values() if given.at != at]
+        self.wipe(topic, at)
         self.give(topic, what, at)
+
+    def idle_reason(self, topic: Hashable) -> str | None:
+        """Says why an option has had no effect so far, if it has had none."""
+        return self._reasons.get(topic, "no command uses it") if self._pending.get(topic) else None
 
     def take(self, name: str, topic: Hashable) -> None:
         """Notes that the running command has this option or flag. It is used unless the command declines."""
@@ -141,14 +169,13 @@ class Usage:
         self.settle()
         if not self.solves:  # A file that solves nothing is a draft, or a part of another.
             return
-        for given in self._replaced:
-            cause = f"{given.what} has no effect: a later one replaces it before it is used"
-            yield warning("ignored-input", cause, given.at, hint="join the two, or remove this one")
+        used = {at for _, at in self._used_places}
+        replaced = [given for given in dict.fromkeys(self._replaced) if given.at not in used]
+        reason = "a later statement replaces it before it is used"
+        yield from _idle(replaced, reason, "join the two, or remove this one")
         for topic, pending in self._pending.items():
-            for given in pending.values() if isinstance(topic, Topic) else ():
-                assert isinstance(topic, Topic)
-                reason, hint = topic.value
-                yield warning("ignored-input", f"{given.what} has no effect: {reason}", given.at, hint=hint)
+            if isinstance(topic, Topic):
+                yield from _idle(list(pending.values()), *topic.value)
         if not any(name in self._flags for name in _RESHAPING_FLAGS):
             yield from self._idle_options()
 
@@ -167,6 +194,17 @@ class Usage:
             names = listing(option.what for option in options)
             cause = f"{names} {verb} no effect: {'; '.join(dict.fromkeys(reasons))}"
             yield warning("ignored-option", cause, options[0].at, hint="leave it out, or add what it needs")
+
+
+def _idle(statements: list[_Given], reason: str, hint: str) -> Iterator[Diagnostic]:
+    """Warns once of statements that are idle for the same reason."""
+    if statements:
+        first, *others = statements
+        places = (f"{given.what} on line {given.at.line}" for given in others)
+        notes = [f"the same holds for {listing(places)}"] if others else []
+        yield warning(
+            "ignored-input", f"{first.what} has no effect: {reason}", first.at, hint=hint, notes=notes
+        )
 
 
 def idle_flag(flag: str, reason: str) -> Diagnostic:

@@ -10,7 +10,7 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.diagnostics import Diagnostic, Error, Location, Warn, error, warning
-from dsgec.diagnostics.errors import PathError, StabilityError, SteadyStateError, blaming
+from dsgec.diagnostics.errors import SOLVER_ERRORS, blaming
 from dsgec.limits import NESTING
 from dsgec.matlab.blocks import Block, Line, Script, Unbalanced, contents
 from dsgec.matlab.classes import SOLVING
@@ -53,7 +53,6 @@ _JUMPS |= dict.fromkeys(("return", "exit", "quit"), _Jump.RETURN)
 _Flow = Generator[Any, None, _Jump | Unknown | None]
 
 # How a Dynare command can fail so that `try` catches it. Mistakes in the file and limits are never caught.
-_COMMAND_FAILURES = (SteadyStateError, StabilityError, PathError)
 
 
 class Workspace:
@@ -282,7 +281,7 @@ class Workspace:
         try:
             jump = yield from self._body(block.branches[0].body, depth)
         except Error as failure:
-            if not isinstance(failure, _COMMAND_FAILURES) and failure.code != "matlab-error":
+            if not isinstance(failure, SOLVER_ERRORS) and failure.code != "matlab-error":
                 raise
             caught = failure
         # MATLAB might have failed at a statement that dsgec could not carry out.
@@ -296,7 +295,7 @@ class Workspace:
 
     def _catch(self, block: Block, failure: Error, depth: int) -> _Flow:
         """Runs the `catch` part of a `try`, if it has one."""
-        if isinstance(failure, _COMMAND_FAILURES):
+        if isinstance(failure, SOLVER_ERRORS):
             self._warn(_failure_caught(failure, block.header.at))
         if len(block.branches) == 1:
             return None

@@ -3,12 +3,29 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from dsgec.arrays import Array, Paths
 from dsgec.diagnostics import Warn
 from dsgec.output.figures.charts import Chart
+from dsgec.output.figures.series import About
 from dsgec.output.tables import Table
 
 Record = dict[str, Any]  # The content of a JSON file. Its key "provenance" adds to the job's own.
 NamedCharts = Iterable[tuple[str, Chart]]  # Each with the name of its file.
+
+
+class SeriesByName(dict[str, Array]):
+    """Series in a record. JSON sees a plain dict, and Python's results get their axis and units too.
+
+    Attributes:
+        over: What the series run over: "period", "lag" or "frequency".
+        index: Its values, if they do not count from 1.
+    """
+
+    def __init__(self, series: Paths, about: About, over: str = "period", index: Array | None = None) -> None:
+        super().__init__(series)
+        self.about = about
+        self.over = over
+        self.index = index
 
 
 class Notes(NamedTuple):

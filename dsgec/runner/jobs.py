@@ -44,8 +44,8 @@ def finish_solving(runner: Runner) -> None:
     command = runner.perturbation_command()
     result = runner.carry_out(command, lambda: stoch_simul.run(session, command, is_whole=True))
     assert result is not None
-    session.steady.move_to(result.solution.steady)  # The job includes `steady`, so `oo_` has its result.
-    session.state.in_logs = result.solution.loglinear
+    # The job includes `steady`, so `oo_` has its result.
+    session.steady.move_to(result.solution.steady, in_logs=result.solution.loglinear)
     runner.finish()
 
 

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from dsgec.arguments import check_choice
+from dsgec.commands.noprint import Survived
 from dsgec.commands.result import carry_out
-from dsgec.diagnostics import did_you_mean, error
+from dsgec.diagnostics import did_you_mean, error, warning
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.session import implied
+from dsgec.interpreter.usage import Option
 from dsgec.runner import plans
 from dsgec.runner.runner import Runner, Step
 from dsgec.syntax import tree
 from dsgec.syntax.keywords import KEYWORDS, Role
 from dsgec.syntax.options import EXAMPLES, convert
-
-_WITHOUT_RESULT = (Role.SETTING, Role.VALUES, Role.PATH_SETUP)
 
 
 def one_command(job: Job, keyword: str, variables: Sequence[str], options: Mapping[str, Any]) -> Step:
@@ -24,19 +24,26 @@ def one_command(job: Job, keyword: str, variables: Sequence[str], options: Mappi
 
     `variables` and `options` take the place of the file's own, where it has them.
     """
-    rows = KEYWORDS.items()
-    known = tuple(name for name, row in rows if row.module and row.role not in _WITHOUT_RESULT)
-    check_choice("command", keyword, known)
+    check_choice("command", keyword, tuple(name for name, row in KEYWORDS.items() if row.module))
     asked = implied(keyword, **{name: _option(keyword, name, value) for name, value in options.items()})
-    names = _names(job, keyword, [variables] if isinstance(variables, str) else variables)
+    names = _names(job, keyword, [variables] if isinstance(variables, str) else variables or ())
     runner = Runner(job)
     session = runner.session
     own = runner.advance(plans.WHOLE_FILE._replace(keeps=frozenset(), stops_at_keyword=keyword)) or asked
     command = own._replace(options={**own.options, **asked.options}, names=names or own.names)
     session.take_in(asked)
     result = runner.carry_out(command, lambda: carry_out(session, command))
+    survived = session.latest(Survived)
+    if result is None and survived and KEYWORDS[keyword].role in (Role.PERTURBATION, Role.STEADY_STATE):
+        raise survived.failure
     if result is None:
-        raise runner.survived_failure()
+        cause = f"`{keyword}` only prepares other commands, and gives no result"
+        raise error("bad-argument", cause, hint="put it in the file, and ask for the command that uses it")
+    result.save()
+    for name in options:
+        spec = KEYWORDS[keyword].options[name]
+        if reason := session.usage.idle_reason(Option(spec.fields[0]) if spec.carries else Option(name, 0)):
+            session.warn(warning("ignored-option", f"`{name}` has no effect: {reason}", hint="leave it out"))
     return runner.steps[-1]
 
 
@@ -50,7 +57,7 @@ def _option(keyword: str, name: str, value: Any) -> Any:
     try:
         return convert(kind, None if is_bare else " ".join(map(str, np.ravel(value).tolist())))
     except ValueError:
-        wanted = "True or False" if kind == "flag" else EXAMPLES[kind]
+        wanted = "True or False" if kind == "flag" else EXAMPLES.get(kind, "a plain value")
         raise error("bad-argument", f"`{name}` takes {wanted}, not {value!r}") from None
 
 

@@ -8,8 +8,10 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from dsgec.commands.result import carry_out
-from dsgec.diagnostics import Diagnostic, Error, Location
+from dsgec.diagnostics import Diagnostic, Error, Location, ignore
 from dsgec.diagnostics.errors import blaming
 from dsgec.diagnostics.message import placed
 from dsgec.interpreter.formulas import NotAFormula, formula, mentions
@@ -84,17 +86,23 @@ def first_solve(job: Job) -> FirstSolve | Failure:
     """
     recipes = job.program.recipes
     names = frozenset(job.pinned)
-    if names not in recipes:
-        # A single solve gains nothing from a trace, so the first is a plain pass.
-        recipes[names] = _NOT_YET
-        return by_pass(job)
-    if recipes[names] is _NOT_YET:
-        recipes[names] = _trace(job)
-    recipe: _Recipe | None = recipes[names]
-    calibration = recipe.calibration(job) if recipe else None
-    if recipe is None or calibration is None:
-        return by_pass(job)
+    recipe = recipes.get(names)
+    if isinstance(recipe, _Recipe):
+        return _by_recipe(job, recipe) or by_pass(job)
+    is_second = recipe is _NOT_YET
+    first = by_pass(job)
+    if is_second:
+        recipes[names] = _checked_recipe(job, first)
+    else:  # A single solve gains nothing from a trace.
+        recipes.setdefault(names, _NOT_YET)
+    return first
 
+
+def _by_recipe(job: Job, recipe: _Recipe) -> FirstSolve | Failure | None:
+    """Follows a recipe. Gives None at values that need a whole pass, for its error."""
+    calibration = recipe.calibration(job)
+    if calibration is None:
+        return None
     base = recipe.base
     options = job.overrides.over(base.options)
     compiled = job.program.compiled
@@ -115,14 +123,20 @@ def first_solve(job: Job) -> FirstSolve | Failure:
     return replace(base, job=job, calibration=calibration, options=options, known=known)
 
 
-def _trace(job: Job) -> _Recipe | None:
-    """Makes the recipe for the job's pinned names, if the file allows one."""
+def _checked_recipe(job: Job, passed: FirstSolve) -> _Recipe | None:
+    """Makes the recipe for the job's pinned names, if the file allows one and it repeats a whole pass."""
     if any(job.model.kind(name) != "parameters" for name in job.pinned):
         return None
     try:
-        return _Tracer(job).recipe()
+        recipe = _Tracer(job).recipe()
+        followed = recipe and _by_recipe(replace(job, warn=ignore), recipe)
     except (NotAFormula, Error):
         return None
+    if not isinstance(followed, FirstSolve):
+        return None
+    arrays = ("parameters", "covariance", "shock_steady_state", "guess")
+    pairs = ((getattr(followed.calibration, name), getattr(passed.calibration, name)) for name in arrays)
+    return recipe if all(np.array_equal(one, other, equal_nan=True) for one, other in pairs) else None
 
 
 class _Tracer:
@@ -149,6 +163,8 @@ class _Tracer:
         session.evaluator.inspect = self._inspect
         session.blocks.compute = self._compute
         self.runner.stop = session.run(self._on_command)
+        if self.runner.stop is None:
+            session.at = self.model.location
         session.note_skipped()
         base = frozen(self.runner)
         stop = self.runner.stop
@@ -186,6 +202,8 @@ class _Tracer:
         """Computes a right side as usual or, if it moves, notes its formula and gives a stand-in."""
         evaluator = self.session.evaluator
         is_moving = mentions(item.value, self.moving)
+        if mentions(item.value, self.after_steady):
+            raise NotAFormula
         slot: str | _Variance
         if isinstance(item, tree.Assignment):
             slot = item.name
@@ -194,6 +212,8 @@ class _Tracer:
                 raise NotAFormula
         elif len(item.names) == 1:
             slot = _Variance(self.model.index[item.names[0].name], item.kind == "stderr")
+        elif any(self.model.index[node.name] in self.variances for node in item.names):
+            raise NotAFormula
         else:
             return evaluator.attempt(item.value, target)
         if not is_moving:

@@ -9,7 +9,6 @@ import numpy as np
 
 from dsgec.commands.noprint import Survived
 from dsgec.commands.result import Result, carry_out
-from dsgec.diagnostics import Error
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.program import role_of
 from dsgec.interpreter.session import Session, implied
@@ -76,6 +75,8 @@ class Runner:
         if Role.REFUSED not in plan.stops_at:
             self._compile_ahead()
         self.stop = session.run(on_command)
+        if self.stop is None and plan.stops_at:  # What the job does next belongs to no command.
+            session.at = session.model.location
         session.note_skipped()
         return self.stop
 
@@ -113,19 +114,13 @@ class Runner:
         session = self.session
         survived = session.latest(Survived)
         has_solution = any(KEYWORDS[step.keyword].role in SOLVERS for step in self.steps)
-        if survived and not has_solution and "info" not in self.job.program.matlab_words():
+        if survived and not has_solution and not self.job.program.reads_info:
             raise survived.failure
         for diagnostic in session.usage.idle_flags():
             session.warn(diagnostic)
         is_whole = not self._has_passed_over and (self.stop is None or (has_done_stop and self._is_last()))
-        for diagnostic in session.usage.idle_statements() if is_whole and not survived else ():
+        for diagnostic in session.idle_statements() if is_whole else ():
             session.warn(diagnostic)
-
-    def survived_failure(self) -> Error:
-        """Gives the failure of the last command that has had no result under `noprint`."""
-        survived = self.session.latest(Survived)
-        assert survived is not None
-        return survived.failure
 
     def _is_last(self) -> bool:
         """Tells whether only skipped statements follow the stop."""

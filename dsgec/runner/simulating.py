@@ -50,7 +50,9 @@ def _random(runner: Runner, command: Command, name: str, shocks: Shocks | None) 
         method = extended_path.own_method(session, name, solving, options)
     else:
         method = or_raise(method_for(session, name, solving, keeps_to_bounds=keeps_to_bounds(runner)))
-    return extended_path.random_path(session, method, options, session.listed(perturbation), shocks)
+    result = extended_path.random_path(session, method, options, session.listed(perturbation), shocks)
+    session.steady.move_to(method.solution.steady, in_logs=method.solution.loglinear)
+    return result
 
 
 def keeps_to_bounds(runner: Runner) -> bool:
@@ -100,4 +102,8 @@ def _foreseen(runner: Runner, command: Command | None, shocks: Shocks | None) ->
             raise error("out-of-order", cause, hint=f"give `--periods {setup.periods}`")
         set_up(session, solver, setup)
     result = solve_prepared(session, solver, options, given)
-    return replace(result, path=result.path.logged()) if session.carried["loglinear"] else result
+    if not session.carried["loglinear"]:
+        return result
+    in_logs = replace(result, path=result.path.logged())
+    session.structures.take_logs()
+    return in_logs

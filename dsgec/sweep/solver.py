@@ -9,11 +9,11 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.diagnostics import Diagnostic, Error, Warn, ignore
-from dsgec.diagnostics.errors import error_from
+from dsgec.diagnostics.errors import SOLVER_ERRORS, error_from
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.overrides import Overrides
 from dsgec.interpreter.program import Origin, Program, read
-from dsgec.interpreter.session import SOLVER_ERRORS, Session, implied
+from dsgec.interpreter.session import Session, implied
 from dsgec.model.failure import Failure, Kind, or_raise
 from dsgec.model.growth import growth_fault
 from dsgec.model.solution import order_for, roots_at

@@ -91,3 +91,23 @@ def test_each_row_names_a_module_that_runs(module):
 )
 def test_names_in_earlier_pickles_are_found(module, name, now):
     assert pickle.loads(f"cdsgec.execution.{module}\n{name}\n.".encode()).__name__ == now
+
+
+def test_its_responses_are_drawn_in_percent():
+    figure = dsgec.loads(SMALL).command("stoch_simul")["irfs"].plot("x", units="percent")
+    assert max(line.get_ydata()[0] for line in figure.axes[0].lines) == approx(5)
+
+
+def test_its_spectra_run_over_frequencies():
+    density = dsgec.loads(SMALL).command("stoch_simul", spectral_density=True)["spectral_density"]["density"]
+    assert density.index[-1] == approx(3.14159265)
+
+
+def test_an_option_without_effect_gets_a_warning():
+    with pytest.warns(dsgec.ModelWarning, match="`drop` has no effect"):
+        dsgec.loads(SMALL).command("stoch_simul", drop=3)
+
+
+def test_a_command_without_a_result_says_so():
+    with pytest.raises(dsgec.UsageError, match="gives no result"):
+        dsgec.loads(SMALL).command("perfect_foresight_setup", periods=3)

@@ -185,3 +185,28 @@ class TestFailures:
         text = "var y; varexo e; model; y = y(-1) + 1 + e; end; steady(noprint); simul(periods=2);"
         with pytest.raises(dsgec.SteadyStateError):
             results(text)
+
+    def test_the_word_info_in_a_text_is_not_a_look_at_it(self):
+        with pytest.raises(dsgec.StabilityError):
+            results(FORWARD + "stoch_simul(order=1, noprint);\ndisp('more info');")
+
+    def test_a_caught_failure_leaves_no_earlier_response(self):
+        statements = "phi = 0.5; stoch_simul(order=1); phi = 2;\ntry\nstoch_simul(order=1);\nend\n"
+        with pytest.raises(dsgec.InputError, match="matlab-refused"):
+            results(FORWARD + statements + "set_param_value('phi', y_e(1) / 10);\nstoch_simul(order=1);")
+
+    @pytest.mark.parametrize("reader", ["rplot y;", "set_param_value('a', oo_.endo_simul(1, 1));\nsteady;"])
+    def test_a_caught_failure_leaves_no_path(self, reader):
+        text = """var y; varexo e; parameters a; a = 1; model; y^2 = a + e; end; initval; y = 1; end;
+        simul(periods=2); shocks; var e; periods 1; values -5; end;\ntry\nsimul(periods=2);\nend\n"""
+        with pytest.raises(dsgec.InputError):
+            results(text + reader)
+
+
+@pytest.mark.parametrize("method", ["perturbation", "perfect-foresight"])
+def test_simulate_stores_its_steady_state_and_path_in_the_same_units(tmp_path, method):
+    text = "var x; varexo e; model; x = 3 + e; end; stoch_simul(order=1, loglinear);"
+    run_on(tmp_path, text, "simulate", "--periods", 2, "--method", method, "--mat")
+    oo = scipy.io.loadmat(tmp_path / "out" / "results.mat", simplify_cells=True)["oo_"]
+    assert oo["steady_state"] == approx(np.log(3))
+    assert oo["endo_simul"] == approx(np.log([3, 3]))

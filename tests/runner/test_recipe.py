@@ -45,6 +45,8 @@ STATEMENTS = [
     "shocks; var e, u = 0.01; end;",
     "shocks(overwrite); var u = b; end;",
     "shocks; var u; stderr y; end;",
+    "shocks; var e, e = 1; end;",
+    "steady; shocks; var u; stderr x + c; end;",
     "steady;",
     "steady(nocheck);",
     "check;",
@@ -66,7 +68,7 @@ def outcome(prepare, model, values):
     st.lists(st.sampled_from(STATEMENTS), max_size=6),
     st.booleans(),
     st.sets(st.sampled_from("abc"), min_size=1),
-    st.lists(st.sampled_from([-1.0, 0.0, 0.2, 0.9]), min_size=3, max_size=3),
+    st.lists(st.sampled_from([-1.0, 0.0, 0.2, 0.9]), min_size=4, max_size=4),
 )
 def test_it_equals_a_whole_pass(statements, has_block, names, values):
     model = dsgec.loads(HEAD + BLOCK * has_block + "\n".join(statements) + "\nstoch_simul(order=1, irf=7);")
@@ -82,3 +84,17 @@ def test_a_plain_file_is_not_gone_through_again(monkeypatch):
     monkeypatch.setattr(Session, "run", lambda *given: pytest.fail("the statements were carried out"))
     solution = model.with_parameters({"a": 0.3}).solve()
     assert solution.irfs(1)["e"]["x"] == pytest.approx([0.6])
+
+
+@pytest.mark.parametrize(
+    ("statements", "impact"),
+    [
+        ("initval; x = a; end; steady; shocks; var e; stderr x; end;", 6),
+        ("shocks; var e; stderr a; end; shocks; var e, e = 1; end;", 1),
+    ],
+)
+def test_a_variance_takes_its_last_value_at_every_solve(statements, impact):
+    model = dsgec.loads(HEAD + statements)
+    for value in (0, 1, 1, 3):  # The check against a whole pass cannot tell the difference at 1 or 0.
+        solution = model.with_parameters({"a": value}).solve()
+    assert solution.irfs(1)["e"]["x"] == pytest.approx([impact])

@@ -38,6 +38,12 @@ def warnings_of(*lines):
         ((VARIANCE, "homotopy_setup; a, 0.6; end;", "steady;", SOLVE), 1),
         ((VARIANCE, SOLVE, "a = 0.9;"), 2),
         ((VARIANCE, SOLVE, VARIANCE), 2),
+        ((VARIANCE, SOLVE, "a = 0.9;", "disp('done')"), 2),
+        ((VARIANCE, SOLVE, "set_param_value('a', 0.9);"), 2),
+        (("parameters s; s = 1; shocks; var e; stderr s; end;", "s = 5;", SOLVE), 1),
+        ((VARIANCE, "shocks; var e = 4; end;", SOLVE), 0),
+        ((KNOWN, KNOWN.replace("shocks", "shocks(overwrite)"), SETUP, SOLVER), 0),
+        ((SETUP, SETUP, SOLVER), 0),
     ],
 )
 def test_a_statement_without_effect(lines, idle):
@@ -69,6 +75,7 @@ def test_an_option_without_effect(line):
         (VARIANCE, SOLVE, "a = 0.9;", "disp(a)"),
         ("shocks; var e; stderr 0; end;", KNOWN, SETUP, SOLVER),
         (VARIANCE, "check;"),
+        (VARIANCE, SOLVE, "a = 0.1; shocks; var e; stderr a; end;", "forecast;"),
     ],
 )
 def test_what_a_later_command_uses_gets_no_warning(lines):
