@@ -31,7 +31,8 @@ def run(session: Session, command: Command) -> "ResidResult":
     """Takes the current values, or those of `steady_state_model`, which do not last."""
     options = session.options(ResidOptions, command)
     compiled = session.program.compiled
-    session.state.need(())
+    model = session.model
+    session.state.need_computed((*model.needed_parameters, *model.variables, *model.shocks))
     session.usage.use(Topic.VALUES)
     if session.model.steady_block is None:
         return ResidResult(compiled, session.steady.values(), options)

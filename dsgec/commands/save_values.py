@@ -19,7 +19,7 @@ def run(session: Session, command: Command) -> "SavedValues":
     """Keeps the current values, for a later `load_params_and_steady_state` and for the file."""
     state = session.state
     model = session.model
-    state.need(name for name, fault in state.faults.items() if fault.code == "matlab-refused")
+    state.need_computed(state.faults)
     session.usage.use(Topic.PARAMETERS, Topic.VALUES)
     path = data.named_file(command, state, session.at)
     values = {name: state.get(name) for name in (*model.parameters, *model.variables, *model.shocks)}

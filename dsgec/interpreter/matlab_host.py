@@ -19,6 +19,8 @@ from dsgec.matlab.classes import INITIAL_VALUES
 from dsgec.model.failure import Failure
 
 _LABELS = re.compile(r"M_\.(fname|dname|H|\w+_(tex|long)|Correlation_matrix\w*|sigma_e_is_diagonal)$")
+# These go on with auxiliary variables, which differ from Dynare's. MATLAB lines get only the declared rows.
+_BY_VARIABLE = re.compile(r"(M_\.endo_names\w*|oo_\.(steady_state|dr\.ys|endo_simul))$")
 
 
 class Host:
@@ -93,7 +95,10 @@ class Host:
             self.state.usage.use(Option(field))
             return self.structures.read(path)
         self.has_touched_values = True
-        return None if self.state.spoilt else self.structures.read(path)
+        value = None if self.state.spoilt else self.structures.read(path)
+        if _BY_VARIABLE.match(path) and isinstance(value, np.ndarray | tuple):
+            return value[: len(self.model.variables)]
+        return value
 
     def write(self, path: str, value: object, at: Location) -> Unknown | None:
         self.has_touched_values = True
@@ -124,20 +129,17 @@ class Host:
         return {name: None if self.state.spoilt else np.ravel(series) for name, series in fields.items()}
 
     def _write_values(self, path: str, value: object, unknown: Unknown) -> None:
-        """Sets the current values. Those of auxiliary variables may be left out, and follow the others."""
+        """Sets the current values. Those of auxiliary variables follow the others."""
         is_of_variables = path == "oo_.steady_state"
         names = self.model.variables if is_of_variables else self.model.random_shocks
-        sizes = {len(names)}
-        if is_of_variables:
-            sizes.add(len(self.state.program.compiled.system.variables))
-        values = np.ravel(value) if _is_real(value) and np.size(value) in sizes else None  # type: ignore[call-overload, arg-type]
+        values = np.ravel(value) if _is_real(value) and np.size(value) == len(names) else None  # type: ignore[call-overload, arg-type]
         if values is not None and is_of_variables and self.state.in_logs:
             values = np.exp(values)
         for index, name in enumerate(names):
             self.state.set(name, unknown.refusal(f"`{name}`") if values is None else float(values[index]))
 
     def _write_path(self, path: str, value: object, unknown: Unknown) -> None:
-        """Edits the prepared path. The rows of auxiliary variables must stay as they are."""
+        """Edits the prepared path. With auxiliary variables only its shocks, as theirs would not follow."""
         structures = self.structures
         rows = structures.path_rows()
         before = self.read(path)
@@ -147,10 +149,10 @@ class Host:
             structures.prepared = unknown.refusal("the path")
         elif path == "oo_.exo_simul":
             rows[:, declared : declared + new.shape[1]] = new
-        elif np.array_equal(new[declared:], before[declared:], equal_nan=True):
-            rows[:, :declared] = new[:declared].T
-        else:
+        elif self.state.program.compiled_for_paths.system.auxiliaries:
             structures.prepared = unknown.refusal("the path")
+        else:
+            rows[:, :declared] = new.T
 
 
 def _is_real(value: object) -> bool:

@@ -1,6 +1,7 @@
 """Dynare's `options_`: the options that commands and MATLAB lines have set, and that carry over."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any, TypeVar
 
@@ -49,6 +50,12 @@ class CarriedOptions:
 
     def set(self, field: str, value: Any) -> None:
         self._values[field] = value
+
+    def reset(self, specs: Iterable[OptionSpec]) -> None:
+        """Gives their defaults back to the fields of those options that do not carry over."""
+        for spec in specs:
+            if spec.fields and not spec.carries:
+                self._values.update(dict.fromkeys(spec.fields, spec.default))
 
     def give(self, spec: OptionSpec, name: str, value: Any, offset: int, at: Location) -> None:
         """Takes in an option that a command is written with."""

@@ -95,6 +95,7 @@ class Session:
     def enter(self, statement: tree.Block | tree.Command) -> None:
         """Makes a statement the current one, and takes in a command's options."""
         self.at = self.program.source.locate(statement.at, len(statement.keyword))
+        self.carried.reset(KEYWORDS[statement.keyword].options.values())
         self.take_in(statement)
 
     def take_in(self, statement: tree.Block | tree.Command) -> None:

@@ -149,6 +149,10 @@ class State:
                     replace(first, notes=(*first.notes, note)) if is_news else first, *others
                 )
 
+    def need_computed(self, keys: Iterable[object]) -> None:
+        """Like `need`, but only for values of MATLAB code that was not run. Others are NaN in Dynare too."""
+        self.need([key for key in keys if key in self.faults and self.faults[key].code == "matlab-refused"])
+
     def need_covariance(self) -> None:
         """Raises the reason why a variance or a covariance has no value, if one has none."""
         self.need([key for key in self.faults if isinstance(key, tuple)])

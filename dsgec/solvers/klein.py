@@ -14,6 +14,7 @@ from dsgec.solvers.roots import RANK_TOLERANCE, Roots, judge
 
 _SHORTCUT_FROM = 16  # With fewer roots, reordering costs next to nothing.
 _WIDE_MARGIN = 1e-5  # Far above RANK_TOLERANCE, and above what the shortcut can lose.
+_WIDE_GAP = 1e-3  # Closer roots go to the full method, which refuses them if it cannot tell them apart.
 
 
 def solve(system: Matrices, criterium: float) -> tuple[Roots, Array | None]:
@@ -48,6 +49,9 @@ def _plain_response(schur: qz.Schur, states: int, criterium: float) -> Array | N
     """Computes the response by a shortcut if the model is determinate by a wide margin, or gives None."""
     stable = schur.stable(criterium)
     if len(stable) < _SHORTCUT_FROM or not 0 < states == np.count_nonzero(stable):
+        return None
+    moduli = np.abs(schur.roots)
+    if not moduli[~stable].min(initial=np.inf) > moduli[stable].max() + _WIDE_GAP:
         return None
     basis = schur.quick_basis(stable)
     if basis is None:

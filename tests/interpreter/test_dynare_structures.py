@@ -85,6 +85,7 @@ def test_field(equation, expression, expected):
     [
         ("y = diff(x_1) + e;", "", "M_.endo_nbr"),
         ("y = a*y(+2) + e;", "", "M_.nfwrd"),
+        ("y = a*y(-2) + e(-1);", "", "oo_.steady_state(3)"),
         ("y = e;", "M_.endo_names_long{1} = 'new';", "M_.endo_names_long{1}"),
         ("y = y(-1) + 1 + e;", "", "get_mean('y')"),
         ("y = e;", RESPONSES, "get_irf('e', 'y')"),

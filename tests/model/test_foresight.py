@@ -134,8 +134,8 @@ def test_another_method_does_not_set_the_path_up():
 def test_matlab_can_edit_the_prepared_shocks_or_is_refused():
     solve = SOLVE.replace("; ", ";\noo_.exo_simul(2, 1) = 5;\n")
     assert path("", solve, edited(MODEL, "d(-2)", "d"))["p"] == approx(price([1, 5]))
-    of_auxiliary = solve.replace("exo_simul(2", "endo_simul(3")
-    assert failure(MODEL + of_auxiliary, "simulate").code == "matlab-refused"
+    with_auxiliaries = solve.replace("exo_simul(2", "endo_simul(2")
+    assert failure(MODEL + with_auxiliaries, "simulate").code == "matlab-refused"
 
 
 def test_a_path_that_does_not_exist_is_an_error():

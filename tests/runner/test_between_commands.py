@@ -46,6 +46,9 @@ class TestOptions:
         text = AR1.replace("y = x", "y = exp(x)") + "stoch_simul(order=1, irf=0); stoch_simul;"
         assert results(text)[1]["order"] == 2
 
+    def test_options_shows_the_order_of_the_last_command(self, tmp_path):
+        assert stored(tmp_path, AR1 + "stoch_simul(order=1); stoch_simul;")["options_"]["order"] == 2
+
     def test_the_length_of_an_extended_path_asks_for_no_simulation(self):
         last = results(AR1 + "extended_path(periods=150); stoch_simul(order=1, irf=0);")[1]
         assert last["moments"]["variance"]["x"] == approx(4 / 3)
@@ -154,6 +157,10 @@ class TestFailures:
             "try\nstoch_simul(order=1);\ncatch\nset_param_value('phi', 0.5);\nend\nstoch_simul(order=1);"
         )
         assert results(FORWARD + statements)[-1]["moments"]["variance"]["y"] == approx(1)
+
+    def test_resid_refuses_a_value_that_matlab_has_not_computed(self):
+        with pytest.raises(dsgec.InputError, match="matlab-refused"):
+            results(FORWARD + "set_param_value('phi', randn);\nresid;")
 
     def test_try_does_not_catch_a_refusal(self):
         with pytest.raises(dsgec.InputError, match="not supported"):
