@@ -34,6 +34,12 @@ def grouped(pairs: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
     return [(code(names), summary) for summary, names in groups.items()]
 
 
+def default(value: object) -> str:
+    if not value:
+        return ""
+    return f"{value:.7g}" if isinstance(value, int | float) else code([str(value)])
+
+
 def reference() -> str:
     statements = (
         (code([word]), spec.summary, code(n for n, own in spec.options.items() if own.effect == "used"))
@@ -50,7 +56,7 @@ def reference() -> str:
     used = dict.fromkeys(
         (
             code([name]),
-            f"{spec.default:.7g}" if spec.default and spec.kind != "flag" else "",
+            default(spec.default),
             "yes" if spec.carries else "no",
             spec.summary,
         )

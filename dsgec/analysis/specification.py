@@ -92,6 +92,7 @@ def _slips(
         for diagnostic in observed.unobserved_errors(statement, statements, kinds, source):
             yield replace(diagnostic, severity="warning", code="ignored-input")
     yield from typos.misspelt_parameters(statements, symbols, source)
+    yield from typos.misspelt_structures(statements, source)
     yield from typos.misspelt_tags((item for item in items if isinstance(item, tree.Equation)), source)
 
 

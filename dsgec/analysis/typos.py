@@ -9,12 +9,15 @@ from dsgec.analysis.symbols import Symbols, of_kind
 from dsgec.diagnostics import Diagnostic, Fix, Location, closest, warning
 from dsgec.matlab import mentioned_names, plain_assignments
 from dsgec.syntax import tree
+from dsgec.syntax.keywords import FIELDS
 from dsgec.syntax.scanner import without_comments
 from dsgec.syntax.source import Source
 
 _TAGS_WITH_EFFECT = ("mcp", "static", "dynamic", "name")
 # More unused names than this are left over from another version of the model, so only sure slips count.
 _MOST_SLIPS = 4
+_COPY = re.compile(r"\s*=\s*(\w+)\s*[;,\n]")
+_FIELD_SETTING = re.compile(r"(?i)(?:^|[;,])\s*(options?_*|m_*)\.(\w+)(?:\([^()]*\))?\s*=(?!=)")
 _WORD = re.compile(r"(?<!\w)[^\W\d]\w*")
 
 
@@ -31,8 +34,38 @@ def misspelt_parameters(
     assignments = Counter(node.name for node in assigned)
     mentions = Counter(_WORD.findall(without_comments(source.text)))
     unused = [node for node in assigned if mentions[node.name] <= assignments[node.name]]
+    # As in `rho0 = rho;`, a copy of a parameter is no attempt to set it.
+    unused = [node for node in unused if not _is_copy(node, symbols, source)]
     if unused:
         yield from near_parameters(unused, _parameters_with_values(statements, symbols), source.locate)
+
+
+def _is_copy(target: tree.Name, symbols: Symbols, source: Source) -> bool:
+    copied = _COPY.match(source.text, target.at + len(target.name))
+    return copied is not None and copied[1] in symbols and closest(target.name, [copied[1]]) is not None
+
+
+def misspelt_structures(
+    statements: Sequence[tree.Statement | tree.Native], source: Source
+) -> Iterator[Diagnostic]:
+    """Warns where a field of `options_` or `M_` is set in an unused struct of nearly that name."""
+    lines = [statement for statement in statements if isinstance(statement, tree.Native)]
+    settings = [(line, match) for line in lines for match in _FIELD_SETTING.finditer(line.text)]
+    settings = [(line, match) for line, match in settings if match[1] not in ("options_", "M_")]
+    if not settings:
+        return
+    assignments = Counter(match[1] for _, match in settings)
+    mentions = Counter(_WORD.findall(without_comments(source.text)))
+    for line, match in settings:
+        name, field = match.groups()
+        meant = "M_" if name.lower().startswith("m") else "options_"
+        is_field = field in (("params", "Sigma_e") if meant == "M_" else FIELDS)
+        if is_field and mentions[name] <= assignments[name]:
+            place = source.locate(line.at + match.start(1), len(name))
+            cause = f"`{name}` is set and never used, and `{meant}.{field}` stays as it was"
+            yield warning(
+                "possible-typo", cause, place, hint=f"did you mean `{meant}`?", fix=Fix(place, meant)
+            )
 
 
 def _parameters_with_values(

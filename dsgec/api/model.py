@@ -15,6 +15,7 @@ from dsgec.diagnostics.errors import blaming
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.overrides import Overrides, sunspots_for
 from dsgec.interpreter.program import Origin, Program, read
+from dsgec.interpreter.usage import idle_flag
 from dsgec.model.failure import or_raise
 from dsgec.runner import jobs, plans
 from dsgec.runner.runner import Runner, order_of
@@ -200,7 +201,10 @@ class Model:
             first = or_raise(first_solve(self._job(overrides)))
             with blaming(first.at):
                 steady = or_raise(first.steady_state())
-                return Solution(self, first, or_raise(first.solve(steady)))
+                solution = or_raise(first.solve(steady))
+        if overrides.pruning and not solution.pruning:
+            first.warn(idle_flag("pruning", "only perturbation above order 1 is pruned"))
+        return Solution(self, first, solution)
 
     def simulate(
         self,
@@ -245,7 +249,8 @@ class Model:
             out: A folder to write the results to. Without one, nothing is written.
 
         Returns:
-            The result of each command that has one, in order.
+            The result of each command that has one, in order. One that has failed inside `try` or under
+            `noprint` has the key "failure".
         """
         from dsgec.api.results import Result
         from dsgec.output.destination import Destination

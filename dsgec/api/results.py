@@ -7,8 +7,9 @@ import numpy as np
 
 from dsgec.api import figures
 from dsgec.api.guard import guarded, python_warning
-from dsgec.api.named import Grid, Named, Responses, Series, Tabular, Values
+from dsgec.api.named import Grid, Named, Responses, Series, Values
 from dsgec.arguments import check_choice
+from dsgec.arrays import Array
 from dsgec.output.figures.charts import Chart, Panels
 from dsgec.output.sections import Figures, NamedNumbers, Section, SeriesByName, Tabulated
 from dsgec.output.tables import Table
@@ -35,7 +36,7 @@ class Result(Mapping[str, Any]):
     def __init__(self, _step: Step) -> None:
         self.command = _step.keyword
         self.line = _step.line
-        self.tables: dict[str, Tabular] = {
+        self.tables: dict[str, Named[Array]] = {
             section.file.removesuffix(".csv"): _StoredTable(section.table)
             for section in _step.sections
             if isinstance(section, Tabulated | NamedNumbers) and section.file
@@ -87,8 +88,11 @@ class Result(Mapping[str, Any]):
         return self._charts
 
 
-class _StoredTable(Tabular):
+class _StoredTable(Named[Array]):
+    """A table's columns by name. `to_frame()` has its rows' labels too."""
+
     def __init__(self, table: Table) -> None:
+        super().__init__(dict(zip(table.columns, table.values.T.copy())))
         self._whole = table
 
     def _table(self) -> Table:

@@ -18,7 +18,7 @@ from dsgec.commands.charts import about_solution
 from dsgec.commands.methods import warn_of_unused_inputs
 from dsgec.diagnostics import error
 from dsgec.interpreter.overrides import METHODS, Overrides
-from dsgec.interpreter.usage import Flag, Usage
+from dsgec.interpreter.usage import Flag, Usage, idle_flag
 from dsgec.model import simulation
 from dsgec.model.dynare_terms import stored_arrays
 from dsgec.model.moments import moments
@@ -169,7 +169,11 @@ class Solution(Tabular):
             replic=replications or of_file.replic,
         )
         with guarded():
-            responses = impulse_responses(self._method(method, seed), self._variables, options)
+            chosen = self._method(method, seed)
+            responses = impulse_responses(chosen, self._variables, options)
+        for name, value in {"seed": seed, "replications": replications}.items():
+            if value is not None and chosen.is_linear:
+                self._first.warn(idle_flag(name, "first-order responses need no random paths"))
         return Responses(responses.paths, responses.definition, _about=self._about())
 
     def moments(self, lags: int | None = None) -> "Moments":

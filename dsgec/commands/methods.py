@@ -61,7 +61,8 @@ def method_for(
         if not (is_extended and diagnostic.code == "kink"):  # The path itself has the kinks.
             session.warn(diagnostic)
     if not solution.pruning or is_extended:
-        session.usage.decline("pruning", "only perturbation above order 1 is pruned")
+        is_linear = options.order > 1 and solution.order == 1
+        session.usage.decline("pruning", "a linear model is solved at order 1" if is_linear else "")
     if not is_extended:
         return SimulationMethod(solution, name, session.draws.seed, session.warn)
     bounds = path_bounds(compiled.system, steady.calibration) if is_bounded else []

@@ -14,6 +14,7 @@ from dsgec.interpreter.fields import Fields
 from dsgec.interpreter.session import Session
 from dsgec.matlab import Unknown
 from dsgec.model.path import SimulatedPath
+from dsgec.model.timeline import lags_by_name
 from dsgec.output.figures import series
 from dsgec.output.figures.series import About, Source
 from dsgec.output.sections import (
@@ -117,7 +118,10 @@ class PathResult(Result):
             yield "paths", series.paths([Source("", self.about, paths)], names, self._title)
             return
         names += [name for name, shock in path.shocks.items() if np.ptp(shock)]
-        paths = {name: np.concatenate([[path.initial[name]], paths[name]]) for name in names}
+        # `histval` leaves at 0 the variables that have no lag. That is no part of their path.
+        without_lag = set(path.variables) - set(lags_by_name(self.model)) if path.has_history else ()
+        start = path.initial | {name: np.nan for name in without_lag if not path.initial[name]}
+        paths = {name: np.concatenate([[start[name]], paths[name]]) for name in names}
         source = Source("", self.about, paths, np.arange(path.periods + 1))
         chart = series.paths([source], names, self._title, "Period 0 holds the initial values.")
         yield "paths", chart._replace(note=chart.note.replace("steady state", "terminal value"))

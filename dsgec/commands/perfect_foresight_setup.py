@@ -33,6 +33,7 @@ def set_up(session: Session, command: Command, options: SetupOptions) -> None:
         from dsgec.interpreter.data import use_initial_file
 
         use_initial_file(session.state, command, session.at, session.warn)
+    session.usage.wipe(Topic.PATH_EDIT, session.at)
     session.structures.prepared = prepare(
         session.steady, options.periods, with_news=with_news, endval_steady=options.endval_steady
     )

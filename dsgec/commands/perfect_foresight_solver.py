@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from dsgec.arrays import Array
 from dsgec.commands.path_result import PathResult
 from dsgec.diagnostics import Error, error, listing, warning
@@ -46,6 +48,8 @@ def solve_prepared(
         session.steady.need_values()
     if not program.compiled.has_bounds:
         session.usage.decline("lmmcp")
+    _warn_of_later_values(session, prepared)
+    session.structures.write("oo_.deterministic_simulation.status", 0.0)
     session.forget(PathResult)
     prepared.has_failed = True  # Until the solver comes back with a path.
     solved = perfect_foresight(
@@ -59,6 +63,7 @@ def solve_prepared(
         warn=session.warn,
     )
     prepared.has_failed = False
+    session.structures.write("oo_.deterministic_simulation.status", 1.0)
     prepared.timeline = solved.timeline
     if solved.terminal:  # As in Dynare, later commands see the terminal steady state that was found.
         session.steady.move_to(solved.terminal)
@@ -66,6 +71,7 @@ def solve_prepared(
         session.state.before_solver = BeforeSolver(start, problem.terminal.u)
     elif not prepared.is_edited_end:
         _warn_of_unsteady_end(session, prepared)
+    prepared.values_then = session.state.snapshot()
     result = PathResult(solved.path, session.model, printed=not options.noprint)
     session.remember(result)
     return result
@@ -81,6 +87,16 @@ def _prepared(session: Session, command: Command) -> PreparedPath:
         cause = f"`{command.keyword}` needs `{setup}` before it"
         raise error("out-of-order", cause, hint=f"add `{setup}(periods=200);`")
     return prepared
+
+
+def _warn_of_later_values(session: Session, prepared: PreparedPath) -> None:
+    """Warns if `steady` has moved the values since the set-up. The ledger reports a block alone."""
+    now = np.concatenate(session.state.current)
+    has_moved = not np.allclose(now, np.concatenate(prepared.values_then), rtol=1e-6, atol=1e-9)
+    if has_moved and not prepared.is_edited and not session.usage.idle_reason(Topic.VALUES):
+        cause = "the values have changed since the path was set up, and the path keeps its earlier ends"
+        hint = "put `initval`, `endval` and `steady` above the set-up"
+        session.warn(warning("ignored-input", cause, hint=hint))
 
 
 def _warn_of_unsteady_end(session: Session, prepared: PreparedPath) -> None:

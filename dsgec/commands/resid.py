@@ -28,7 +28,7 @@ class ResidOptions:
 
 
 def run(session: Session, command: Command) -> "ResidResult":
-    """Takes the current values, or those of `steady_state_model`, which do not last."""
+    """Takes the current values, or those of `steady_state_model`. As in Dynare, its parameters stay set."""
     options = session.options(ResidOptions, command)
     compiled = session.program.compiled
     model = session.model
@@ -36,7 +36,9 @@ def run(session: Session, command: Command) -> "ResidResult":
     session.usage.use(Topic.VALUES)
     if session.model.steady_block is None:
         return ResidResult(compiled, session.steady.values(), options)
-    return ResidResult(compiled, or_raise(closed_form(compiled, session.steady.calibration())), options)
+    of_block = or_raise(closed_form(compiled, session.steady.calibration()))
+    session.steady.keep_parameters(of_block)
+    return ResidResult(compiled, of_block, options)
 
 
 @dataclass(frozen=True, eq=False)

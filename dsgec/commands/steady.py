@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from dsgec.arrays import named
-from dsgec.commands.noprint import go_on_after
+from dsgec.commands.failed import FailedResult, go_on_after
 from dsgec.commands.resid import residual_sections
 from dsgec.commands.result import Result
 from dsgec.diagnostics import error
@@ -27,16 +27,17 @@ class SteadyCommandOptions:
     noprint: bool
 
 
-def run(session: Session, command: Command) -> "SteadyResult | None":
+def run(session: Session, command: Command) -> "SteadyResult | FailedResult":
     """Finds the steady state, by a homotopy if one is asked for."""
     options = session.options(SteadyCommandOptions, command)
+    if not options.homotopy_mode:
+        session.usage.decline("homotopy_steps homotopy_force_continue", "there is no `homotopy_mode`")
     steady = _by_homotopy(session, options) if options.homotopy_mode else session.steady.attempt()
     if isinstance(steady, Failure):
         # A path would start from the values as they are, so it must not go on without its steady state.
         if not options.noprint or session.program.first(SOLVERS - {Role.PERTURBATION}):
             raise steady.explain()
-        go_on_after(session, steady)
-        return None
+        return go_on_after(session, command, steady)
     session.steady.move_to(steady)
     return SteadyResult(steady, printed=not options.noprint)
 

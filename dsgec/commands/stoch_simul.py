@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from dsgec.commands.failed import INFO, FailedResult, go_on_after
 from dsgec.commands.methods import method_for, path_fields
-from dsgec.commands.noprint import INFO, go_on_after
 from dsgec.commands.path_result import PathResult, forget_path
 from dsgec.commands.stoch_simul_result import NO_SOLUTION, Sample, StochSimulOptions, StochSimulResult
-from dsgec.diagnostics import Error, error, warning
+from dsgec.diagnostics import Error, error, listing, warning
 from dsgec.diagnostics.errors import InputError, LimitError, PathError, UsageError
 from dsgec.interpreter.session import Session
 from dsgec.interpreter.usage import Topic
@@ -26,14 +26,11 @@ from dsgec.syntax.tree import Command
 T = TypeVar("T")
 
 
-def run(session: Session, command: Command, *, is_whole: bool = False) -> StochSimulResult | None:
+def run(session: Session, command: Command, *, is_whole: bool = False) -> StochSimulResult | FailedResult:
     """Solves the model at the current values, and computes what the options ask for.
 
     Args:
         is_whole: For `dsgec solve`. It has theoretical moments and prints all, whatever the file says.
-
-    Returns:
-        The result, or None if the solve has failed under `noprint`.
     """
     options = session.options(StochSimulOptions, command)
     variables = session.listed(command)
@@ -50,8 +47,7 @@ def run(session: Session, command: Command, *, is_whole: bool = False) -> StochS
         if is_whole or not options.noprint or method.kind not in INFO:
             raise method.explain()
         session.workspace.set("info", INFO[method.kind])
-        go_on_after(session, method)
-        return None
+        return go_on_after(session, command, method)
     try:
         result = compute(method, variables, options, is_whole=is_whole)
     except PathError:
@@ -207,6 +203,15 @@ def _note_usage(session: Session, result: StochSimulResult) -> None:
     elif not is_generalised:
         usage.decline("irf_from", "first-order responses are the same from every state")
         usage.decline("replic", "first-order responses need no random paths")
+    if not options.filter.active or not result.moments:
+        usage.decline("filtered_theoretical_moments_grid", "no theoretical moments are filtered")
+    rule = result.solution.rule
+    constant = [
+        f"`{name}`" for name in options.irf_shocks if not rule.covariance[result.solution.shocks[name]].any()
+    ]
+    if constant and options.irf and rule.covariance.any():
+        cause = f"`irf_shocks` lists {listing(constant)}, but a shock without a variance has no responses"
+        session.warn(warning("ignored-option", cause, hint="give it one in a `shocks` block"))
     if not (result.sample and result.sample.monte_carlo):
         usage.decline("jobs scheduler")
     if options.nomoments and not (result.is_whole or options.spectral_density or options.simul_replic > 1):

@@ -242,6 +242,11 @@ class Blocks:
             cause = f"the {what} of {' and '.join(names)} is {fault}: {value:.6g}"
             raise error("bad-covariance", cause, self.locate(entry.value.at), hint=hint)
         if entry.kind == "corr":
+            if value and not (state.covariance[first, first] and state.covariance[second, second]):
+                cause = "this correlation has no effect: one of its shocks has no variance"
+                hint = "give both their variances in this block, or above it"
+                self.warn(warning("ignored-input", cause, self.locate(entry.at), hint=hint))
+                self.usage.use_slot(Topic.COVARIANCE, key)
             value *= apply("sqrt", float(state.covariance[first, first] * state.covariance[second, second]))
         value = value * value if entry.kind == "stderr" else value
         state.covariance[first, second] = state.covariance[second, first] = value

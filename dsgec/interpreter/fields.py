@@ -14,6 +14,12 @@ class Withheld(NamedTuple):
     value: object
 
 
+class Unstored(NamedTuple):
+    """A value that MATLAB lines get, and that would mislead beside the others in `results.mat`."""
+
+    value: object
+
+
 class Lazy(NamedTuple):
     """A value that is computed only if it is read."""
 

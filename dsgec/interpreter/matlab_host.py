@@ -112,6 +112,8 @@ class Host:
             self.state.faults[path] = unknown.refusal("the path")
         elif path.startswith("oo_.") or _LABELS.match(path):
             self.structures.write(path, None if isinstance(value, Unknown) else value)
+            if path in ("oo_.endo_simul", "oo_.exo_simul"):
+                self.state.usage.give(Topic.PATH_EDIT, f"this change to `{path}`", at)
             if path.split(".")[1] == "dr":
                 self.structures.edited_rule = unknown.refusal("the result")
         else:

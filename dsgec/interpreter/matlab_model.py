@@ -9,7 +9,7 @@ import numpy as np
 
 from dsgec.analysis.graph import leaves
 from dsgec.analysis.specification import Specification
-from dsgec.interpreter.fields import Fields, Withheld
+from dsgec.interpreter.fields import Fields, Unstored, Withheld
 from dsgec.interpreter.program import Program
 from dsgec.model.compiled import Compiled
 from dsgec.syntax import tree
@@ -27,7 +27,11 @@ def model_fields(program: Program) -> Fields:
     fields["fname"] = fields["dname"] = path.stem if path else Withheld("model")
     is_as_written = not _is_rewritten(model)
     fields |= _unless_it_differs(_reach_as_written(model), is_as_written)
-    fields |= _unless_it_differs(_counts(program), is_as_written and _has_dynares_auxiliaries(program))
+    counts = _unless_it_differs(_counts(program), is_as_written and _has_dynares_auxiliaries(program))
+    if not has_dynares_order(program.compiled):
+        # Scripts use these as offsets into `oo_.dr`, which would pick the wrong rows of ours.
+        counts |= {name: Unstored(counts[name]) for name in counts if name not in ("endo_nbr", "eq_nbr")}
+    fields |= counts
     states = program.compiled.structure.states[None, :] + 1.0
     return fields | _unless_it_differs({"state_var": states}, has_dynares_order(program.compiled))
 

@@ -11,6 +11,7 @@ from dsgec.interpreter.state import GivenValues
 from dsgec.interpreter.steady import SteadyStates
 from dsgec.interpreter.usage import Topic
 from dsgec.matlab.classes import INITIAL_VALUES
+from dsgec.model.calibration import Point
 from dsgec.model.failure import or_raise
 from dsgec.model.news import KnownShock, learn
 from dsgec.model.path import PathProblem
@@ -27,6 +28,7 @@ class PreparedPath:
         as_set_up: The timeline's first values.
         starts_at_block: Whether `steady_state_model` has given the start.
         unsteady_end: The block that has given the end, if `steady` has not followed it.
+        values_then: The current values when it was set up, or last solved.
         has_failed: Whether the last solver has found no path, so that `timeline` must not pass for one.
     """
 
@@ -35,6 +37,7 @@ class PreparedPath:
     as_set_up: Array
     starts_at_block: bool
     unsteady_end: GivenValues | None
+    values_then: Point
     has_failed: bool = False
 
     @property
@@ -79,14 +82,14 @@ def prepare(steady: SteadyStates, periods: int, *, with_news: bool, endval_stead
         fill_timeline(state, timeline)
     if state.history is not None:
         timeline.set_history(state.history)
-    _check_news(steady, timeline, with_news)
+    _check_news(steady, timeline, with_news, {"initial": initial, "terminal": terminal})
     learn(timeline, state.news, 1, initial.u, terminal.u)
     state.usage.use(Topic.HISTORY, Topic.KNOWN_SHOCKS, Topic.DETERMINISTIC_SHOCKS)
     state.usage.use(Topic.VALUES if state.data is None else Topic.DATA)
     problem = PathProblem(timeline, initial, terminal, state.news, with_news)
     is_from_values = state.data is None and model.steady_block is None
     unsteady_end = state.given_by if is_from_values else None
-    return PreparedPath(problem, timeline, timeline.values.copy(), starts_at_block, unsteady_end)
+    return PreparedPath(problem, timeline, timeline.values.copy(), starts_at_block, unsteady_end, terminal)
 
 
 def _use_block(steady: SteadyStates, *, finds_own_end: bool) -> None:
@@ -133,7 +136,8 @@ def _warn_of_unused_block(steady: SteadyStates, given: GivenValues) -> None:
         steady.warn(warning("ignored-input", cause, given.at, hint=hint, notes=notes))
 
 
-def _check_news(steady: SteadyStates, timeline: Timeline, with_news: bool) -> None:
+def _check_news(steady: SteadyStates, timeline: Timeline, with_news: bool, bases: dict[str, Point]) -> None:
+    """Checks the shocks that are given by period. `bases` holds what `mshocks` may multiply."""
     for item in steady.state.news:
         if item.learnt_in > 1 and not with_news:
             cause = "`learnt_in` needs the solver for expectation errors"
@@ -142,6 +146,14 @@ def _check_news(steady: SteadyStates, timeline: Timeline, with_news: bool) -> No
         if isinstance(item, KnownShock) and item.last > timeline.periods + timeline.after:
             cause = f"the shock in period {item.last} comes after the last period, {timeline.periods}"
             raise error("bad-shock-path", cause, item.at, hint="raise `periods`")
+        if (
+            isinstance(item, KnownShock)
+            and item.how in bases
+            and item.learnt_in == 1
+            and not bases[item.how].u[item.shock]
+        ):
+            cause = "this has no effect: `mshocks` multiplies the shock's steady state, which is 0"
+            steady.warn(warning("ignored-input", cause, item.at, hint="use `shocks`, or set it in `initval`"))
         if item.learnt_in > timeline.periods:
             cause = f"this is learnt in period {item.learnt_in}, after the last period, {timeline.periods}"
             steady.warn(warning("ignored-input", cause, item.at, hint="raise `periods`"))

@@ -87,12 +87,6 @@ class Program:
         located = ((each, self.source.locate(each.at + len(each.text) - 1)) for each in lines)
         return [each for each, end in located if end.file != place.file or end.line > place.line]
 
-    @cached_property
-    def reads_info(self) -> bool:
-        """Whether MATLAB code looks at `info`, in which `stoch_simul` says how it has fared."""
-        lines = (each.text for each in self.statements if isinstance(each, tree.Native))
-        return any(re.search(r"(?<![\w.])info\b", re.sub(r"'[^']*'|\"[^\"]*\"", "", line)) for line in lines)
-
     def matlab_words(self, before: float = math.inf) -> frozenset[str]:
         """Lists the words in the lines of MATLAB that start before this offset."""
         return matlab.mentioned_names([each for each in self.statements if each.at < before])

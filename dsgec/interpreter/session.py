@@ -80,7 +80,6 @@ class Session:
                 try:
                     goes_on = self._carry_out(statement, on_command)
                 except SOLVER_ERRORS as failure:
-                    self.usage.use(*Topic)  # The failure may have come from any of them.
                     try:
                         statement = statements.throw(failure)
                     except StopIteration:
@@ -185,7 +184,8 @@ class Session:
         if self.state.spoilt:  # Code that was not run may have used anything.
             self.usage.use(*Topic)
         self.usage.use_slots(Topic.PARAMETERS, is_excused)
-        return self.usage.idle_statements()
+        self.usage.use(Topic.PATH_EDIT)
+        return self.usage.idle_statements(lambda at: "options_" in mentioned_names(program.matlab_after(at)))
 
     def note_skipped(self) -> None:
         """Says in one note how many statements were skipped."""

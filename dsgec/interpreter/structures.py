@@ -10,7 +10,7 @@ import numpy as np
 from dsgec.analysis.symbols import VARIABLE_KINDS
 from dsgec.arrays import Array
 from dsgec.diagnostics import Error
-from dsgec.interpreter.fields import Fields, Lazy, Withheld
+from dsgec.interpreter.fields import Fields, Lazy, Unstored, Withheld
 from dsgec.interpreter.matlab_model import model_fields
 from dsgec.interpreter.options import CarriedOptions
 from dsgec.interpreter.path_setup import PreparedPath
@@ -57,6 +57,8 @@ class Structures:
         while head and head not in fields:
             head = head.rpartition(".")[0]
         value = fields.get(head)
+        if isinstance(value, Unstored):
+            value = value.value
         if isinstance(value, Lazy):
             is_of_result = self._of_results.get(head) is value
             value = value.compute()
@@ -177,6 +179,8 @@ def _nested(fields: Mapping[str, object], root: str) -> dict[str, Any]:
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, Unstored):
+        return None
     while isinstance(value, Withheld | Lazy):
         value = value.value if isinstance(value, Withheld) else value.compute()
     return {name: _plain(item) for name, item in value.items()} if isinstance(value, dict) else value

@@ -27,7 +27,7 @@ class Topic(Enum):
     )
     COVARIANCE = (
         "no later command uses variances",
-        "they are for `stoch_simul` and `extended_path`; for a path, give `periods` and `values`",
+        "put it above `stoch_simul` or `extended_path`; for perfect foresight, give `periods` and `values`",
     )
     KNOWN_SHOCKS = (
         "no later command uses shocks that are given by period",
@@ -39,6 +39,7 @@ class Topic(Enum):
     )
     HOMOTOPY = "no later `steady` asks for a homotopy", "write `steady(homotopy_mode=1);`"
     DATA = "no later command uses the file", "put it above `perfect_foresight_setup`"
+    PATH_EDIT = "no path is set up yet", "put it between the set-up and the solver"
     PATH = "no solver follows it", "add `perfect_foresight_solver;`"
 
 
@@ -164,28 +165,32 @@ class Usage:
                 reason = self._reasons.get(Flag(name)) or _REASONS.get(name, "no command uses it")
                 yield idle_flag("sunspot" if name == "sunspots" else name.replace("_", "-"), reason)
 
-    def idle_statements(self) -> Iterator[Diagnostic]:
-        """Warns of each statement and option of the file that no command has used."""
+    def idle_statements(self, may_be_read_after: Callable[[Location], bool]) -> Iterator[Diagnostic]:
+        """Warns of each statement and option of the file that no command has used.
+
+        `may_be_read_after` tells whether MATLAB code below a place may read the options.
+        """
         self.settle()
-        if not self.solves:  # A file that solves nothing is a draft, or a part of another.
+        if not self.solves and not self._pending.get(Topic.PATH):  # It is a draft, or part of another file.
             return
         used = {at for _, at in self._used_places}
         replaced = [given for given in dict.fromkeys(self._replaced) if given.at not in used]
         reason = "a later statement replaces it before it is used"
-        yield from _idle(replaced, reason, "join the two, or remove this one")
+        yield from _idle(replaced, reason, "move it below that one, or remove one of the two")
         for topic, pending in self._pending.items():
             if isinstance(topic, Topic):
                 yield from _idle(list(pending.values()), *topic.value)
         if not any(name in self._flags for name in _RESHAPING_FLAGS):
-            yield from self._idle_options()
+            yield from self._idle_options(may_be_read_after)
 
-    def _idle_options(self) -> Iterator[Diagnostic]:
-        """Warns once for each line. Options that are set after the last command are for MATLAB code."""
+    def _idle_options(self, may_be_read_after: Callable[[Location], bool]) -> Iterator[Diagnostic]:
+        """Warns once for each line. Options that are set after the last command may be for MATLAB code."""
         idle = [
             (given, self._reasons.get(topic, "no command uses it"))
             for topic, pending in self._pending.items()
             for given in pending.values()
-            if isinstance(topic, Option) and given.commands < self.commands
+            if isinstance(topic, Option)
+            and (given.commands < self.commands or not may_be_read_after(given.at))
         ]
         idle.sort(key=lambda pair: (pair[0].at.file, pair[0].at.line, pair[0].at.column))
         for _, group in groupby(idle, key=lambda pair: (pair[0].at.file, pair[0].at.line)):

@@ -59,6 +59,7 @@ class Effects:
         self.caught: dict[Unknown, Error] = {}  # The failure behind each value that `catch` has given.
         self.own_functions: Collection[str] = ()
         self.failures = 0
+        self.last_failure: Unknown | None = None  # Of the last statement that could not be carried out.
         self._seen: set[Statement] = set()
         self._path_changed = False
         self._seed = 0
@@ -101,7 +102,8 @@ class Effects:
         """Notes what the calls that were not made might have done."""
         self.failures += 1
         self.check_calls(statement.names, statement.at)
-        return fault.unknown(statement.at)
+        self.last_failure = fault.unknown(statement.at)
+        return self.last_failure
 
     def check_calls(self, names: Collection[str], at: Location) -> None:
         for word in names:

@@ -276,6 +276,7 @@ class Workspace:
 
     def _try(self, block: Block, depth: int) -> _Flow:
         failures_before = self._effects.failures
+        known_before = self._effects.last_failure
         jump = None
         caught = None
         try:
@@ -290,7 +291,11 @@ class Workspace:
             jump = yield from self._catch(block, caught, depth)
         if is_certain:
             return jump
-        why = Unknown(block.header.at, "whether this `try` fails in MATLAB cannot be told")
+        reason = "whether this `try` fails in MATLAB cannot be told"
+        culprit = self._effects.last_failure
+        if culprit and culprit is not known_before:
+            reason += f", since on line {culprit.at.line} {culprit.reason}"
+        why = Unknown(block.header.at, reason)
         return self._blur(block, why) or jump
 
     def _catch(self, block: Block, failure: Error, depth: int) -> _Flow:

@@ -248,6 +248,7 @@ class _Foresight:
             details,
             initial=named(names, timeline.span(0, 0)[0]),
             terminal=named(names, timeline.span(timeline.periods + 1)[0]),
+            has_history=timeline.has_history,
             innovations=innovations,
         )
 

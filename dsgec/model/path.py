@@ -39,6 +39,7 @@ class SimulatedPath:
         details: What produced it, such as the order and the seed.
         initial: Variables and shocks in period 0 of a perfect-foresight path.
         terminal: The same in the period after its last.
+        has_history: Whether `initial` comes from `histval`.
         innovations: The columns from which `--shocks` gives this path again.
         with_dropped: The same with the dropped periods before them, if there are any.
     """
@@ -52,6 +53,7 @@ class SimulatedPath:
     in_logs: bool = False
     initial: Numbers | None = None
     terminal: Numbers | None = None
+    has_history: bool = False
     innovations: Paths | None = None
     with_dropped: Paths | None = None
 

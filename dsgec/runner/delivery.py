@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from dsgec.commands.failed import FailedResult
 from dsgec.diagnostics import Error, Warn, warning
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.usage import idle_flag
@@ -70,8 +71,11 @@ def deliver_run(job: Job, to: Destination, show: Show) -> list[Step]:
     runner = Runner(job, on_step)
     try:
         jobs.run(runner)
-    except Error:
-        if any(KEYWORDS[step.keyword].role in SOLVERS for step in runner.steps):
+    except Error as failure:
+        last = runner.steps[-1].result if runner.steps else None
+        if isinstance(last, FailedResult) and last.failure is failure:
+            runner.steps.pop()  # The error itself says it.
+        if any(KEYWORDS[step.keyword].role in SOLVERS and not step.has_failed for step in runner.steps):
             _keep_incomplete(runner, to)
         raise
     to.publish(_run_files(runner, to, complete=True), "run", inputs(job), runner.session.warn)

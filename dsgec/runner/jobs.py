@@ -39,11 +39,12 @@ def solve(runner: Runner) -> None:
 def finish_solving(runner: Runner) -> None:
     """Does the last step of `solve`."""
     from dsgec.commands import stoch_simul
+    from dsgec.commands.stoch_simul_result import StochSimulResult
 
     session = runner.session
     command = runner.perturbation_command()
     result = runner.carry_out(command, lambda: stoch_simul.run(session, command, is_whole=True))
-    assert result is not None
+    assert isinstance(result, StochSimulResult)
     # The job includes `steady`, so `oo_` has its result.
     session.steady.move_to(result.solution.steady, in_logs=result.solution.loglinear)
     runner.finish()

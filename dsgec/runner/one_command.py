@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dsgec.arguments import check_choice
-from dsgec.commands.noprint import Survived
+from dsgec.commands.failed import FailedResult
 from dsgec.commands.result import carry_out
 from dsgec.diagnostics import did_you_mean, error, warning
 from dsgec.interpreter.job import Job
@@ -15,7 +15,7 @@ from dsgec.interpreter.usage import Option
 from dsgec.runner import plans
 from dsgec.runner.runner import Runner, Step
 from dsgec.syntax import tree
-from dsgec.syntax.keywords import KEYWORDS, Role
+from dsgec.syntax.keywords import KEYWORDS
 from dsgec.syntax.options import EXAMPLES, convert
 
 
@@ -25,6 +25,7 @@ def one_command(job: Job, keyword: str, variables: Sequence[str], options: Mappi
     `variables` and `options` take the place of the file's own, where it has them.
     """
     check_choice("command", keyword, tuple(name for name, row in KEYWORDS.items() if row.module))
+    options = {name: value for name, value in options.items() if value is not None}
     asked = implied(keyword, **{name: _option(keyword, name, value) for name, value in options.items()})
     names = _names(job, keyword, [variables] if isinstance(variables, str) else variables or ())
     runner = Runner(job)
@@ -33,9 +34,8 @@ def one_command(job: Job, keyword: str, variables: Sequence[str], options: Mappi
     command = own._replace(options={**own.options, **asked.options}, names=names or own.names)
     session.take_in(asked)
     result = runner.carry_out(command, lambda: carry_out(session, command))
-    survived = session.latest(Survived)
-    if result is None and survived and KEYWORDS[keyword].role in (Role.PERTURBATION, Role.STEADY_STATE):
-        raise survived.failure
+    if isinstance(result, FailedResult):
+        raise result.failure
     if result is None:
         cause = f"`{keyword}` only prepares other commands, and gives no result"
         raise error("bad-argument", cause, hint="put it in the file, and ask for the command that uses it")

@@ -189,7 +189,7 @@ class _Tracer:
             self.after_steady = {*self.model.variables, *session.program.compiled.calibrated_parameters}
         elif role is Role.SETTING:
             carry_out(session, command)
-        elif role in plans.TO_PERTURBATION.carries_out:
+        elif role in plans.TO_PERTURBATION.carries_out or self.runner.is_needed_later(command):
             raise NotAFormula
         return True
 

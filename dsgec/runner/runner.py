@@ -7,8 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from dsgec.commands.noprint import Survived
+from dsgec.commands.failed import FailedResult
 from dsgec.commands.result import Result, carry_out
+from dsgec.diagnostics import Diagnostic, Location, count
+from dsgec.diagnostics.errors import SOLVER_ERRORS
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.program import role_of
 from dsgec.interpreter.session import Session, implied
@@ -30,6 +32,10 @@ class Step:
     line: int
     result: Result
     graph_format: tuple[str, ...] = ()
+
+    @property
+    def has_failed(self) -> bool:
+        return isinstance(self.result, FailedResult)
 
     @cached_property
     def sections(self) -> list[Section]:
@@ -64,7 +70,7 @@ class Runner:
             role = KEYWORDS[command.keyword].role
             if role in plan.stops_at or command.keyword == plan.stops_at_keyword:
                 return False
-            if role in plan.carries_out:
+            if role in plan.carries_out or self.is_needed_later(command):
                 self.carry_out(command, lambda: carry_out(session, command), is_kept=role in plan.keeps)
             elif role is not Role.MODEL and role is not Role.AID:
                 self._has_passed_over |= role is not Role.ANALYSIS or bool(command.options)
@@ -83,11 +89,18 @@ class Runner:
     def carry_out(self, command: tree.Command, work: Callable[[], R], *, is_kept: bool = True) -> R:
         """Does a command's work, and passes its result to `oo_`, to the ledger and to the job."""
         session = self.session
-        with session.at_command():
-            try:
+        try:
+            with session.at_command():
                 result = work()
-            finally:
-                session.usage.settle()
+        except SOLVER_ERRORS as failure:  # A `try` may catch it.
+            self._take(command, FailedResult.of(session, failure), is_kept)
+            raise
+        self._take(command, result, is_kept)
+        return result
+
+    def _take(self, command: tree.Command, result: Result | None, is_kept: bool) -> None:
+        session = self.session
+        session.usage.settle()
         session.usage.commands += 1
         if KEYWORDS[command.keyword].role in SOLVERS:
             session.usage.solves += 1
@@ -98,7 +111,6 @@ class Runner:
             self.steps.append(step)
             if self._on_step:
                 self._on_step(step)
-        return result
 
     def perturbation_command(self) -> tree.Command:
         """Gives the `stoch_simul` at which the pass has stopped. A file without one gets order 1."""
@@ -112,15 +124,29 @@ class Runner:
         Statements are judged only if no command was left out or is left over, as it might use them.
         """
         session = self.session
-        survived = session.latest(Survived)
-        has_solution = any(KEYWORDS[step.keyword].role in SOLVERS for step in self.steps)
-        if survived and not has_solution and not self.job.program.reads_info:
-            raise survived.failure
+        if failures := sum(step.has_failed for step in self.steps):
+            cause = (
+                f"{failures} of {count(len(self.steps), 'command')} failed; failure.json says where and why"
+            )
+            session.warn(Diagnostic("note", "failure-caught", cause, Location(session.at.file)))
         for diagnostic in session.usage.idle_flags():
             session.warn(diagnostic)
         is_whole = not self._has_passed_over and (self.stop is None or (has_done_stop and self._is_last()))
         for diagnostic in session.idle_statements() if is_whole else ():
             session.warn(diagnostic)
+
+    def is_needed_later(self, command: tree.Command) -> bool:
+        """Tells whether a command that the plan passes over leaves something for later statements."""
+        row = KEYWORDS[command.keyword]
+        program = self.job.program
+        if row.runs_steady_block and program.compiled.calibrated_parameters:
+            return True
+        return row.role is Role.ANALYSIS and "oo_" in self._words_before_solving
+
+    @cached_property
+    def _words_before_solving(self) -> frozenset[str]:
+        first = self.job.program.first({Role.PERTURBATION})
+        return self.job.program.matlab_words(first.at) if first else frozenset()
 
     def _is_last(self) -> bool:
         """Tells whether only skipped statements follow the stop."""

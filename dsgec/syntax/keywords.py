@@ -50,6 +50,7 @@ class Keyword(NamedTuple):
         lists: The kinds of names that may follow the command.
         completes_model: Whether it adds equations or variables, so that the model as written may lack some.
         needs_steady_state: Whether it solves for one, though it is no solver.
+        runs_steady_block: Whether the parameters that `steady_state_model` sets stay set after it.
         with_news: Whether it belongs to a path on which agents are surprised.
     """
 
@@ -62,6 +63,7 @@ class Keyword(NamedTuple):
     completes_model: bool = False
     needs_steady_state: bool = False
     with_news: bool = False
+    runs_steady_block: bool = False
 
     @property
     def support(self) -> Support:
@@ -297,7 +299,7 @@ KEYWORDS: dict[str, Keyword] = {
         Role.AID,
         "Shows the static residuals at the current values.",
         {"non_zero": flag("Shows only residuals that are not zero."), **formats("0 1")},
-    ),
+    )._replace(runs_steady_block=True),
     "check": _command(
         "check",
         Role.ANALYSIS,

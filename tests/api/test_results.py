@@ -111,3 +111,10 @@ def test_an_option_without_effect_gets_a_warning():
 def test_a_command_without_a_result_says_so():
     with pytest.raises(dsgec.UsageError, match="gives no result"):
         dsgec.loads(SMALL).command("perfect_foresight_setup", periods=3)
+
+
+def test_arguments_that_a_first_order_solution_ignores():
+    with pytest.warns(dsgec.ModelWarning, match="pruning` has no effect"):
+        solution = dsgec.loads(SMALL).solve(pruning=True)
+    with pytest.warns(dsgec.ModelWarning, match="seed` has no effect"):
+        solution.irfs(seed=1)

@@ -169,15 +169,17 @@ class TestFailures:
     def test_noprint_goes_on_with_a_warning(self):
         loop = "for v = [2 0.5]\nset_param_value('phi', v);\nstoch_simul(order=1, noprint);\nend"
         with warned() as warnings:
-            (only,) = dsgec.loads(FORWARD + loop).run()
-        assert only["parameters"]["phi"] == 0.5
+            failed, solved = dsgec.loads(FORWARD + loop).run()
+        assert failed["failure"] == "indeterminate"
+        assert failed["parameters"]["phi"] == 2
+        assert solved["moments"]["variance"]["y"] == approx(1)
         assert [each.code for each in warnings] == ["failure-under-noprint"]
 
     def test_info_tells_the_file_why(self):
         statements = "stoch_simul(order=1, noprint);\nset_param_value('c', info(1));\nphi = 0.5; stoch_simul;"
         assert results(FORWARD + statements)[-1]["parameters"]["c"] == 4
 
-    def test_a_run_with_no_solution_at_all_still_fails(self):
+    def test_a_file_with_nothing_to_go_on_to_still_fails(self):
         with pytest.raises(dsgec.StabilityError):
             results(FORWARD + "stoch_simul(order=1, noprint);")
 
@@ -193,9 +195,14 @@ class TestFailures:
         with pytest.raises(dsgec.SteadyStateError):
             results(text)
 
-    def test_the_word_info_in_a_text_is_not_a_look_at_it(self):
-        with pytest.raises(dsgec.StabilityError):
-            results(FORWARD + "stoch_simul(order=1, noprint);\ndisp('more info');")
+    def test_each_failed_pass_has_its_folder(self, tmp_path):
+        loop = "for v = [2 3]\nset_param_value('phi', v);\nstoch_simul(order=1, noprint);\nend"
+        assert "2 of 2 commands failed" in run_on(tmp_path, FORWARD + loop, "run").stderr
+        assert read_json(tmp_path / "out/02_stoch_simul/failure.json")["parameters"]["phi"] == 3
+
+    def test_a_refused_try_names_the_line_at_fault(self):
+        with pytest.raises(dsgec.InputError, match=r"on line 6 dsgec does not have `oo_\.made_up`"):
+            results(FORWARD + "phi = 0.5;\ntry\nv = oo_.made_up;\nstoch_simul(order=1);\nend")
 
     def test_a_caught_failure_leaves_no_earlier_response(self):
         statements = "phi = 0.5; stoch_simul(order=1); phi = 2;\ntry\nstoch_simul(order=1);\nend\n"
@@ -217,3 +224,25 @@ def test_simulate_stores_its_steady_state_and_path_in_the_same_units(tmp_path, m
     oo = scipy.io.loadmat(tmp_path / "out" / "results.mat", simplify_cells=True)["oo_"]
     assert oo["steady_state"] == approx(np.log(3))
     assert oo["endo_simul"] == approx(np.log([3, 3]))
+
+
+def test_resid_keeps_the_parameters_of_the_block_in_every_job():
+    text = """var y; varexo e; parameters s a; s = 1; a = 1; model; y = a*e; end; steady_state_model; s = 3; y = 0; end;
+    resid; shocks; var e; stderr s; end; stoch_simul(order=1, irf=1);"""
+    model = dsgec.loads(text)
+    assert model.run()[-1]["irfs"]["e"]["y"] == approx([3])
+    assert [model.with_parameters({"a": 2}).solve().irfs()["e"]["y"][0] for _ in range(3)] == approx([6] * 3)
+
+
+def test_solve_carries_out_a_command_whose_result_the_file_reads():
+    statements = "check;\nset_param_value('c', max(abs(oo_.dr.eigval)));\nstoch_simul(order=1);"
+    assert dsgec.loads(AR1 + statements).solve().parameters["c"] == approx(0.5)
+
+
+def test_offsets_into_the_rule_are_stored_only_where_they_fit(tmp_path):
+    assert "nstatic" not in stored(tmp_path, AR1 + SAMPLE)["M_"]
+    assert stored(tmp_path, AR1.replace("var x y", "var y x") + SAMPLE)["M_"]["nstatic"] == 1
+
+
+def test_a_solved_path_has_its_status(tmp_path):
+    assert stored(tmp_path, BOUNDED + "simul(periods=2);")["oo_"]["deterministic_simulation"]["status"] == 1

@@ -44,6 +44,20 @@ def warnings_of(*lines):
         ((VARIANCE, "shocks; var e = 4; end;", SOLVE), 0),
         ((KNOWN, KNOWN.replace("shocks", "shocks(overwrite)"), SETUP, SOLVER), 0),
         ((SETUP, SETUP, SOLVER), 0),
+        ((SETUP,), 0),
+        ((SETUP, "endval; e = 1; end; steady;", SOLVER), 2),
+        (("oo_.exo_simul(2, 1) = 1;", SETUP, SOLVER), 0),
+        ((KNOWN.replace("shocks", "mshocks"), SETUP, SOLVER), 0),
+        (
+            (
+                "parameters s; s = 1; shocks; var e; stderr s; end;",
+                "for v = 1:2",
+                "set_param_value('s', v);",
+                SOLVE,
+                "end",
+            ),
+            2,
+        ),
     ],
 )
 def test_a_statement_without_effect(lines, idle):
@@ -60,6 +74,9 @@ def test_a_statement_without_effect(lines, idle):
         "stoch_simul(order=1, nomoments, hp_filter=1600);",
         "options_.order = 1;\nstoch_simul;",
         "extended_path(periods=2, lmmcp);",
+        "stoch_simul(order=1, hp_ngrid=64);",
+        "steady(homotopy_steps=5); stoch_simul(order=1);",
+        "stoch_simul(order=1); options_.hp_filter = 1600;",
     ],
 )
 def test_an_option_without_effect(line):
@@ -143,3 +160,24 @@ def test_a_flag_without_effect(tmp_path, monkeypatch, arguments, words):
 def test_a_parameter_that_only_a_statement_reads_may_be_set(tmp_path):
     text = MODEL + "parameters size; shocks; var e; stderr size; end;"
     assert run_on(tmp_path, text, "solve", "--set", "size=2").stderr == ""
+
+
+@pytest.mark.parametrize("line", ["option_.hp_filter = 1600;", "options.irf = 3;", "M.params(1) = 0.2;"])
+def test_a_misspelt_structure(line):
+    assert warnings_of(VARIANCE, line, SOLVE) == [("possible-typo", 1)]
+
+
+def test_a_copy_of_a_parameter_is_no_slip():
+    assert warnings_of("parameters rho; rho = 1;", "rho0 = rho;") == []
+
+
+@pytest.mark.parametrize(
+    ("statements", "words"),
+    [
+        ("shocks; corr e, u = 0.5; end; stoch_simul(order=1);", "one of its shocks has no variance"),
+        ("stoch_simul(order=1, irf_shocks=(u));", "a shock without a variance has no responses"),
+    ],
+)
+def test_a_shock_that_lacks_its_variance(tmp_path, statements, words):
+    text = MODEL.replace("varexo e", "varexo e u").replace("+ k;", "+ k + u;") + VARIANCE + statements
+    assert words in run_on(tmp_path, text, "solve").stderr

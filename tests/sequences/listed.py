@@ -48,13 +48,23 @@ end
         after={"extended_path": "oo_.steady_state = kept_values;\nM_.endo_histval = kept_history;"},
     ),
     "a failed solve removes the responses that it should have replaced": Patch(
-        pattern=r"phi = 2;\nstoch_simul",
+        pattern=r"phi = 2;\n(try\n)?stoch_simul",
+        before={"stoch_simul": "thrown = [];\ntry"},
         after={
             "stoch_simul": """\
-if info(1) && options_.irf && isfield(oo_, 'irfs')
-for shock_name = M_.exo_names(getIrfShocksIndx())'
-oo_.irfs = rmfield(oo_.irfs, intersect(fieldnames(oo_.irfs), strcat(oo_.var_list, '_', shock_name{1})));
+catch thrown
 end
+if (~isempty(thrown) || info(1)) && options_.irf && isfield(oo_, 'irfs')
+listed_names = var_list_;
+if isempty(listed_names)
+listed_names = M_.endo_names;
+end
+for shock_name = M_.exo_names(getIrfShocksIndx())'
+oo_.irfs = rmfield(oo_.irfs, intersect(fieldnames(oo_.irfs), strcat(listed_names, '_', shock_name{1})));
+end
+end
+if ~isempty(thrown)
+rethrow(thrown);
 end"""
         },
     ),

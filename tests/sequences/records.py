@@ -267,7 +267,7 @@ def dsgec_record(folder, status):
     if (folder / "run.json").exists():
         for entry in read_json(folder / "run.json")["commands"]:
             files = {(folder / name).name: folder / name for name in entry["files"]}
-            if files:
+            if files and "failure.json" not in files:
                 values = {
                     name: numbers(value) for name, value in dsgec_values(entry["command"], files).items()
                 }
