@@ -97,7 +97,7 @@ class Program:
 
     @cached_property
     def read_names(self) -> frozenset[str]:
-        """The names that some statement or line of MATLAB may read."""
+        """The names that some statement or line of MATLAB may read. `#` locals do not count."""
         names = set(self.matlab_words())
         pending: list[object] = [each for each in self.statements if not isinstance(each, tree.Native)]
         while pending:
@@ -108,7 +108,9 @@ class Program:
                 names.update(re.findall(r"\w+", node.text))
             elif isinstance(node, tree.Option) and isinstance(node.value, str):  # An `mcp` tag.
                 names.update(re.findall(r"\w+", node.value))
-            if isinstance(node, tuple | dict):
+            if isinstance(node, tree.Block) and node.keyword == "model":
+                pending += (item for item in node.items if isinstance(item, tree.Equation))
+            elif isinstance(node, tuple | dict):
                 pending += node.values() if isinstance(node, dict) else node
         return frozenset(names)
 

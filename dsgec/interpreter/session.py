@@ -182,7 +182,7 @@ class Session:
             return not mentioned_names(program.matlab_after(at)).isdisjoint((name, "M_"))
 
         if self.state.spoilt:  # Code that was not run may have used anything.
-            self.usage.use(*Topic)
+            return iter(())
         self.usage.use_slots(Topic.PARAMETERS, is_excused)
         self.usage.use(Topic.PATH_EDIT)
         return self.usage.idle_statements(lambda at: "options_" in mentioned_names(program.matlab_after(at)))

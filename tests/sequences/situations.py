@@ -151,6 +151,24 @@ WITH_FAILED_SOLVE = [
     "complex_closed_form",
     "wrong_closed_form",
 ]
+WITH_AUXILIARIES = [
+    "logs_with_two_lags",
+    "correlations",
+    "two_lags",
+    "guess_with_two_lags",
+    "lags_out_of_order",
+    "lagged_shock",
+    "two_leads",
+    "led_shock",
+    "path_with_two_lags",
+    "path_with_lags_out_of_order",
+    "path_with_lagged_shock",
+    "path_with_two_leads",
+    "path_with_led_shock",
+    "extended_path_with_two_lags",
+    "sample_with_two_lags",
+    "setup_with_two_lags",
+]
 # The situations in which an expression differs for a reason that the docs list.
 LISTED = {
     "oo_.forecast.HPDinf.z": WITH_FORECAST,  # Dynare's bands are too narrow.
@@ -158,23 +176,14 @@ LISTED = {
     "oo_.autocorr{1}": ["filtered"],  # Dynare transposes it.
     "oo_.autocorr{3}": ["filtered"],
     "oo_.autocorr{end}": ["filtered", "fewer_results"],  # Dynare keeps the earlier command's lags.
-    "numel(fieldnames(oo_.irfs))": WITH_FAILED_SOLVE,  # Dynare keeps the earlier responses.
+    # Dynare keeps the earlier responses.
+    "numel(fieldnames(oo_.irfs))": ["caught_failure", *WITH_FAILED_SOLVE],
     "oo_.steady_state(1:3)": ["failing_closed_form"],  # Dynare keeps the point that has failed.
-    # The rows of auxiliary variables are dsgec's own.
-    "oo_.steady_state": [
-        "failing_closed_form",
-        "lagged_shock",
-        "path_with_lagged_shock",
-        "path_with_two_leads",
-    ],
-    "oo_.dr.ys": ["lagged_shock"],
-    "oo_.endo_simul": [
-        "path_with_two_lags",
-        "path_with_lags_out_of_order",
-        "path_with_lagged_shock",
-        "path_with_two_leads",
-        "setup_with_two_lags",
-    ],
+    # MATLAB lines get no rows of auxiliary variables.
+    "numel(M_.endo_names)": WITH_AUXILIARIES,
+    "oo_.steady_state": ["failing_closed_form", *WITH_AUXILIARIES],
+    "oo_.dr.ys": WITH_AUXILIARIES,
+    "oo_.endo_simul": WITH_AUXILIARIES,
     # Dynare does not sort the roots.
     "min(abs(oo_.dr.eigval), 1e6)": ["mixed_variable", "lags_out_of_order", "lagged_shock", "two_leads"],
     # Dynare adds a measure of the failure, and has more codes.
