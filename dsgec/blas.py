@@ -8,6 +8,7 @@ import contextlib
 import functools
 import os
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -19,11 +20,22 @@ def start_with_one_thread() -> None:
         os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
 
 
-def one_thread() -> contextlib.AbstractContextManager[Any]:
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
     """Limits BLAS for a `with` block in the user's process, whose own setting comes back afterwards."""
     if "scipy.linalg" not in sys.modules or _is_chosen():
-        return contextlib.nullcontext()
-    return _libraries().limit(limits=1)
+        yield
+        return
+    # threadpoolctl's own `limit` gathers all it knows of each library, which a loop of small solves feels.
+    counts = [(library, library.num_threads) for library in _libraries().lib_controllers]
+    several = [(library, count) for library, count in counts if count != 1]
+    for library, _ in several:
+        library.set_num_threads(1)
+    try:
+        yield
+    finally:
+        for library, count in several:
+            library.set_num_threads(count)
 
 
 def _is_chosen() -> bool:

@@ -9,6 +9,8 @@ from dsgec.model.compiled import Compiled
 from dsgec.solvers.steady.problem import Appearances
 from dsgec.solvers.system import Derivative
 
+_MOST_KEPT = 12
+
 
 class Static:
     """The static equations in the declared variables."""
@@ -20,7 +22,7 @@ class Static:
         self.written = self.model.static_equations
         self.parameters = parameters.copy()
         self.shocks = u
-        self._last: dict[tuple[int, bool], tuple[bytes, Array]] = {}
+        self._recent: dict[tuple[int, bool, bytes], Array] = {}
         self._system = module.STATIC
         self._bound = module.STATIC.bind(compiled.constants(module, parameters, np.zeros(module.DECLARED), u))
 
@@ -49,14 +51,15 @@ class Static:
         return Derivative(rows[endogenous], columns[endogenous], values[endogenous])
 
     def _evaluate(self, order: int, y: Array, *, absolute: bool = False) -> Array:
-        """Calls the generated module, unless the last such call was at the same point, as it often is."""
-        point = y.tobytes()
-        last = self._last.get((order, absolute))
-        if last is None or last[0] != point:
-            values = self._system.evaluate(order, np.concatenate([y, self.shocks]), self._bound, absolute)
-            last = (point, values)
-            self._last[order, absolute] = last
-        return last[1].copy()
+        """Calls the generated module, unless a recent call has given the same, as one often has."""
+        is_constant = order == 1 and self.compiled.is_statically_linear
+        key = order, absolute, b"" if is_constant else y.tobytes()
+        if key not in self._recent:
+            if len(self._recent) >= _MOST_KEPT:
+                self._recent.clear()
+            point = np.concatenate([y, self.shocks])
+            self._recent[key] = self._system.evaluate(order, point, self._bound, absolute)
+        return self._recent[key].copy()
 
     def leaf_value(self, leaf: graph.Node, y: Array) -> float:
         """Looks up a parameter, or a variable or shock of any date."""

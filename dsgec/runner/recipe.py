@@ -5,12 +5,13 @@ A file that does more with those names than arithmetic is not traced, and gets a
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dsgec.commands.result import carry_out
+from dsgec.commands.stoch_simul_result import StochSimulOptions
 from dsgec.diagnostics import Diagnostic, Error, Location, ignore
 from dsgec.diagnostics.errors import blaming
 from dsgec.diagnostics.message import placed
@@ -55,6 +56,16 @@ class _Recipe:
     results: frozenset[str | _Variance]
     steadies: list[tuple[SteadyOptions, Location]]
     told: list[Diagnostic]
+    _last_options: list[tuple[Overrides, StochSimulOptions]] = field(default_factory=list)
+
+    def options(self, overrides: Overrides) -> StochSimulOptions:
+        """Puts the flags over the file's options. A loop gives the same ones each time."""
+        for flags, options in self._last_options:
+            if flags == overrides:
+                return options
+        options = overrides.over(self.base.options)
+        self._last_options[:] = [(overrides, options)]
+        return options
 
     def calibration(self, job: Job) -> Calibration | None:
         """Computes the calibration at the job's values. Gives None if one is no number that fits its slot."""
@@ -104,10 +115,11 @@ def _by_recipe(job: Job, recipe: _Recipe) -> FirstSolve | Failure | None:
     if calibration is None:
         return None
     base = recipe.base
-    options = job.overrides.over(base.options)
+    options = recipe.options(job.overrides)
     compiled = job.program.compiled
-    with blaming(base.at):
-        expect_order(compiled, options.order)
+    if recipe.steadies:
+        with blaming(base.at):
+            expect_order(compiled, options.order)
     for diagnostic in recipe.told:
         job.warn(diagnostic)
     known = None
