@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from dsgec.diagnostics import Diagnostic, Error, Fix, Location, Warn, closest, error
-from dsgec.diagnostics.errors import error_from
+from dsgec.diagnostics.errors import InputError, error_from
 from dsgec.syntax.source import Source
 
 _MOST_ERRORS = 20
@@ -24,7 +24,7 @@ class ErrorCollector:
             yield
         except Error as failure:
             self.add(failure.diagnostics)
-            if failure.exit_status != 3 or len(self.errors) >= _MOST_ERRORS:
+            if not isinstance(failure, InputError) or len(self.errors) >= _MOST_ERRORS:
                 self.stop_on_errors()
 
     def add(self, errors: Iterable[Diagnostic]) -> None:

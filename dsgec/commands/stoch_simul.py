@@ -9,7 +9,8 @@ import numpy as np
 from dsgec.commands.failed import INFO, FailedResult, go_on_after
 from dsgec.commands.methods import method_for, path_fields
 from dsgec.commands.path_result import PathResult, forget_path
-from dsgec.commands.stoch_simul_result import NO_SOLUTION, Sample, StochSimulOptions, StochSimulResult
+from dsgec.commands.stoch_simul_options import StochSimulOptions
+from dsgec.commands.stoch_simul_result import NO_SOLUTION, Sample, StochSimulResult
 from dsgec.diagnostics import Error, error, listing, warning
 from dsgec.diagnostics.errors import InputError, LimitError, PathError, UsageError
 from dsgec.interpreter.session import Session

@@ -1,4 +1,4 @@
-"""The options and the result of `stoch_simul`."""
+"""The result of `stoch_simul`."""
 
 import io
 from collections.abc import Iterator
@@ -15,15 +15,16 @@ from dsgec.commands.check import CheckResult
 from dsgec.commands.methods import sunspot_fields
 from dsgec.commands.path_result import PathResult
 from dsgec.commands.result import Result
+from dsgec.commands.stoch_simul_options import StochSimulOptions
 from dsgec.diagnostics import Warn
 from dsgec.interpreter.fields import Fields, Lazy, Withheld
 from dsgec.interpreter.matlab_model import has_dynares_order
 from dsgec.model import inspection
 from dsgec.model.dynare_terms import dynare_terms, stored_arrays
 from dsgec.model.moments import MomentOptions
-from dsgec.model.responses import ImpulseResponses, ResponseOptions
+from dsgec.model.responses import ImpulseResponses
 from dsgec.model.simulation import SimulationMethod
-from dsgec.model.solution import PerturbationSolution, SolveOptions
+from dsgec.model.solution import PerturbationSolution
 from dsgec.output.documents import FORMAT
 from dsgec.output.figures import choice, series
 from dsgec.output.figures.charts import Curve, Panel, Panels
@@ -61,31 +62,6 @@ NO_SOLUTION: Fields = {
         *("variance_decomposition", "conditional_variance_decomposition", "contemporaneous_correlation"),
     )
 }
-
-
-@dataclass(frozen=True, kw_only=True)
-class StochSimulOptions(SolveOptions, ResponseOptions, MomentOptions):
-    """The options in the command's row, and the flags that it takes."""
-
-    periods: int
-    simul_replic: int
-    conditional_variance_decomposition: tuple[int, ...]
-    contemporaneous_correlation: bool
-    spectral_density: bool
-    nomoments: bool
-    nocorr: bool
-    nofunctions: bool
-    nomodelsummary: bool
-    noprint: bool
-    nograph: bool
-    graph_format: tuple[str, ...]
-    irf_plot_threshold: float
-    dr_display_tol: float
-    method: str | None = None
-    seed: int | None = None
-    replications: int | None = None
-    jobs: int = 1
-    scheduler: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from dsgec.diagnostics import Error, Location
+from dsgec.diagnostics.errors import InputError
 from dsgec.matlab.values import Fault, Unknown, Value, known, room, text, tidy
 from dsgec.syntax.files import Files
 
@@ -81,7 +82,7 @@ class Disk:
             if not matfile.is_mat(content) and path.suffix.lower() != ".mat":
                 return _table(self._files.text(path, at).text, name)
         except Error as failure:
-            if failure.exit_status != 3:
+            if not isinstance(failure, InputError):
                 raise
             raise Fault(f"{failure.diagnostics[0].cause} ({failure.diagnostics[0].hint})") from None
         saved = matfile.read(content, path.name, at)

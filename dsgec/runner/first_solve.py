@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsgec.commands.stoch_simul_result import StochSimulOptions
+from dsgec.commands.stoch_simul_options import StochSimulOptions
 from dsgec.diagnostics import Diagnostic, Error, Location
 from dsgec.diagnostics.errors import blaming
 from dsgec.diagnostics.message import placed

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsgec.commands.result import carry_out
-from dsgec.commands.stoch_simul_result import StochSimulOptions
+from dsgec.commands.stoch_simul_options import StochSimulOptions
 from dsgec.diagnostics import Diagnostic, Error, Location, ignore
 from dsgec.diagnostics.errors import blaming
 from dsgec.diagnostics.message import placed

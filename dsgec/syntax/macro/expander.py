@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dsgec import limits
 from dsgec.diagnostics import Diagnostic, Error, Location, Warn, did_you_mean, error, listing, warning
-from dsgec.diagnostics.errors import blaming
+from dsgec.diagnostics.errors import InputError, blaming
 from dsgec.syntax.files import Files
 from dsgec.syntax.macro import defines as outside
 from dsgec.syntax.macro.budget import CHARACTER, FILE_OR_MESSAGE, STATEMENT, Budget
@@ -46,7 +46,7 @@ class Expander:
             self._run(self._reader.read(file))
             self._warn_of_unused_defines(file)
         except Error as failure:
-            if failures is None or failure.exit_status != 3:
+            if failures is None or not isinstance(failure, InputError):
                 raise
             failures.append(failure)
         # A last, empty piece puts the end of the text at the end of the user's file.
