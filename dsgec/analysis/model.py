@@ -96,6 +96,12 @@ class Specification:
         return frozenset(leaves(roots, "parameter"))
 
     @cached_property
+    def read_parameters(self) -> frozenset[str]:
+        """The parameters that an equation or any line of `steady_state_model` reads."""
+        formulas = (assignment.local for assignment in self.steady_block or ())
+        return self.used_parameters.union(leaves(formulas, "parameter"))
+
+    @cached_property
     def closed_form_names(self) -> frozenset[str]:
         """Collects the names that `steady_state_model` assigns."""
         return frozenset(assignment.syntax.name for assignment in self.steady_block or ())

@@ -1,7 +1,7 @@
 """`resid`: the static equations' residuals at the current values."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from dsgec.interpreter.session import Session
 from dsgec.interpreter.usage import Topic
 from dsgec.model.calibration import Calibration
 from dsgec.model.compiled import Compiled, label
-from dsgec.model.failure import or_raise
+from dsgec.model.failure import Failure
 from dsgec.model.static import Static
 from dsgec.model.steady_state import closed_form
 from dsgec.output.sections import NamedNumbers, Notes, Record, Section, Tabulated
@@ -36,7 +36,12 @@ def run(session: Session, command: Command) -> "ResidResult":
     session.usage.use(Topic.VALUES)
     if session.model.steady_block is None:
         return ResidResult(compiled, session.steady.values(), options)
-    of_block = or_raise(closed_form(compiled, session.steady.calibration()))
+    calibration = session.steady.values()
+    of_block = closed_form(compiled, calibration)
+    if isinstance(of_block, Failure):  # As in Dynare, the file goes on: a later line may mend the values.
+        session.warn(replace(of_block.explain().diagnostics[0], severity="warning"))
+        undefined = np.full(len(model.variables), np.nan)
+        return ResidResult(compiled, replace(calibration, guess=undefined), options)
     session.steady.keep_parameters(of_block)
     return ResidResult(compiled, of_block, options)
 

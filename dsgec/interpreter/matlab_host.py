@@ -18,6 +18,7 @@ from dsgec.matlab import Unknown
 from dsgec.matlab.classes import INITIAL_VALUES
 from dsgec.model.failure import Failure
 
+_PATHS = ("oo_.endo_simul", "oo_.exo_simul")
 _LABELS = re.compile(r"M_\.(fname|dname|H|\w+_(tex|long)|Correlation_matrix\w*|sigma_e_is_diagonal)$")
 # These go on with auxiliary variables, which differ from Dynare's. MATLAB lines get only the declared rows.
 _BY_VARIABLE = re.compile(r"(M_\.endo_names\w*|oo_\.(steady_state|dr\.ys|endo_simul))$")
@@ -95,6 +96,8 @@ class Host:
             self.state.usage.use(Option(field))
             return self.structures.read(path)
         self.has_touched_values = True
+        if path in _PATHS:
+            self.state.usage.use(Topic.PATH_EDIT)
         value = None if self.state.spoilt else self.structures.read(path)
         if _BY_VARIABLE.match(path) and isinstance(value, np.ndarray | tuple):
             return value[: len(self.model.variables)]
@@ -106,13 +109,13 @@ class Host:
         unknown = value if isinstance(value, Unknown) else Unknown(at, reason)
         if path in ("oo_.steady_state", "oo_.exo_steady_state"):
             self._write_values(path, value, unknown)
-        elif path in ("oo_.endo_simul", "oo_.exo_simul") and self.structures.prepared:
+        elif path in _PATHS and self.structures.prepared:
             self._write_path(path, value, unknown)
         elif path in INITIAL_VALUES:
             self.state.faults[path] = unknown.refusal("the path")
         elif path.startswith("oo_.") or _LABELS.match(path):
             self.structures.write(path, None if isinstance(value, Unknown) else value)
-            if path in ("oo_.endo_simul", "oo_.exo_simul"):
+            if path in _PATHS:
                 self.state.usage.give(Topic.PATH_EDIT, f"this change to `{path}`", at)
             if path.split(".")[1] == "dr":
                 self.structures.edited_rule = unknown.refusal("the result")

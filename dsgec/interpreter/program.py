@@ -81,6 +81,13 @@ class Program:
     def commands(self) -> tuple[tree.Command, ...]:
         return tuple(statement for statement in self.statements if isinstance(statement, tree.Command))
 
+    @cached_property
+    def read_by_matlab(self) -> frozenset[str]:
+        """The words in MATLAB lines, but for the names that `set_param_value` is told to set."""
+        lines = (each.text for each in self.statements if isinstance(each, tree.Native))
+        rests = (re.sub(r"set_param_value\s*\(\s*['\"]\w+['\"]", "", line) for line in lines)
+        return frozenset(word for rest in rests for word in re.findall(r"\w+", rest))
+
     def matlab_after(self, place: Location) -> list[tree.Native]:
         """Lists the lines of MATLAB below a place, and those in other files."""
         lines = (each for each in self.statements if isinstance(each, tree.Native))

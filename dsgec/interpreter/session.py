@@ -176,10 +176,10 @@ class Session:
 
         def is_excused(name: Hashable, at: Location) -> bool:
             # A parameter that nothing reads anywhere is a leftover, which most files have.
-            if name not in self.model.closed_form_needs and name not in program.read_names:
+            if name not in self.model.read_parameters and name not in program.read_names:
                 return True
             # MATLAB lines may read it, whether or not dsgec carries them out.
-            return not mentioned_names(program.matlab_after(at)).isdisjoint((name, "M_"))
+            return name in program.read_by_matlab or "M_" in mentioned_names(program.matlab_after(at))
 
         if self.state.spoilt:  # Code that was not run may have used anything.
             return iter(())

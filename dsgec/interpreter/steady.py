@@ -40,7 +40,7 @@ class SteadyStates:
         state = self.state
         if is_used:
             # The bounds' own parameters count as they are evaluated.
-            state.usage.use_slots(Topic.PARAMETERS, lambda name, at: name in self.model.closed_form_needs)
+            state.usage.use_slots(Topic.PARAMETERS, lambda name, at: name in self.model.read_parameters)
         return Calibration(
             parameters=state.parameters,
             covariance=state.covariance,

@@ -246,3 +246,11 @@ def test_offsets_into_the_rule_are_stored_only_where_they_fit(tmp_path):
 
 def test_a_solved_path_has_its_status(tmp_path):
     assert stored(tmp_path, BOUNDED + "simul(periods=2);")["oo_"]["deterministic_simulation"]["status"] == 1
+
+
+def test_a_resid_before_the_values_are_there_does_not_stop_the_file():
+    text = """var y; varexo e; parameters a z; model; y = a*y(-1) + z + e; end;
+    steady_state_model; y = 2; z = (1 - a)*y; end; resid; a = 0.8; stoch_simul(order=1, irf=0);"""
+    assert results(text)[-1]["parameters"]["z"] == approx(0.4)
+    with warned():
+        assert dsgec.loads(text).solve().parameters["z"] == approx(0.4)
