@@ -203,7 +203,7 @@ class Model:
                 steady = or_raise(first.steady_state())
                 solution = or_raise(first.solve(steady))
         if overrides.pruning and not solution.pruning:
-            first.warn(idle_flag("pruning", "only perturbation above order 1 is pruned"))
+            first.warn(idle_flag("pruning"))
         return Solution(self, first, solution)
 
     def simulate(

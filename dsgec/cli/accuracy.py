@@ -36,7 +36,7 @@ def command(**given: Any) -> None:
         if given["orders"] and all(each.method == "extended-path" for each in chosen):
             console.warn(idle_flag("order", "the extended path has no order to compare"))
         if given["pruning"] and not any(each.pruning for each in chosen):
-            console.warn(idle_flag("pruning", "only perturbation above order 1 is pruned"))
+            console.warn(idle_flag("pruning"))
         job = flags.open_job(given, console.warn)
         to.check(("accuracy.json", "accuracy.csv"))
         compared = compare(job, chosen)

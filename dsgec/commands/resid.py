@@ -34,9 +34,9 @@ def run(session: Session, command: Command) -> "ResidResult":
     model = session.model
     session.state.need_computed((*model.needed_parameters, *model.variables, *model.shocks))
     session.usage.use(Topic.VALUES)
-    if session.model.steady_block is None:
-        return ResidResult(compiled, session.steady.values(), options)
     calibration = session.steady.values()
+    if model.steady_block is None:
+        return ResidResult(compiled, calibration, options)
     of_block = closed_form(compiled, calibration)
     if isinstance(of_block, Failure):  # As in Dynare, the file goes on: a later line may mend the values.
         session.warn(replace(of_block.explain().diagnostics[0], severity="warning"))

@@ -1,24 +1,22 @@
 """One pass through a file's statements."""
 
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 from typing import Any, TypeVar
-
-import numpy as np
 
 from dsgec import limits
 from dsgec.analysis.symbols import misuse
 from dsgec.arrays import Array, Numbers, named
 from dsgec.diagnostics import Diagnostic, Location, count, error
-from dsgec.diagnostics.errors import SOLVER_ERRORS, blaming, error_from
-from dsgec.diagnostics.message import placed
+from dsgec.diagnostics.errors import SOLVER_ERRORS, error_from
 from dsgec.interpreter.blocks import Blocks
 from dsgec.interpreter.draws import Draws
 from dsgec.interpreter.expressions import ExpressionEvaluator
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.matlab_host import Host
 from dsgec.interpreter.options import CarriedOptions
+from dsgec.interpreter.place import AtStatement
 from dsgec.interpreter.state import State
 from dsgec.interpreter.steady import SteadyStates
 from dsgec.interpreter.structures import Structures
@@ -31,7 +29,7 @@ from dsgec.syntax.options import OptionSpec
 T = TypeVar("T")
 
 
-class Session:
+class Session(AtStatement):
     """Carries out assignments, blocks and MATLAB lines, and hands each command to the runner.
 
     Attributes:
@@ -159,16 +157,6 @@ class Session:
     def latest(self, result_class: type[T]) -> T | None:
         """Gives the last result of this class."""
         return self._latest.get(result_class)
-
-    def warn(self, diagnostic: Diagnostic) -> None:
-        """Passes a warning on, at the current statement unless it has a place of its own."""
-        self.job.warn(placed(diagnostic, self.at))
-
-    @contextmanager
-    def at_command(self) -> Iterator[None]:
-        """Gives the current statement's place to errors that have none."""
-        with blaming(self.at), np.errstate(all="ignore"):
-            yield
 
     def idle_statements(self) -> Iterator[Diagnostic]:
         """Warns of each statement and option that no result has used, at the end of a whole run."""

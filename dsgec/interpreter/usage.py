@@ -72,6 +72,7 @@ _REASONS = {
     "drop": "only a random path has periods to drop",
     "pruning": "only perturbation above order 1 is pruned",
 }
+_UNUSED = "no command uses it"
 _RESHAPING_FLAGS = ("order", "method", "irf", "pruning")  # They may well leave some file's options idle.
 
 
@@ -131,7 +132,7 @@ class Usage:
 
     def idle_reason(self, topic: Hashable) -> str | None:
         """Says why an option has had no effect so far, if it has had none."""
-        return self._reasons.get(topic, "no command uses it") if self._pending.get(topic) else None
+        return self._reasons.get(topic, _UNUSED) if self._pending.get(topic) else None
 
     def take(self, name: str, topic: Hashable) -> None:
         """Notes that the running command has this option or flag. It is used unless the command declines."""
@@ -162,7 +163,7 @@ class Usage:
         for name, value in self._flags.items():
             is_negative = name in ("pruning", "drop") and not value  # Such a wish is met anyway.
             if name not in self._used_flags and not is_negative:
-                reason = self._reasons.get(Flag(name)) or _REASONS.get(name, "no command uses it")
+                reason = self._reasons.get(Flag(name)) or _REASONS.get(name, _UNUSED)
                 yield idle_flag("sunspot" if name == "sunspots" else name.replace("_", "-"), reason)
 
     def idle_statements(self, may_be_read_after: Callable[[Location], bool]) -> Iterator[Diagnostic]:
@@ -186,7 +187,7 @@ class Usage:
     def _idle_options(self, may_be_read_after: Callable[[Location], bool]) -> Iterator[Diagnostic]:
         """Warns once for each line. Options that are set after the last command may be for MATLAB code."""
         idle = [
-            (given, self._reasons.get(topic, "no command uses it"))
+            (given, self._reasons.get(topic, _UNUSED))
             for topic, pending in self._pending.items()
             for given in pending.values()
             if isinstance(topic, Option)
@@ -212,6 +213,7 @@ def _idle(statements: list[_Given], reason: str, hint: str) -> Iterator[Diagnost
         )
 
 
-def idle_flag(flag: str, reason: str) -> Diagnostic:
-    """Makes the warning for a flag that changes nothing."""
+def idle_flag(flag: str, reason: str | None = None) -> Diagnostic:
+    """Makes the warning for a flag that changes nothing, by default with that flag's usual reason."""
+    reason = reason or _REASONS[flag]
     return warning("ignored-flag", f"`--{flag}` has no effect: {reason}", hint="leave it out")

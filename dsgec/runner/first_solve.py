@@ -1,16 +1,11 @@
 """A file as of its first `stoch_simul`, frozen, for callers that solve it many times or keep the solution."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from dsgec.commands.stoch_simul_options import StochSimulOptions
-from dsgec.diagnostics import Diagnostic, Error, Location
-from dsgec.diagnostics.errors import blaming
-from dsgec.diagnostics.message import placed
+from dsgec.diagnostics import Error, Location
 from dsgec.interpreter.job import Job
+from dsgec.interpreter.place import AtStatement
 from dsgec.model.bounds import path_bounds
 from dsgec.model.calibration import Calibration
 from dsgec.model.failure import Failure
@@ -23,7 +18,7 @@ from dsgec.runner.runner import Runner
 
 
 @dataclass(frozen=True, eq=False)
-class FirstSolve:
+class FirstSolve(AtStatement):
     """All that solving and its results need, with no session.
 
     Attributes:
@@ -46,15 +41,6 @@ class FirstSolve:
     known_shocks_at: Location | None
     no_covariance: Error | None
     known: SteadyState | None
-
-    def warn(self, diagnostic: Diagnostic) -> None:
-        self.job.warn(placed(diagnostic, self.at))
-
-    @contextmanager
-    def at_command(self) -> Iterator[None]:
-        """Gives the command's place to errors that have none."""
-        with blaming(self.at), np.errstate(all="ignore"):
-            yield
 
     def steady_state(self) -> SteadyState | Failure:
         """Finds the steady state, and gives its warnings."""

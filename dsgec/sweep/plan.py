@@ -133,5 +133,5 @@ def prepare(job: Job, grid: Any, points: Any, statistics: Sequence[str]) -> Plan
     if job.overrides.order not in (None, 1) and not plan.needs_rule:
         plan.warn(idle_flag("order", "the status and the steady state are the same at every order"))
     if job.overrides.pruning and plan.order == 1:
-        plan.warn(idle_flag("pruning", "only perturbation above order 1 is pruned"))
+        plan.warn(idle_flag("pruning"))
     return plan
