@@ -1,0 +1,1 @@
+"""Estimation on arrays: the Kalman filter and smoother, priors, and the search for the mode."""
