@@ -3,10 +3,13 @@
 import functools
 import marshal
 import sys
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import ModuleType
 
 from dsgec import cache, resources
+from dsgec.analysis.graph import Node, ordered
+from dsgec.analysis.specification import Specification
 from dsgec.analysis.system import System
 
 
@@ -23,13 +26,36 @@ def load_module(system: System, order: int) -> ModuleType:
     Notes:
         A cache hit imports neither SymPy nor Jinja.
     """
-    name = f"model-{cache.key(system.fingerprint, str(order), _generator())}.code"
+    return _load((system.fingerprint, str(order)), lambda: _renderers().render(system, order))
+
+
+def load_pull_backs(system: System) -> ModuleType:
+    """Compiles or loads a system's derivatives in the parameters. See `templates/pull_back.py.jinja`."""
+    return _load((system.fingerprint, "pull-backs"), lambda: _renderers().render_pull_backs(system))
+
+
+def load_formulas(model: Specification, roots: Sequence[Node]) -> ModuleType:
+    """Compiles or loads expressions in the parameters, with their derivatives."""
+    nodes = ordered(roots)
+    place = {node: index for index, node in enumerate(nodes)}
+    operations = [(node.op, node.value, [place[arg] for arg in node.args]) for node in nodes]
+    content = ascii((operations, [place[root] for root in roots], model.parameters))
+    return _load((content, "formulas"), lambda: _renderers().render_formulas(model, roots))
+
+
+def _renderers() -> ModuleType:
+    from dsgec.codegen import render
+
+    return render
+
+
+def _load(key: tuple[str, str], source: Callable[[], str]) -> ModuleType:
+    """Runs the code that is cached under this key, or else compiles and caches the source."""
+    name = f"model-{cache.key(*key, _generator())}.code"
     if stored := cache.read(name):
         code = marshal.loads(stored)
     else:
-        from dsgec.codegen.render import render
-
-        code = compile(render(system, order), "<compiled model>", "exec")
+        code = compile(source(), "<compiled model>", "exec")
         cache.write(name, marshal.dumps(code))
     module = ModuleType("compiled_model")
     exec(code, module.__dict__)
@@ -43,5 +69,5 @@ def _generator() -> str:
     files = [
         file for part in ("analysis", "symbolic", "codegen") for file in sorted(package.glob(f"{part}/*.py"))
     ]
-    files.append(resources.folder("templates") / "module.py.jinja")
+    files += sorted(resources.folder("templates").glob("*.py.jinja"))
     return cache.key(sys.version, *(file.read_text("utf-8") for file in files))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from dsgec.analysis.graph import Node, ordered
 from dsgec.analysis.printing import Printer, Text
+from dsgec.analysis.specification import Specification
 
 _WIDTH = 88
 _MOST_OPERANDS = 12
@@ -23,6 +24,19 @@ class Code(NamedTuple):
 def identifier(prefix: str, name: str, index: int) -> str:
     """Makes a Python name from a model's name, or from its index if the name is not plain ASCII."""
     return f"{prefix}_{name}" if re.fullmatch(r"[A-Za-z0-9_]{1,40}", name) else f"{prefix}{index}"
+
+
+def parameter_names(model: Specification) -> list[str]:
+    """Makes the Python name of each parameter."""
+    return [identifier("p", name, index) for index, name in enumerate(model.parameters)]
+
+
+def leaf_names(model: Specification, variables: Sequence[str]) -> dict[tuple[str, str], str]:
+    """Gives the code for each leaf, by its kind and name. `variables` are the entries of `y`."""
+    names = {("parameter", name): code for name, code in zip(model.parameters, parameter_names(model))}
+    names |= {("pinned", name): f"({index} in pinned)" for index, name in enumerate(model.parameters)}
+    names |= {("steady", name): f"y[{index}]" for index, name in enumerate(variables)}
+    return names | {("steady", name): f"u[{index}]" for index, name in enumerate(model.shocks)}
 
 
 class PythonPrinter(Printer):
@@ -68,6 +82,8 @@ class PythonPrinter(Printer):
     def leaf(self, node: Node) -> str:
         if node.op in ("input", "constant"):
             return super().leaf(node)
+        if node.op == "seed":
+            return f"seeds[{node.value}]"
         return self._leaves[("steady", node.value[0]) if node.op == "variable" else (node.op, node.value)]
 
     def comparison(self, operator: str, left: Text, right: Text) -> Text:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from dsgec.analysis.graph import Node, leaves
 from dsgec.analysis.printing import Printer
+from dsgec.analysis.specification import Specification
 from dsgec.analysis.system import System, static
-from dsgec.codegen.python import Code, PythonPrinter, identifier
+from dsgec.codegen import sweeps
+from dsgec.codegen.python import Code, PythonPrinter, identifier, leaf_names, parameter_names
 from dsgec.codegen.templates import environment
 from dsgec.diagnostics import listing
 from dsgec.symbolic.derivatives import Differentiator
@@ -36,7 +38,13 @@ class TermTable(NamedTuple):
     constants: list[list[int]]
 
 
-def render(system: System, order: int, calibration: Mapping[str, float] | None = None) -> str:
+def render(
+    system: System,
+    order: int,
+    calibration: Mapping[str, float] | None = None,
+    *,
+    parameter_derivatives: bool = False,
+) -> str:
     """Writes the source of a system's NumPy module.
 
     Each equation is split into terms, terms of one shape are grouped, and each shape is differentiated
@@ -46,11 +54,27 @@ def render(system: System, order: int, calibration: Mapping[str, float] | None =
         system: The equations, with their auxiliary variables.
         order: The highest order of derivatives.
         calibration: Parameter values, in the order of their declaration, to store as `CALIBRATION`.
+        parameter_derivatives: Whether to add the functions of templates/pull_back.py.jinja.
 
     Returns:
         Python source that imports only NumPy, and `scipy.special` if a function needs it.
     """
-    return _Layout(system, order).render(calibration or {})
+    return _Layout(system, order).render(calibration or {}, parameter_derivatives)
+
+
+def render_pull_backs(system: System) -> str:
+    """Writes the source of a module with only a system's derivatives in the parameters."""
+    return _rendered("pull_back.py.jinja", sweeps.of_system(system), is_alone=True)
+
+
+def render_formulas(model: Specification, nodes: Sequence[Node]) -> str:
+    """Writes the source of a module with some expressions in the parameters, and their derivatives."""
+    return _rendered("pull_back.py.jinja", sweeps.of_formulas(model, nodes), is_alone=True)
+
+
+def _rendered(template: str, context: Mapping[str, object], **switches: bool) -> str:
+    jinja = environment(wrapped=_wrapped, quoted=lambda names: map(ascii, names))
+    return jinja.get_template(template).render(context, **switches)
 
 
 class _Layout:
@@ -62,13 +86,8 @@ class _Layout:
         self.graph = system.model.graph
         self.order = order
         model = self.model
-        self.parameters = [identifier("p", name, index) for index, name in enumerate(model.parameters)]
-        self.printer = PythonPrinter(
-            {("parameter", name): code for name, code in zip(model.parameters, self.parameters)}
-            | {("pinned", name): f"{index} in pinned" for index, name in enumerate(model.parameters)}
-            | {("steady", name): f"y[{index}]" for index, name in enumerate(model.variables)}
-            | {("steady", name): f"u[{index}]" for index, name in enumerate(model.shocks)}
-        )
+        self.parameters = parameter_names(model)
+        self.printer = PythonPrinter(leaf_names(model, model.variables))
         undated: dict[Node, Node] = {}
         self.dynamic = group_terms(self.graph, system.residuals)
         self.static = group_terms(
@@ -86,16 +105,12 @@ class _Layout:
         given = [self.graph.node("parameter", (), name) for name in model.parameters]
         self.slots = {node: slot for slot, node in enumerate([*given, *self.numbers, *self.computed])}
 
-    def render(self, calibration: Mapping[str, float]) -> str:
+    def render(self, calibration: Mapping[str, float], with_pull_backs: bool) -> str:
         system = self.system
         model = self.model
         printer = self.printer
-        n = len(system.variables)
         differentiator = Differentiator(self.graph)
-        dynamic = {
-            (name, lead): (lead + 1) * n + i for i, name in enumerate(system.variables) for lead in (-1, 0, 1)
-        }
-        dynamic |= {(name, 0): 3 * n + index for index, name in enumerate(model.shocks)}
+        dynamic = sweeps.columns_of_point(system)
         undated = {(name, 0): index for index, name in enumerate((*model.variables, *model.shocks))}
         context = {
             "version": __version__,
@@ -117,18 +132,16 @@ class _Layout:
                 "STATIC": self._tables(self.static, undated),
             },
         }
-        template = environment(wrapped=_wrapped, quoted=lambda names: map(ascii, names)).get_template(
-            "module.py.jinja"
-        )
-        return template.render(context, needs_scipy=printer.needs_scipy)
+        if with_pull_backs:
+            context |= sweeps.of_system(system)
+        context["needs_scipy"] = printer.needs_scipy or context.get("needs_scipy")
+        return _rendered("module.py.jinja", context, with_pull_backs=with_pull_backs, is_alone=False)
 
     def _closed_form(self) -> Code:
         """Writes the code of `steady_state_model`, which gives the variables and then the parameters."""
         model = self.model
-        graph = self.graph
         final = {assignment.syntax.name: assignment.value for assignment in model.steady_block or ()}
-        roots = [final.get(name) or graph.node("steady", (), name) for name in model.variables]
-        roots += [final.get(name) or graph.node("parameter", (), name) for name in model.parameters]
+        roots = sweeps.closed_form_results(model)
         return self.printer.code(
             roots, {node: identifier("s", name, i) for i, (name, node) in enumerate(final.items())}
         )

@@ -16,6 +16,12 @@ def largest(matrix: Array) -> float:
     return float(np.abs(matrix).max(initial=0.0))
 
 
+def squared_norm(matrix: Array) -> float:
+    """Adds up the squares of all entries, which is the quickest measure of a small matrix."""
+    entries = matrix.ravel("K")
+    return float(entries.dot(entries))
+
+
 def equilibrate(sizes: Array) -> tuple[Array, Array]:
     """Finds scales r and c for which each row and column of  r[i] sizes[i, j] c[j]  sums to about 1.
 
@@ -64,6 +70,10 @@ class Factors:
     def solve(self, right: Array) -> Array:
         """Solves A x = `right`, which is (n,) or (n, columns)."""
         return lapack.dgetrs(self.lu, self.pivots, right)[0] if right.size else np.zeros(right.shape)
+
+    def solve_transposed(self, right: Array) -> Array:
+        """Solves A' x = `right`, which is (n,) or (n, columns)."""
+        return lapack.dgetrs(self.lu, self.pivots, right, 1)[0] if right.size else np.zeros(right.shape)
 
 
 def factor(matrix: Array) -> Factors:

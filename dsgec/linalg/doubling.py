@@ -8,10 +8,12 @@ Joining two such spans gives one of the same form and twice the length, and x te
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.linalg.dense import factor, largest
+from dsgec.linalg.dense import factor, largest, squared_norm
 
 _MOST_STEPS = 30
+_MOST_SQUARINGS = 14
 _NEGLIGIBLE = 1e-100
+_ROUNDING = 1e-16
 
 
 def double(e: Array, y: Array, x: Array, f: Array) -> Array | None:
@@ -42,6 +44,30 @@ def double(e: Array, y: Array, x: Array, f: Array) -> Array | None:
             e = _flush(e @ e + forth[:, :states])
             y = y + forth[:, states:]
             f = _flush(back[:, states:])
+    return None
+
+
+def stein_sum(left: Array, right: Array, known: Array) -> Array | None:
+    """Solves  X = known + left X right,  by doubling the number of terms of its series.
+
+    Args:
+        left: (rows, rows).
+        right: (columns, columns).
+        known: (rows, columns).
+
+    Returns:
+        X, or None if the series does not settle soon.
+
+    References:
+        Smith (1968), "Matrix equation XA + BX = C".
+    """
+    total = known
+    for _ in range(_MOST_SQUARINGS):
+        total = total + left.dot(total).dot(right)
+        left = left.dot(left)
+        right = right.dot(right)
+        if squared_norm(left) * squared_norm(right) < _ROUNDING**2:
+            return total
     return None
 
 

@@ -67,6 +67,10 @@ class Calibration:
         """Looks up a parameter, a variable's guess or a shock's steady state."""
         return getattr(self, _HOMES[model.kind(name)]).item(model.index[name])
 
+    def pinned_places(self, model: Specification) -> set[int]:
+        """Gives the places of the pinned parameters, as the generated module takes them."""
+        return {model.index[name] for name in self.pinned if name in model.index}
+
     def with_values(self, model: Specification, values: Mapping[str, float]) -> "Calibration":
         """Makes the same calibration with other parameters, guesses or shocks. No other value follows."""
         arrays: dict[str, Array] = {}

@@ -10,7 +10,7 @@ from dsgec.analysis.graph import Node, leaves, ordered
 from dsgec.analysis.specification import ModelEquation
 from dsgec.analysis.system import System, static
 from dsgec.arrays import Array, Indices
-from dsgec.codegen.loading import load_module
+from dsgec.codegen.loading import load_module, load_pull_backs
 from dsgec.model.undefined import first_undefined
 from dsgec.solvers.steady.problem import Appearances
 from dsgec.solvers.system import Derivative, EquationLabel, Structure
@@ -39,6 +39,11 @@ class Compiled:
                 self.system, 1 if self.structure.linear else max(order, self.expected_order)
             )
         return self._module
+
+    @cached_property
+    def pull_backs(self) -> ModuleType:
+        """The generated derivatives in the parameters, which only a gradient needs."""
+        return load_pull_backs(self.system)
 
     def constants(self, module: ModuleType, parameters: Array, y: Array, u: Array) -> Array:
         """Computes the parts of the equations that hold no variable. Static and dynamic ones share them."""

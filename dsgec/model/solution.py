@@ -28,7 +28,7 @@ from dsgec.solvers.roots import CRITERIUM, Roots
 if TYPE_CHECKING:
     from dsgec.solvers.sunspots import Sunspots
 
-_KINDS = {
+STABILITY_KINDS = {
     "indeterminate": Kind.INDETERMINATE,
     "singular-model": Kind.INDETERMINATE,
     "no-stable-solution": Kind.NO_STABLE_SOLUTION,
@@ -198,7 +198,9 @@ def solve_around(steady: SteadyState, options: SolveOptions) -> PerturbationSolu
         solution = PerturbationSolution(steady, levels, roots, pruning, options.loglinear, tuple(warnings))
         solution.rule  # noqa: B018  A steady state that has no log is refused now, not at first use.
     except StabilityError as headline:
-        return Failure(_KINDS[headline.code], partial(_explained, steady, options, headline), headline)
+        return Failure(
+            STABILITY_KINDS[headline.code], partial(_explained, steady, options, headline), headline
+        )
     except InputError as refusal:
         return Failure.of(Kind.BAD_VALUES, refusal)
     return solution

@@ -145,7 +145,7 @@ def closed_form(compiled: Compiled, calibration: Calibration) -> Calibration | F
         or a failure if one of them is no real number.
     """
     model = compiled.system.model
-    pinned = {model.index[name] for name in calibration.pinned if name in model.index}
+    pinned = calibration.pinned_places(model)
     y, parameters = compiled.module().steady_state(
         calibration.parameters, calibration.shock_steady_state, calibration.guess, pinned
     )

@@ -10,7 +10,7 @@ from dsgec.syntax.functions import COMPARISONS
 
 Entries = dict[tuple[int, ...], Node]
 
-_LONGEST_PRODUCT = 6
+LONGEST_PRODUCT = 6
 
 
 class Differentiator:
@@ -69,7 +69,7 @@ class Differentiator:
                 leaf: graph.call("select", test, first.get(leaf, graph.zero), second.get(leaf, graph.zero))
                 for leaf in first | second
             }
-        if op == "product" and len(node.args) > _LONGEST_PRODUCT:
+        if op == "product" and len(node.args) > LONGEST_PRODUCT:
             half = len(node.args) // 2
             halves = (
                 graph.node(op, node.args[cut], node.value[cut]) for cut in (slice(half), slice(half, None))

@@ -38,6 +38,10 @@ class Factored:
             return self._columns * _least_squares(self._matrix, target)
         return self._columns * lapack.dgetrs(self._lu, self._pivots, target)[0]
 
+    def transposed_step(self, seeds: Array) -> Array:
+        """Solves J' w = -seeds, for a J that is not singular."""
+        return self._rows * lapack.dgetrs(self._lu, self._pivots, -self._columns * seeds, 1)[0]
+
     def largest_effects(self, sizes: Array) -> Array:
         """Computes |J⁻¹| sizes: the most that residuals of these sizes can move each variable."""
         if self.singular:
