@@ -42,7 +42,7 @@ def assign(
     header: Row, rows: list[Row], names: Sequence[str], *, refuse_unknown: bool
 ) -> tuple[dict[str, int], list[Labels]]:
     """Gives the positions of the columns that hold `names`, and the other columns that are not empty."""
-    named = _named_columns(header, names, refuse_unknown)
+    named = named_columns(header, rows, names, refuse_unknown)
     taken = set(named.values())
     others = []
     for column in range(len(header.cells)):
@@ -60,7 +60,8 @@ def assign(
     return named, others
 
 
-def _named_columns(header: Row, names: Sequence[str], refuse_unknown: bool) -> dict[str, int]:
+def named_columns(header: Row, rows: list[Row], names: Sequence[str], refuse_unknown: bool) -> dict[str, int]:
+    """Gives the positions of the columns that hold `names`."""
     exact = set(names)
     headings = set(header.cells)
     spellings: dict[str, list[str]] = {}
@@ -69,7 +70,7 @@ def _named_columns(header: Row, names: Sequence[str], refuse_unknown: bool) -> d
             spellings.setdefault(folded(name), []).append(name)
     spelt_exactly = {folded(name): name for name in exact & headings}
     named: dict[str, int] = {}
-    roles: set[str] = set()
+    roles: dict[str, int] = {}
     for column, heading in enumerate(header.cells):
         key = folded(heading)
         meanings = [heading] if heading in exact else spellings.get(key, [])
@@ -79,9 +80,11 @@ def _named_columns(header: Row, names: Sequence[str], refuse_unknown: bool) -> d
             cause = f"the column `{heading}` is ambiguous: it may be {listing(choices, joint='or')}"
             raise error("table-header", cause, header.locate(column), hint="spell it in the model's own case")
         if is_period:
-            if key in roles:
+            first = roles.setdefault(key, column)
+            if first != column and (
+                refuse_unknown or any(row.cell(first) != row.cell(column) for row in rows)
+            ):
                 raise _repeated(header, column, key)
-            roles.add(key)
         elif meanings or (key in spelt_exactly and refuse_unknown):
             name = meanings[0] if meanings else spelt_exactly[key]
             if named.setdefault(name, column) != column:

@@ -13,7 +13,7 @@ from dsgec.syntax.source import TextFile
 
 _ONE_COLUMN = "\n"  # No line holds it, so it cuts nothing.
 _DELIMITERS = (_ONE_COLUMN, ";", "\t", ",", "|", " ")
-_MOST_TITLE_LINES = 100
+MOST_TITLE_LINES = 100
 _REMARKS = ("# ", "% ", "// ", "```")
 _QUOTED_ROW_NAME = re.compile(r'"[^"]+"(?P<delimiter>[;\t, ])\s*[^\s;,]')
 
@@ -54,7 +54,7 @@ def _find_header(lines: list[Row], names: Sequence[str], file: str) -> tuple[Row
             delimiters = [declared[1]]
     best: tuple[Row, str] | None = None
     best_score = (False, False, 0, 0)
-    for line in lines[:_MOST_TITLE_LINES]:
+    for line in lines[:MOST_TITLE_LINES]:
         splits = [(_split_header(line, delimiter), delimiter) for delimiter in delimiters]
         has_names = best_score[0]
         if any(_is_data(row, has_names and delimiter != " ") for row, delimiter in splits):
@@ -71,7 +71,7 @@ def _find_header(lines: list[Row], names: Sequence[str], file: str) -> tuple[Row
         at = lines[0].locate() if lines else Location(file)
         cause = "the table has no header above its numbers" if lines else "the table is empty"
         raise error("table-header", cause, at, hint=f"start it with a line of names, from {listing(names)}")
-    _refuse_names_in_a_column(best[0], known)
+    refuse_names_in_a_column(best[0], known)
     return best
 
 
@@ -87,12 +87,13 @@ def _is_data(row: Row, after_header: bool) -> bool:
     return any(numeric) and (after_header or all(numeric))
 
 
-def _refuse_names_in_a_column(header: Row, known: set[str]) -> None:
-    first, *others = header.cells
+def refuse_names_in_a_column(header: Row, known: set[str], start: int = 0) -> None:
+    """Refuses a header whose cells from `start` on are a name and its values."""
+    first, *others = header.cells[start:]
     values = [cell for cell in others if cell]
     if folded(first) in known and values and all(map(NUMBER.fullmatch, values)):
         cause = f"the values of `{first}` run along a row, but each name must head a column"
-        raise error("table-header", cause, header.locate(), hint="transpose the table")
+        raise error("table-header", cause, header.locate(start), hint="transpose the table")
 
 
 def with_row_names(header: Row, rows: list[Row], names: Sequence[str], delimiter: str) -> Row:
@@ -115,12 +116,14 @@ def with_row_names(header: Row, rows: list[Row], names: Sequence[str], delimiter
     return header._replace(cells=["", *header.cells], delimiter="") if has_row_names else header
 
 
-def check_shape(header: Row, rows: list[Row], delimiter: str) -> None:
+def check_shape(header: Row, rows: list[Row], delimiter: str, allow_nameless: bool = False) -> None:
     """Refuses a table without rows, and a row whose cells do not fit under the header."""
     if not rows:
         raise error("table-row", "the table has no rows below its header", header.locate())
     first = next(column for column, heading in enumerate(header.cells) if heading)
     nameless = {column for column, heading in enumerate(header.cells) if not heading and column > first}
+    if allow_nameless:
+        nameless.clear()
     for row in rows:
         if row.text.count('"') % 2:
             hint = "close it; a cell cannot span lines"

@@ -34,7 +34,7 @@ _NOTE = re.compile(
 
 def data_rows(header: Row, below: list[Row], names: Sequence[str], *, by_period: bool) -> list[Row]:
     """Gives the rows below the header that hold data."""
-    rows = [row for row in below if not _is_empty(row)]
+    rows = [row for row in below if not is_empty(row)]
     model = next((row for row in rows if _has_values(row) and not _is_units(row)), None)
     if model is None:
         return rows
@@ -62,7 +62,7 @@ def check_empty_rows(header: Row, below: list[Row], rows: list[Row], blanks: boo
     """
     for row in below:
         could_be_a_period = len(row.cells) > 1 or len(header.cells) == 1
-        if row.line > rows[-1].line or not _is_empty(row) or not could_be_a_period:
+        if row.line > rows[-1].line or not is_empty(row) or not could_be_a_period:
             continue
         if blanks and len(row.cells) > 1 and row.line > rows[0].line:
             cause = "this empty row is ambiguous: it may be a period with no values, or a spacer"
@@ -74,7 +74,7 @@ def check_empty_rows(header: Row, below: list[Row], rows: list[Row], blanks: boo
             return
 
 
-def _is_empty(row: Row) -> bool:
+def is_empty(row: Row) -> bool:
     return not any(row.cells) and row.text.strip() != '""'  # The quotes are one missing value.
 
 

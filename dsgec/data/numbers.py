@@ -3,7 +3,7 @@
 import math
 import re
 
-from dsgec.data.rows import Row
+from dsgec.data.rows import Row, StoredNumber
 from dsgec.diagnostics import Error, error
 
 NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eEdD][-+]?\d++)?", re.ASCII)
@@ -12,6 +12,7 @@ _GROUPED = re.compile(
 )
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _ACCOUNTING_NEGATIVE = re.compile(r"\((?P<bracketed>[\d.,]+)\)|(?P<trailed>[\d.,]+)-")
+UNCOMPUTED = "#UNCOMPUTED"  # Stands for a formula that a workbook holds without its value.
 _MISSING = frozenset(
     ("", "nan", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "<na>", "null", "none", ".", "..", "...")
 )
@@ -47,12 +48,14 @@ class NumberReader:
             The number, or NaN for a missing value if those are allowed.
         """
         cell = row.cell(column)
+        if isinstance(cell, StoredNumber) and math.isfinite(float(cell)):
+            return float(cell)
         text = cell
         if not NUMBER.fullmatch(text):
             if self._blanks and is_missing(text):
                 return math.nan
             if not (grouped := _GROUPED.fullmatch(text)):
-                raise not_a_number(row, column, name)
+                raise not_a_number(row, column, name, self._blanks)
             text = text.replace(grouped["gap"], "")
         mark = next((mark for mark in ".," if mark in text), "")
         if mark and not (self._mark_is_certain and mark in self._first_with):
@@ -60,7 +63,7 @@ class NumberReader:
             self._mark_is_certain |= not _MAYBE_THOUSANDS.fullmatch(cell)
         value = to_float(text)
         if math.isinf(value):
-            raise not_a_number(row, column, name)
+            raise not_a_number(row, column, name, self._blanks)
         return value
 
     def check_decimal_mark(self) -> None:
@@ -78,13 +81,14 @@ class NumberReader:
             raise error("table-number", cause, row.locate(column), hint=hint)
 
 
-def not_a_number(row: Row, column: int, name: str) -> Error:
+def not_a_number(row: Row, column: int, name: str, blanks: bool = False) -> Error:
     """Makes the error for a cell that holds no number, with advice that fits what it does hold.
 
     Args:
         row: The cell's row.
         column: Its position in the row, from 0.
         name: What it should be a value of.
+        blanks: Whether a missing value would be allowed.
 
     Returns:
         The error to raise.
@@ -94,6 +98,9 @@ def not_a_number(row: Row, column: int, name: str) -> Error:
     if is_missing(cell):
         cause = f"this row has no value for `{name}`"
         hint = "fill it in; write 0 if it is zero"
+    elif cell == UNCOMPUTED:
+        cause = f"the formula in the column `{name}` was saved without its value"
+        hint = "open the workbook in a spreadsheet program, and save it again"
     elif cell.startswith("#"):
         cause = f"`{cell[:40]}` in the column `{name}` is a spreadsheet's error, not a number"
         hint = "mend the cell in the spreadsheet, and save the table again"
@@ -101,10 +108,12 @@ def not_a_number(row: Row, column: int, name: str) -> Error:
         hint = "write 0 if it is zero; if this row gives units, remove it"
     elif negative := _ACCOUNTING_NEGATIVE.fullmatch(cell):
         hint = f"if it is negative, write -{negative['bracketed'] or negative['trailed']}"
-    elif not any(character.isdecimal() for character in row.text):
+    elif row.left is None and not any(character.isdecimal() for character in row.text):
         hint = "write a plain number, like -0.25; if this row is a remark, start it with `# `"
     elif "%" in cell:
         hint = "write 0.01 for 1%, or 1 if it is in percent"
     else:
         hint = "write a plain number, like -0.25"
+    if blanks:
+        hint += "; for a missing value, write NaN"
     return error("table-number", cause, row.locate(column), hint=hint)

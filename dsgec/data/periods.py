@@ -11,7 +11,7 @@ from dsgec.data.rows import Row
 from dsgec.diagnostics import Error, Location, error, listing
 
 _PREFERENCE = ("period", "date", "time", "quarter", "month", "year", "dated", "maybe dated", "index")
-_FIRST_YEAR = 1500  # A smaller whole number counts periods.
+FIRST_YEAR = 1500  # A smaller whole number counts periods.
 _DIGITS = re.compile(r"[0-9]{1,9}")
 _NO_GAPS = "give one row to each period; if these rows do follow each other, number them from 1 instead"
 _PART_OF_A_YEAR = re.compile(r"[QTM]?(?P<part>\d\d?)|(?P<month>[^\W\d_]{3,10})\.?", re.IGNORECASE)
@@ -31,7 +31,7 @@ class Periods:
         """Gives the first label as a number, if the labels count periods and are no dates."""
         first = dates.as_number(self.labels[0])
         last = dates.as_number(self.labels[-1])
-        is_count = first.is_integer() and first < _FIRST_YEAR and last - first == len(self.labels) - 1
+        is_count = first.is_integer() and first < FIRST_YEAR and last - first == len(self.labels) - 1
         return int(first) if is_count else None
 
     def row_of(self, date: str, at: Location) -> int:
@@ -51,14 +51,14 @@ class Periods:
             spelt = [label.upper() for label in labels]
             if spelt.count(date.upper()) == 1:
                 return spelt.index(date.upper())
-        wanted = _sound_readings((date,))
+        wanted = sound_readings((date,))
         if not wanted:
             hint = "give a row's number, or a date such as 2001Q1, 2001M1 or 2001Y"
             raise error("bad-data", f"`{date}` is no date, and no row has that label", at, hint=hint)
         for labels in columns:
             rows = {
                 point.start - reading.start
-                for reading in _sound_readings(labels)
+                for reading in sound_readings(labels)
                 for point in wanted
                 if point.per_year == reading.per_year
             }
@@ -71,7 +71,7 @@ class Periods:
         raise self._other_frequency(date, at)
 
     def _other_frequency(self, date: str, at: Location) -> Error:
-        units = dict.fromkeys(dates.FREQUENCIES[reading.per_year] for reading in _sound_readings(self.labels))
+        units = dict.fromkeys(dates.FREQUENCIES[reading.per_year] for reading in sound_readings(self.labels))
         if units and self.first_count is None:
             cause = f"{date} is not a period of the file, whose rows are {listing(units, joint='or')}"
             hint = f"they run from {self.labels[0]} to {self.labels[-1]}; give one of them, or a row's number"
@@ -84,7 +84,7 @@ class Periods:
 def find_periods(rows: list[Row], candidates: list[Labels]) -> Periods | None:
     """Picks the column that labels the rows, and refuses it if they do not go up by one period."""
     ranked = [candidate for role in _PREFERENCE for candidate in candidates if candidate.role == role]
-    labelled = {candidate: _labels(rows, candidate, candidates) for candidate in ranked}
+    labelled = {candidate: labels_of(rows, candidate, candidates) for candidate in ranked}
     usable = [each for each in ranked if each.role != "maybe dated" or _is_monotonic(labelled[each])]
     if not usable:
         return None
@@ -101,7 +101,7 @@ def _cells(rows: list[Row], labels: Labels) -> tuple[str, ...]:
     return tuple(row.cell(labels.column) for row in rows)
 
 
-def _sound_readings(labels: tuple[str, ...]) -> list[dates.Reading]:
+def sound_readings(labels: tuple[str, ...]) -> list[dates.Reading]:
     return [reading for reading in dates.readings(labels) if reading.rows_in_order() == len(labels)]
 
 
@@ -111,10 +111,10 @@ def _is_free_text(labels: tuple[str, ...]) -> bool:
 
 
 def _is_monotonic(labels: tuple[str, ...]) -> bool:
-    return bool(_sound_readings(labels) or _sound_readings(labels[::-1]))
+    return bool(sound_readings(labels) or sound_readings(labels[::-1]))
 
 
-def _labels(rows: list[Row], chosen: Labels, candidates: list[Labels]) -> tuple[str, ...]:
+def labels_of(rows: list[Row], chosen: Labels, candidates: list[Labels]) -> tuple[str, ...]:
     """Gives a column's labels. A year and its quarter or month in two columns make one label."""
     own = _cells(rows, chosen)
     years = next((_cells(rows, other) for other in candidates if other.role == "year"), None)
@@ -130,7 +130,7 @@ def _labels(rows: list[Row], chosen: Labels, candidates: list[Labels]) -> tuple[
     elif re.fullmatch(r"[12]\d{3}", own[0]):
         pairs = [(own, _cells(rows, other)) for other in candidates]
     joined = (_joined(*pair, unit) for pair in pairs for unit in ("Q", "M"))
-    return next(filter(_sound_readings, joined), own)
+    return next(filter(sound_readings, joined), own)
 
 
 def _joined(years: tuple[str, ...], parts: tuple[str, ...], unit: str) -> tuple[str, ...]:
@@ -169,7 +169,7 @@ def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int
     for place, (before, label) in enumerate(pairwise(labels), 1):
         if _DIGITS.sub("0", before) == _DIGITS.sub("0", label):
             steps[place] = _step(_numbers(before), _numbers(label))
-    years = [number for number in _numbers(labels[0]) if number >= _FIRST_YEAR]
+    years = [number for number in _numbers(labels[0]) if number >= FIRST_YEAR]
     one_period = min(filter(None, steps.values()), default=1) if len(years) == 1 else 1
     for place, step in steps.items():
         if step > max(one_period, 1):
@@ -181,7 +181,7 @@ def _check_numbers_in_text(labels: tuple[str, ...], rows: list[Row], column: int
 
 def _step(before: list[int], after: list[int]) -> int:
     """Measures how far a label's numbers have moved. Gives 0 if some rise and some fall, as in a new year."""
-    if len(before) == 2 and min(before) >= _FIRST_YEAR:
+    if len(before) == 2 and min(before) >= FIRST_YEAR:
         return after[0] - before[1]  # From the end of one span to the start of the next.
     changes = [new - old for old, new in zip(before, after) if new != old]
     if not changes or min(changes) < 0 < max(changes):
@@ -204,7 +204,7 @@ def _explain_disorder(labels: tuple[str, ...], reading: dates.Reading, fault: in
     cause = f"the period `{label}` does not follow `{labels[fault - 1][:40]}`"
     if label in labels[:fault]:
         return f"{cause}: it is there twice", "give one row to each period"
-    if _sound_readings(labels[::-1]):
+    if sound_readings(labels[::-1]):
         return f"{cause}: the rows run backwards in time", "sort them from the oldest to the newest"
     if reading.times[fault] < reading.times[fault - 1] or reading.times[0] + fault in reading.times:
         return f"{cause}: the rows are out of order", "sort them from the oldest to the newest"

@@ -6,12 +6,25 @@ from typing import NamedTuple
 from dsgec.diagnostics import Location
 
 
+class StoredNumber(str):
+    """The text of a cell that a workbook stores as a number, so that its decimal mark is not in doubt."""
+
+    __slots__ = ()
+
+
+class StoredDate(str):
+    """The text of a cell that a workbook stores as a date."""
+
+    __slots__ = ()
+
+
 class Row(NamedTuple):
     file: str
     line: int
     text: str
     cells: list[str]
     delimiter: str = ""
+    left: int | None = None  # Only in a sheet: how many columns lie before the first cell.
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -23,8 +36,11 @@ class Row(NamedTuple):
             column: Its position in the row, from 0.
 
         Returns:
-            The cell's place, or the row's end if the row is too short.
+            The cell's place, or the row's end if the row is too short. In a sheet, the line and the
+            column are the sheet's own.
         """
+        if self.left is not None:
+            return Location(self.file, self.line, self.left + column + 1)
         if column > 0 and column >= len(self.cells):
             return Location(self.file, self.line, len(self.text.rstrip()) + 1, 1, self.text)
         start = 0

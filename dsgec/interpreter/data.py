@@ -7,6 +7,7 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.data import DataTable, read_table
+from dsgec.data.observations import find_data_file
 from dsgec.data.pairs import read_pairs
 from dsgec.diagnostics import Location, Warn, count, error, ignore, listing, warning
 from dsgec.interpreter import data_window
@@ -16,8 +17,6 @@ from dsgec.interpreter.usage import Option, Topic
 from dsgec.model.timeline import Timeline, reach
 from dsgec.syntax import tree
 from dsgec.syntax.files import Files
-
-_OTHER_FORMATS = (".m", ".mat", ".xls", ".xlsx")
 
 
 def read_series(state: State, command: tree.Command, at: Location, warn: Warn) -> DataRows:
@@ -53,14 +52,7 @@ def _data_file(state: State, command: tree.Command, at: Location) -> Path:
     if not option or not option.value:
         hint = "write `datafile='paths.csv'`"
         raise error("out-of-order", f"`{command.keyword}` needs a file", at, hint=hint)
-    path = origin.folder / option.value.replace("\\", "/")
-    if not path.suffix:
-        candidates = (path.with_suffix(suffix) for suffix in (".csv", ".CSV", *_OTHER_FORMATS))
-        path = next(filter(origin.files.exists, candidates), path.with_suffix(".csv"))
-    if path.suffix.lower() in _OTHER_FORMATS:
-        cause = f"`{command.keyword}` reads only CSV files, not {path.name}"
-        raise error("unsupported", cause, at, hint="save it as CSV, with a column for each variable")
-    return path
+    return find_data_file(origin.folder, option.value, origin.files, at)
 
 
 def _warn_of_other_periods(table: DataTable, lags: int, warn: Warn) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.data import DataTable
-from dsgec.data.numbers import not_a_number
 from dsgec.diagnostics import Error, Location, count, error, listing
 
 
@@ -24,7 +23,7 @@ class DataRows:
         heading = self.heading(name)
         row = self.rows[row]
         if np.isnan(self.table.columns[heading][row]):
-            return not_a_number(self.table.body[row], self.table.places[heading], heading)
+            return self.table.origin.no_value(heading, row)
         cause = f"`{heading}` is declared with `var(log)`, so its values must be positive"
         return error("bad-data", cause, self.table.locate(heading, row), hint="give its level, not its log")
 
@@ -36,12 +35,12 @@ class DataRows:
         absent = dict.fromkeys(name.removeprefix("LOG_") for name in names if name not in self.columns)
         if absent:
             cause = f"the file has no column for {listing(f'`{name}`' for name in absent)}"
-            raise error("bad-data", cause, self.table.header.locate(), hint="add a column for each")
+            raise error("bad-data", cause, self.table.origin.at, hint="add a column for each")
 
     def need_rows(self, number: int, purpose: str) -> None:
         if len(self.rows) >= number:
             return
-        file = self.table.header.file
+        file = self.table.file
         if len(self.rows) == self.table.rows:
             cause = f"{file} has {count(len(self.rows), 'row')}"
         else:

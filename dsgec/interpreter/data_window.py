@@ -81,7 +81,7 @@ def _row(table: DataTable, setting: Setting) -> int:
         return periods.row_of(text, setting.at)
     if re.fullmatch(r"\d{1,4}[YA]", text, re.IGNORECASE):  # Dynare dates such rows 1Y, 2Y and so on.
         return int(text[:-1]) - 1
-    cause = f"{table.header.file} has no column of dates in which to find {text}"
+    cause = f"{table.file} has no column of dates in which to find {text}"
     raise error("bad-data", cause, setting.at, hint="give the row's number, or add a column `date`")
 
 
@@ -89,10 +89,10 @@ def _check_inside(table: DataTable, end: _End, lags: int, leads: int) -> None:
     if 0 <= end.row < table.rows:
         return
     if end.row < 0:
-        cause = f"{end.setting} needs {count(-end.row, 'row')} before the start of {table.header.file}"
+        cause = f"{end.setting} needs {count(-end.row, 'row')} before the start of {table.file}"
     else:
         missing = count(end.row + 1 - table.rows, "row")
-        cause = f"{end.setting} needs {missing} past the end of {table.header.file}"
+        cause = f"{end.setting} needs {missing} past the end of {table.file}"
     hint = f"the file has {count(table.rows, 'row')}"
     if table.labels:
         hint += f", from {table.labels[0]} to {table.labels[-1]}"

@@ -25,10 +25,14 @@ class Disk:
     def has_script(self, name: str) -> bool:
         return self._files.exists(self._folder / f"{name}.m")
 
-    def exists(self, name: str) -> bool:
+    def check_unchanged(self, name: str) -> None:
+        """Raises a Fault if a statement that was skipped may have written this file."""
         known(self.changed)
         if self._key(name) in self._saved:
             raise Fault(self._saved[self._key(name)][0])
+
+    def exists(self, name: str) -> bool:
+        self.check_unchanged(name)
         if "." not in Path(name).name and self._files.exists(self._path(name)):
             raise Fault(f"'{name}' may be a file or a folder")
         return self._files.exists(self._path(name))
@@ -70,9 +74,7 @@ class Disk:
     def _read(self, name: str, patterns: list[str], at: Location) -> Value:
         from dsgec.matlab import matfile
 
-        known(self.changed)
-        if self._key(name) in self._saved:
-            raise Fault(self._saved[self._key(name)][0])
+        self.check_unchanged(name)
         path = self._path(name)
         with_suffix = self._path(f"{name}.mat")
         if self._files.exists(with_suffix) if not path.suffix else not self._files.exists(path):
@@ -111,7 +113,7 @@ def _variable_name(file: str) -> str:
 def _table(content: str, name: str) -> Value:
     lines = (re.sub("[,;]", " ", re.split("[%#]", line)[0]).split() for line in content.split("\n"))
     rows = [row for row in lines if row]
-    if len(set(map(len, rows))) != 1 or content.startswith("# Created by Octave"):
+    if len(set(map(len, rows))) != 1:
         raise Fault(f"'{name}' is not a table of numbers with rows of one length")
     room(len(rows), len(rows[0]))
     for word in (word for row in rows for word in row):

@@ -58,6 +58,7 @@ class Effects:
         self.omissions = omissions
         self.caught: dict[Unknown, Error] = {}  # The failure behind each value that `catch` has given.
         self.own_functions: Collection[str] = ()
+        self.first_output_only: Collection[str] = ()  # Functions whose other outputs are Unknown.
         self.failures = 0
         self.last_failure: Unknown | None = None  # Of the last statement that could not be carried out.
         self._seen: set[Statement] = set()
@@ -158,27 +159,34 @@ class Effects:
             self._unknown_call(statement)
             return
         try:
-            values = self._right_side(tree) if doubt is None else known(doubt)
+            values = self._right_side(tree, statement.at) if doubt is None else known(doubt)
         except Fault as fault:
             for target in tree.targets:
                 self.assign(target, fault.unknown(statement.at), statement.at, doubt)
             self.failed(statement, fault)
             if len(tree.targets) > 1 and isinstance(tree.value, Access) and self._is_foreign(tree.value.name):
-                # Several results are the mark of a user's own routine, which may well set parameters.
-                self.spoil(
-                    Unknown(statement.at, f"`{tree.value.name}` is not supported, and may change any result")
-                )
+                self.note_foreign_routine(tree.value.name, statement.at)
             return
         for target, value in zip(tree.targets, values):
             self.assign(target, value, statement.at)
         if "@" in statement.text:
             self.check_calls(statement.names, statement.at)
 
-    def _right_side(self, tree: Assignment) -> list[Value]:
+    def note_foreign_routine(self, name: str, at: Location) -> None:
+        """Spoils later results after a call with several outputs.
+
+        Those are the mark of a user's own routine, which may well set parameters.
+        """
+        self.spoil(Unknown(at, f"`{name}` is not supported, and may change any result"))
+
+    def _right_side(self, tree: Assignment, at: Location) -> list[Value]:
         count = len(tree.targets)
         node = tree.value
         if count == 1:
             return [None if _deletes(tree) else self.evaluator.value(node)]
+        if isinstance(node, Access) and node.name in self.first_output_only:
+            others = Unknown(at, f"only the first output of `{node.name}` is supported")
+            return [self.evaluator.value(node), *[others] * (count - 1)]
         values = self.evaluator.access(node, count) if isinstance(node, Access) else []
         if len(values) < count:
             raise Fault(f"the right side does not give {count} values")

@@ -1,10 +1,12 @@
-"""Reads MAT-files of level 5, which `save -v6` and `save -v7` write.
+"""Reads MAT-files. Those of level 5, which `save -v6` and `save -v7` write, are read here.
 
 SciPy's compiled reader trusts the file's type codes, so one damaged byte can crash the process.
 """
 
+import io
 import math
 import struct
+import warnings
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +16,8 @@ import numpy as np
 from dsgec.arrays import Array
 from dsgec.diagnostics import Location
 from dsgec.limits import MATLAB_ARRAY, NESTING
-from dsgec.matlab.values import EMPTY, Fault, Unknown, Value, cell, matrix, room, tidy
+from dsgec.matlab import octave_text
+from dsgec.matlab.values import EMPTY, Fault, Value, cell, matrix, room, tidy, unsupported_value
 
 _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
@@ -27,25 +30,74 @@ _STRUCT = 2
 _CHAR = 4
 _SPARSE = 5
 _DOUBLE = 6
+_NARROW = range(7, 16)  # Single precision and the integers.
 _OPAQUE = 17
 _IS_COMPLEX = 0x800
 _IS_LOGICAL = 0x200
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_HDF5_OFFSETS = (0, 512)  # Octave's, and MATLAB's.
+_OCTAVE_TEXT = (b"# Created by Octave", b"# name: ")
+_LEVEL_4_TYPES = (b"\0\0\0\0", b"\1\0\0\0", b"\0\0\3\xe8")  # Doubles, text, and big-endian doubles.
+_DAMAGE = (ValueError, LookupError, ArithmeticError, struct.error, zlib.error)
+_LIBRARY_FAILURES = (OSError, RuntimeError, TypeError, AttributeError)
 
 
 def is_mat(content: bytes) -> bool:
-    return content.startswith(b"MATLAB ") or content[124:_HEADER_BYTES] in _BYTE_ORDERS
+    return (
+        content.startswith((b"MATLAB ", _HDF5, *_OCTAVE_TEXT)) or content[124:_HEADER_BYTES] in _BYTE_ORDERS
+    )
 
 
-def read(content: bytes, name: str, at: Location) -> dict[str, Value]:
-    """Reads the variables of a MAT-file. One of a kind that is not supported is Unknown."""
-    order = _BYTE_ORDERS.get(content[124:_HEADER_BYTES])
-    if order is None:
-        raise Fault(f"'{name}' is damaged, or not a MAT-file of version 6 or 7; write it with `save -v7`")
+def read(content: bytes, name: str, at: Location, *, as_doubles: bool = False) -> dict[str, Value]:
+    """Reads the variables of a MAT-file of any version, or of a file in Octave's text or HDF5 format.
+
+    Args:
+        content: The file's bytes.
+        name: Its name, for messages.
+        at: The place to blame for a value of a kind that is not supported, which is Unknown.
+        as_doubles: Whether to convert singles and integers. MATLAB's arithmetic on them rounds, and the
+            evaluator's does not, so this is only for values that are used as they are.
+
+    Returns:
+        The values by name.
+
+    Raises:
+        Fault: If the file is damaged, or in another format.
+    """
     try:
-        variables = dict(_variables(_Reader(content, order, name, at, _HEADER_BYTES)))
-    except (ValueError, LookupError, ArithmeticError, struct.error, zlib.error):
+        variables = _read_any(content, name, at, as_doubles)
+    except (*_DAMAGE, *_LIBRARY_FAILURES):
         raise Fault(f"'{name}' is damaged") from None
     return {key: value for key, value in variables.items() if key.isidentifier()}
+
+
+def _read_any(content: bytes, name: str, at: Location, as_doubles: bool) -> dict[str, Value]:
+    if order := _BYTE_ORDERS.get(content[124:_HEADER_BYTES]):
+        return dict(_variables(_Reader(content, order, name, at, as_doubles, _HEADER_BYTES)))
+    if any(content.startswith(_HDF5, offset) for offset in _HDF5_OFFSETS):
+        from dsgec.matlab import hdf5
+
+        return hdf5.read(content, name, at, as_doubles)
+    if content.startswith(_OCTAVE_TEXT):
+        return octave_text.read(content, name, at, as_doubles)
+    if content.startswith(_LEVEL_4_TYPES) and any(content[:20]):
+        return _level_4(content, name, at)
+    raise Fault(f"'{name}' is damaged, or not a MAT-file; write it with `save -v7`")
+
+
+def _level_4(content: bytes, name: str, at: Location) -> dict[str, Value]:
+    """Reads what `save -v4` writes. For this level, SciPy's reader is plain Python."""
+    from scipy.io.matlab import MatReadError, loadmat
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            saved = loadmat(io.BytesIO(content), chars_as_strings=False)
+    except MatReadError:
+        raise ValueError from None
+    return {
+        key: tidy(value) if isinstance(value, np.ndarray) else unsupported_value(name, at)
+        for key, value in saved.items()
+    }
 
 
 def _variables(file: "_Reader") -> Iterator[tuple[str, Value]]:
@@ -63,7 +115,7 @@ def _variables(file: "_Reader") -> Iterator[tuple[str, Value]]:
         MATLAB_ARRAY.check(inflated / 8, f"the content of '{file.name}'")
         if not stream.eof:
             raise ValueError
-        yield _Reader(data, file.order, file.name, file.at).variable(1)
+        yield _Reader(data, file.order, file.name, file.at, file.as_doubles).variable(1)
 
 
 @dataclass
@@ -74,6 +126,7 @@ class _Reader:
     order: str
     name: str
     at: Location
+    as_doubles: bool
     position: int = 0
 
     def element(self) -> tuple[int, bytes]:
@@ -114,8 +167,7 @@ class _Reader:
         value = self.value(flags, shape, depth) if len(shape) == 2 else None
         if value is None:
             self.position = end
-            kinds = "a full matrix of doubles, text, a cell or one struct"
-            value = Unknown(self.at, f"the value in '{self.name}' is not {kinds}")
+            value = unsupported_value(self.name, self.at)
         return name, value
 
     def value(self, flags: int, shape: tuple[int, ...], depth: int) -> Value:
@@ -138,7 +190,8 @@ class _Reader:
             if shape[0] == 1 or not letters:
                 return letters
             return tidy(matrix(letters).reshape(shape, order="F"))
-        if kind == _DOUBLE or (flags & _IS_LOGICAL and kind != _SPARSE):
+        is_number = kind == _DOUBLE or (self.as_doubles and kind in _NARROW)
+        if is_number or (flags & _IS_LOGICAL and kind != _SPARSE):
             room(*shape)
             with np.errstate(all="ignore"):
                 array = self.numbers().astype(bool if flags & _IS_LOGICAL else float)

@@ -148,8 +148,11 @@ def concatenate(values: Sequence[Value], axis: int) -> Value:
     filled = [array for array in arrays if array.size] or [array for array in arrays if any(array.shape)]
     if not filled:
         return tidy(arrays[0]) if arrays else EMPTY
-    if len({array.shape[1 - axis] for array in filled}) > 1:
-        raise Fault("the rows or columns in brackets differ in length")
+    lengths = [array.shape[1 - axis] for array in filled]
+    for number, length in enumerate(lengths, 1):
+        if length != lengths[0]:
+            detail = f"{'part' if axis else 'row'} {number} has {length}, and the first has {lengths[0]}"
+            raise Fault(f"the rows or columns in brackets differ in length: {detail}")
     return tidy(np.concatenate(filled, axis))
 
 

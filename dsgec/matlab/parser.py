@@ -1,6 +1,7 @@
 """Parses one MATLAB statement, by precedence climbing: inside brackets, spaces decide the grammar."""
 
 from dsgec.limits import NESTING
+from dsgec.matlab.literals import parse_matrix
 from dsgec.matlab.tokens import Token, tokens, unquoted
 from dsgec.matlab.tree import (
     Access,
@@ -112,13 +113,15 @@ class _Parser:
         return Unary(operator, self.expression(_POWER + in_exponent))
 
     def primary(self) -> Node:
-        if self.next.kind not in ("number", "string", "name", "(", "[", "{", "@"):
+        if self.next.kind not in ("number", "matrix", "string", "name", "(", "[", "{", "@"):
             raise self.unexpected()
         token = self.take()
         match token.kind:
             case "number":
                 digits = token.text.lower().replace("d", "e")
                 return Constant(tidy(complex(0, float(digits[:-1]))) if digits[-1] in "ij" else float(digits))
+            case "matrix":
+                return parse_matrix(token.text)
             case "string":
                 return Constant(unquoted(token.text))
             case "name":

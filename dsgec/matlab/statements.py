@@ -133,7 +133,7 @@ def _statement_end(text: str, start: int, keyword: str) -> int:
         if token.bracket or (token.start == start and not keyword):
             continue
         # A body may follow its header with no comma: `if (a) b = 1; end`.
-        opens_body = keyword in _WITH_HEADER and token.follows_value and token.kind in ("name", "[")
+        opens_body = keyword in _WITH_HEADER and token.follows_value and token.kind in ("name", "[", "matrix")
         if opens_body or token.kind in (",", ";", "\n") or (token.kind == "keyword" and token.text in ENDS):
             return token.start
     return len(text)

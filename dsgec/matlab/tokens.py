@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from dsgec.matlab.literals import long_matrix_at
+
 OPENERS = {"if", "for", "parfor", "while", "switch", "try", "function"}
 BRANCHES = {"elseif": "if", "else": "if", "case": "switch", "otherwise": "switch", "catch": "try"}
 ENDS = {"end", "end_try_catch"} | {f"end{word}" for word in OPENERS - {"try"}}
@@ -23,7 +25,7 @@ _QUOTED = re.compile(r"'(?:[^'\n]|'')*+'")
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "string", "keyword", or the symbol itself.
+    kind: str  # "number", "matrix", "name", "string", "keyword", or the symbol itself.
     text: str
     start: int
     spaced: bool
@@ -43,6 +45,9 @@ def tokens(text: str, position: int = 0) -> Iterator[Token]:
             if quoted := _QUOTED.match(text, start):
                 kind = "string"
                 word = quoted[0]
+        elif word == "[" and (literal := long_matrix_at(text, start)):
+            kind = "matrix"
+            word = literal
         elif word in KEYWORDS and not brackets and text[start - 1 : start] != ".":
             kind = "keyword"
         if kind == "symbol":
@@ -52,7 +57,7 @@ def tokens(text: str, position: int = 0) -> Iterator[Token]:
             brackets.append(kind)
         elif kind in (")", "]", "}") and brackets:
             brackets.pop()
-        follows_value = kind in ("number", "name", "string", ")", "]", "}", "'", ".'")
+        follows_value = kind in ("number", "matrix", "name", "string", ")", "]", "}", "'", ".'")
         position = start + len(word)
 
 

@@ -54,6 +54,11 @@ def known(value: Value) -> Value:
     return value
 
 
+def unsupported_value(file: str, at: Location) -> Unknown:
+    """Stands for a saved value of a kind that the evaluator does not have."""
+    return Unknown(at, f"the value in '{file}' is not a full matrix of doubles, text, a cell or one struct")
+
+
 def room(*sizes: float) -> None:
     """Refuses an array of this shape if it is past the limits."""
     elements = math.prod(max(float(size), 1.0) for size in sizes)

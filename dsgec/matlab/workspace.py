@@ -56,6 +56,8 @@ _Flow = Generator[Any, None, _Jump | Unknown | None]
 
 
 class Workspace:
+    effects_class = Effects
+
     def __init__(
         self,
         host: Host,
@@ -81,7 +83,7 @@ class Workspace:
         self._source = source
         self._warn = warn
         numbers = {name: float(value) for name, value in pinned.items()}
-        self._effects = Effects(host, folder, files, numbers, keywords, Omissions(warn))
+        self._effects = self.effects_class(host, folder, files, numbers, keywords, Omissions(warn))
         self._evaluator = self._effects.evaluator
         self._warned: set[tuple[str, int]] = set()
         self.skipped: list[Location] = self._effects.omissions.skipped
