@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from dsgec.arrays import Array
 from dsgec.output.tables import Table
@@ -11,16 +11,23 @@ from dsgec.solvers.roots import Roots
 T = TypeVar("T")
 
 PANELS_A_PAGE = 12
+_WIDE_PANELS_A_PAGE = 8
 ROWS_A_PAGE = 30
+MOST_STACKED = 20
 
 
 class Curve(NamedTuple):
-    """Curves with the same label look the same in all panels. Those without one have no key."""
+    """Curves with the same label look the same in all panels. Those without one have no key.
+
+    A "line" joins the points, and "markers" do not. A "rule" is an upright line at each x, and "crosses"
+    mark each x at the foot of the panel. Those two ignore y.
+    """
 
     label: str
     x: Array
     y: Array
     band: tuple[Array, Array] | None = None
+    style: Literal["line", "markers", "rule", "crosses"] = "line"
 
 
 class Panel(NamedTuple):
@@ -38,6 +45,25 @@ class Panels(NamedTuple):
     over: str
     panels: Sequence[Panel]
     columns: int = 0  # Or 0 for as many as suit.
+    dates: Sequence[str] = ()  # Labels for x = 1, 2, ...
+
+
+class Stacks(NamedTuple):
+    """A bar for each period, stacked above and below zero from its parts, and their sum as a line.
+
+    Attributes:
+        parts: A path for each label, (periods,).
+        rest: One more, with its label, which is drawn in grey.
+        dates: Labels for x = 1, 2, ...
+    """
+
+    title: str
+    note: str
+    unit: str
+    x: Array
+    parts: Sequence[tuple[str, Array]]
+    rest: tuple[str, Array] | None = None
+    dates: Sequence[str] = ()
 
 
 class Shares(NamedTuple):
@@ -71,13 +97,15 @@ class UnitCircle(NamedTuple):
     roots: Roots
 
 
-Chart = Panels | Shares | Dots | Cells | UnitCircle
+Chart = Panels | Stacks | Shares | Dots | Cells | UnitCircle
 
 
 def pages(chart: Chart) -> list[Chart]:
     """Cuts the chart into parts that fit a page, all about as full."""
     paged: list[Chart]
-    if isinstance(chart, Panels):
+    if isinstance(chart, Panels) and chart.columns == 2:
+        paged = [chart._replace(panels=part) for part in _parts(chart.panels, _WIDE_PANELS_A_PAGE, across=2)]
+    elif isinstance(chart, Panels):
         parts = _parts(chart.panels, PANELS_A_PAGE)
         columns = 3 if len(parts) > 1 else 0
         paged = [chart._replace(panels=part, columns=columns) for part in parts]
@@ -91,9 +119,9 @@ def pages(chart: Chart) -> list[Chart]:
     return [page._replace(title=f"{chart.title} ({n} of {len(paged)})") for n, page in enumerate(paged, 1)]
 
 
-def _parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
+def _parts(items: Sequence[T], most: int, across: int = 3) -> list[Sequence[T]]:
     if not items:
         return []
     number = math.ceil(len(items) / most)
-    size = 3 * math.ceil(len(items) / (3 * number))  # Whole rows of three.
+    size = across * math.ceil(len(items) / (across * number))  # Whole rows.
     return [items[start : start + size] for start in range(0, len(items), size)]

@@ -13,12 +13,12 @@ from dsgec.output.tables import Table
 _MOST_SHARES = 9
 
 
-def file_names(shocks: Mapping[str, object]) -> dict[str, str]:
-    """Names each shock's figure, differently also where the file system ignores case."""
+def file_names(shocks: Mapping[str, object], prefix: str = "irf_") -> dict[str, str]:
+    """Names the figure of each shock or variable, differently also where the file system ignores case."""
     names: dict[str, str] = {}
     taken = set()
     for shock in shocks:
-        name = "irf_" + _storable(re.sub(r"\W", "_", shock))[:50]
+        name = prefix + _storable(re.sub(r"\W", "_", shock))[:50]
         names[shock] = f"{name}.{len(names) + 1}" if name.casefold() in taken else name
         taken.add(name.casefold())
     return names

@@ -19,16 +19,20 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
 
 from dsgec.arrays import Array
 from dsgec.diagnostics import Warn, warning
 from dsgec.diagnostics.message import printable
-from dsgec.output.figures.charts import Cells, Chart, Curve, Dots, Panel, Panels, Shares, UnitCircle
+from dsgec.output.figures.charts import Cells, Chart, Curve, Dots, Panel, Panels, Shares, Stacks, UnitCircle
 
 WIDTH = 6.8
 # Okabe and Ito's colours, which colour-blind readers tell apart. Dashes do the same in grey print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#f0e442", "#882255")
+_STACK_COLOURS = (
+    *_COLOURS, "#a6d854", "#8c510a", "#c9b3f5", "#00441b", "#ffb3a7", "#8e44ad",
+    "#9fe5d7", "#e7298a", "#808000", "#e8d3a2", "#1b4f5c",
+)  # fmt: skip
 _DASHES = ("-", (0, (4, 1.5)), (0, (5, 1.2, 1, 1.2)), (0, (1, 1.2)))
 _GREY = "#555555"
 _MOST_POINTS = 2000
@@ -70,6 +74,8 @@ def draw(chart: Chart) -> Figure:
         match chart:
             case Panels():
                 return _panels(chart)
+            case Stacks():
+                return _stacks(chart)
             case Shares():
                 return _shares(chart)
             case Dots():
@@ -177,9 +183,10 @@ def _panels(chart: Panels) -> Figure:
         axes = sheet.axes(column * across + 0.66, (rows - 1 - row) * down + 0.4, across - 0.8, tall)
         axes.set_title(title, size=8, y=1.0, pad=4)
         handles |= _panel(axes, panel, labels, chart.over)
+        _date_ticks(axes, chart.dates, across - 0.8)
         axes.xaxis.set_label_coords(0.5, -0.2 / tall)
         axes.yaxis.set_label_coords(-0.5 / (across - 0.8), 0.5)
-        if index + columns >= number:
+        if index + columns >= number and not chart.dates:
             axes.set_xlabel(_fitted(chart.over, 30, 1), size=7, color=_GREY)
         if column == 0 or not has_one_unit:
             axes.set_ylabel(panel.unit, size=7, color=_GREY)
@@ -193,6 +200,9 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
         look = labels.index(curve.label)
         x, y = _thinned(curve)
         colour = _COLOURS[look % len(_COLOURS)]
+        if curve.style != "line":
+            handles[curve.label] = _marks(axes, curve, colour, _DASHES[look % len(_DASHES)])
+            continue
         if curve.band:  # Opaque, as EPS has no transparency.
             pale = tuple(0.78 + 0.22 * part for part in to_rgb(colour))
             lower, upper = map(drawable, curve.band)
@@ -220,6 +230,37 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
             integer=all(np.all(curve.x == np.round(curve.x)) for curve in panel.curves),
         )
     return handles
+
+
+def _marks(axes: Axes, curve: Curve, colour: str, dashes: Any) -> Artist:
+    """Draws a curve whose points are not joined."""
+    if curve.style == "rule":
+        rules = [axes.axvline(x, color=colour, linestyle=dashes, linewidth=1, clip_on=False) for x in curve.x]
+        return rules[0]
+    if curve.style == "crosses":
+        foot = np.full(len(curve.x), 0.04)
+        look: Any = {"color": colour, "markersize": 3.5, "markeredgewidth": 0.8, "clip_on": False}
+        axes.update_datalim(np.column_stack([curve.x, foot]), updatey=False)
+        return axes.plot(curve.x, foot, "x", transform=axes.get_xaxis_transform(), **look)[0]
+    size = 3 if len(curve.x) <= 60 else 1.8
+    look = {"color": colour, "markersize": size, "markeredgewidth": 0, "clip_on": False}
+    return axes.plot(curve.x, drawable(curve.y), "o", **look)[0]
+
+
+def _date_ticks(axes: Axes, dates: Sequence[str], width: float) -> None:
+    """Labels x = 1, 2, ... with as many dates as fit, at a spacing that keeps to one quarter."""
+    if not dates:
+        return
+    labels = [_fitted(date, 12, 1) for date in dates]
+    label_width = 0.062 * max(map(len, labels))
+    most = max(2, int(width / (0.2 + label_width)))
+    spacings = (1, 2, 4, 8, 12, 20, 40, 60, 80, 120 * math.ceil(len(dates) / (120 * most)))
+    spacing = next(spacing for spacing in spacings if len(dates) <= most * spacing)
+    places = range(1, len(dates) + 1, spacing)
+    overhang = max(0.0, label_width / 2 - 0.1) / width * len(dates)  # The last label must stay on the page.
+    axes.set_xlim(right=max(axes.get_xlim()[1], places[-1] + overhang))
+    axes.xaxis.set_major_locator(FixedLocator(places))
+    axes.xaxis.set_major_formatter(lambda x, _: labels[round(x) - 1] if 1 <= x <= len(labels) else "")
 
 
 def ticks(axis: Axis, most: int, *, integer: bool = False) -> None:
@@ -255,6 +296,43 @@ def _thinned(curve: Curve) -> tuple[Array, Array]:
         [0, len(y) - 1, *(starts + stretches.argmin(axis=1)), *(starts + stretches.argmax(axis=1))]
     )
     return curve.x[kept], y[kept]
+
+
+def _stacks(chart: Stacks) -> Figure:
+    parts = list(chart.parts)
+    colours = list(_STACK_COLOURS[: len(parts)])
+    if chart.rest is not None:
+        parts.append(chart.rest)
+        colours.append("#bbbbbb")
+    sheet = Sheet(chart, WIDTH, 3.3, [*(label for label, _ in parts), "total"])
+    axes = sheet.axes(0.7, 0.42, WIDTH - 0.95, 2.8)
+
+    # Each part is one outline, as thousands of rectangles would be slow to draw and to show.
+    half = 0.4 if len(chart.x) <= 80 else 0.5
+    edges = np.add.outer(chart.x, [-half, half, np.nan] if half < 0.5 else [-half, half])
+    above = np.zeros(len(chart.x))
+    below = np.zeros(len(chart.x))
+    handles: list[Artist] = []
+    for (_, path), colour in zip(parts, colours):
+        values = np.nan_to_num(drawable(path))
+        for base, heights in ((above, np.maximum(values, 0)), (below, np.minimum(values, 0))):
+            feet, tops = np.repeat([base, base + heights], edges.shape[1], axis=1)
+            area = axes.fill_between(edges.ravel(), feet, tops, feet != tops, facecolor=colour, linewidth=0)
+            base += heights
+        handles.append(area)
+    marker = "o" if len(chart.x) <= 8 else ""
+    axes.plot(chart.x, above + below, color="white", linewidth=1.9)  # Sets the line off from dark bars.
+    handles += axes.plot(chart.x, above + below, color="black", linewidth=1, marker=marker, markersize=2.5)
+
+    axes.axhline(0, color=_GREY, linewidth=0.5)
+    axes.margins(x=0, y=0.04)
+    axes.set_xlabel("" if chart.dates else "period", size=7, color=_GREY)
+    axes.set_ylabel(chart.unit, size=7, color=_GREY)
+    ticks(axes.yaxis, 7)
+    ticks(axes.xaxis, 8, integer=True)
+    _date_ticks(axes, chart.dates, WIDTH - 0.95)
+    sheet.key(handles)
+    return sheet.figure
 
 
 def _rows(chart: Shares | Dots, labels: Sequence[str] = ()) -> tuple[Sheet, Axes]:
