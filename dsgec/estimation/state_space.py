@@ -18,6 +18,33 @@ class Start(Enum):
     DIFFUSE = 3  # Infinite along unit roots, and unconditional otherwise.
 
 
+class Reason(Enum):
+    """Why a state space has no likelihood."""
+
+    UNIT_ROOT = "a stationary start needs all roots inside the unit circle"
+    SINGULAR = "the forecast variance of the observed series is singular"
+    NOT_FINITE = "a number is not finite, or a variance is negative"
+
+
+class FilterError(Exception):
+    """A filter cannot go on.
+
+    Attributes:
+        reason: Why.
+        period: For `SINGULAR`, the first period at fault, from 0.
+        series: For `SINGULAR`, the series of which some combination is known before it is observed.
+    """
+
+    def __init__(self, reason: Reason, period: int | None = None, series: tuple[int, ...] = ()) -> None:
+        super().__init__(reason, period, series)
+        self.reason = reason
+        self.period = period
+        self.series = series
+
+    def __str__(self) -> str:
+        return self.reason.value
+
+
 @dataclass(frozen=True, eq=False)
 class StateSpace:
     """A linear model of n variables and m shocks, with p of the variables observed.

@@ -1,0 +1,226 @@
+"""The Kalman smoother, and the decomposition of its paths by shock.
+
+The filter here takes one observation at a time, on z = (y, x), so that it can pass over an observation
+that the others have already given away. The backward pass finds r[t], the derivative of the log likelihood
+in the mean of z[t]. Each shock and measurement error is then its covariance with z[t], times r[t].
+
+References:
+    Koopman and Durbin (2000), "Fast filtering and smoothing for multivariate state space models".
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from dsgec.arrays import Array
+from dsgec.estimation.kalman.diffuse import Revelation, Schedule
+from dsgec.estimation.kalman.matrices import compress
+from dsgec.estimation.kalman.plain import SINGULAR_SHARE, singular
+from dsgec.estimation.kalman.start import Diffuse, Unconditional, wide_belief
+from dsgec.estimation.kalman.system import Belief, Prediction, System, require_finite, with_a_state
+from dsgec.estimation.state_space import Start, StateSpace
+
+# Data agree with an exact relation if they miss it by less than this share of the series' size.
+_AGREEMENT = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    """Expected values given the data, in deviations.
+
+    Attributes:
+        variables: x[t] given all data, (periods, n).
+        updated: x[t] given the data up to and including t, (periods, n).
+        predicted: x[t] given the data before t, (periods + 1, n).
+        shocks: e[t] given all data, (periods, m).
+        errors: The measurement errors given all data, (periods, p), NaN where the observation is missing.
+    """
+
+    variables: Array
+    updated: Array
+    predicted: Array
+    shocks: Array
+    errors: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Update:
+    """What one observation did to the mean of z: it added `gain` times `surprise`."""
+
+    series: int
+    gain: Array
+    surprise: float
+    covariance: Array  # The finite part of the covariance of z with the observation.
+    revelation: Revelation | None
+
+
+def smooth(space: StateSpace, data: Array) -> Smoothed:
+    """Computes the expected variables, shocks and measurement errors, given the data.
+
+    Args:
+        space: The model. A diffuse direction that the data never reveal starts at its first mean.
+        data: The series in deviations, (periods, p), NaN where missing.
+
+    Raises:
+        FilterError: `SINGULAR` only if the data break an exact relation of the model; and the other reasons.
+    """
+    with np.errstate(all="ignore"):
+        return _Smoother(with_a_state(space), data).run()
+
+
+class _Smoother:
+    def __init__(self, space: StateSpace, data: Array) -> None:
+        self._space = space
+        self._data = data
+        self._is_seen = ~np.isnan(data)
+        self._system = System(space, np.concatenate((space.observed, np.arange(len(space.on_states)))))
+        self._states = space.states + len(space.observed)
+        self._sizes = np.abs(data).max(axis=0, where=self._is_seen, initial=0.0)
+        require_finite(self._sizes)
+
+    def run(self) -> Smoothed:
+        space = self._space
+        series = self._system.series
+        first, spread, revelations = self._start()
+        updates, updated, predicted = self._filter(first, deque(revelations))
+        slopes, diffuse_part = self._slopes(updates, spread.shape[1] - len(revelations))
+
+        impulses = slopes.dot(self._system.impact)
+        shocks = impulses.dot(space.shock_covariance)
+        if space.shock_covariances is not None:
+            shocks[1:] = (space.shock_covariances[1:] @ impulses[1:, :, None])[:, :, 0]
+        errors = slopes[:, :series].dot(space.error_covariance)
+        variables = shocks.dot(space.on_shocks.T)
+        if len(variables):
+            smoothed = first.mean + first.root.dot(slopes[0]).dot(first.root) + spread.dot(diffuse_part)
+            variables[0] = smoothed[series:]
+        _propagate(space, variables)
+        require_finite(variables, updated, predicted, shocks, errors)
+        errors[~self._is_seen] = np.nan
+        return Smoothed(variables, updated, predicted, shocks, errors)
+
+    def _start(self) -> tuple[Belief, Array, list[Revelation]]:
+        """Gives the finite part of the first z, its diffuse directions, and what reveals them."""
+        space = self._space
+        system = self._system
+        transition = system.loading[self._states]
+        noise_root = system.noise_root[:, self._states]
+        spread = np.zeros((len(system.rows), 0))
+        revelations = []
+        if space.start is Start.WIDE:
+            first = wide_belief(system)
+        elif space.start is Start.STATIONARY:
+            first = Prediction(system, Unconditional(transition, noise_root).belief, 0).after
+        else:
+            origin = Diffuse(transition, noise_root)
+            first = Prediction(system, origin.belief, 0).after
+            spread = system.loading.dot(origin.directions)
+            revelations = Schedule(system, origin.directions, self._is_seen, self._states).revelations
+            # The first states have no finite variance along the unit roots. Only hidden ones notice.
+            first.root -= first.root[:, self._states].dot(origin.basis).dot(spread.T)
+        if space.first_mean is not None:
+            first = replace(first, mean=space.first_mean[system.rows])
+        return first, spread, revelations
+
+    def _filter(self, belief: Belief, pending: deque[Revelation]) -> tuple[list[list[_Update]], Array, Array]:
+        """Gives each period's updates, the updated variables, and the predicted ones."""
+        system = self._system
+        series = system.series
+        periods = len(self._data)
+        updates = []
+        updated = np.empty((periods, len(system.rows) - series))
+        predicted = np.empty((periods + 1, len(system.rows) - series))
+        predicted[0] = belief.mean[series:]
+        for period in range(periods):
+            revelations = []
+            while pending and pending[0].period == period:
+                revelations.append(pending.popleft())
+            period_updates, belief = self._update(period, belief, revelations)
+            updates.append(period_updates)
+            updated[period] = belief.mean[series:]
+            states = Belief(belief.mean[self._states], compress(belief.root[:, self._states]), belief.peak)
+            # After the last period, only the mean is of use.
+            belief = Prediction(system, states, min(period + 1, periods - 1)).after
+            predicted[period + 1] = belief.mean[series:]
+        return updates, updated, predicted
+
+    def _update(
+        self, period: int, before: Belief, revelations: list[Revelation]
+    ) -> tuple[list[_Update], Belief]:
+        """Takes in one period's observations, first those that reveal a diffuse direction."""
+        series = self._system.series
+        observations = self._data[period]
+        mean = before.mean.copy()
+        root = before.root.copy()
+        updates = []
+
+        def take(index: int, gain: Array, covariance: Array, revelation: Revelation | None) -> None:
+            surprise = observations[index] - mean[index]
+            updates.append(_Update(index, gain, surprise, covariance, revelation))
+            mean[:] += surprise * gain
+            root[:] -= root[:, index, None] * gain
+
+        is_left = self._is_seen[period].copy()
+        for revelation in revelations:
+            take(revelation.series, revelation.gain, root[:, revelation.series].dot(root), revelation)
+            is_left[revelation.series] = False
+        forecast_root = root[:, :series].copy()
+        deviations = np.sqrt((root * root).sum(axis=0))
+        sizes = deviations[:series] + np.abs(self._system.loading[:series]).dot(before.peak)
+        for index in is_left.nonzero()[0].tolist():
+            covariance = root[:, index].dot(root)
+            if math.sqrt(covariance[index]) > SINGULAR_SHARE * sizes[index]:
+                take(index, covariance / covariance[index], covariance, None)
+            elif abs(observations[index] - mean[index]) > _AGREEMENT * self._sizes[index]:
+                used = [update.series for update in updates if update.revelation is None]
+                weights = np.linalg.lstsq(forecast_root[:, used] / deviations[used], forecast_root[:, index])[
+                    0
+                ]
+                parts = np.zeros(series)
+                parts[used] = np.abs(weights)
+                raise singular(period, index, parts, deviations[index], sizes[index])
+        return updates, Belief(mean, root, np.maximum(before.peak, deviations[self._states]))
+
+    def _slopes(self, updates: list[list[_Update]], hidden: int) -> tuple[Array, Array]:
+        """Gives r[t], (periods, p + n), and the expected weight of each diffuse direction."""
+        slopes = np.zeros((len(updates), len(self._system.rows)))
+        diffuse_part = np.zeros(hidden)
+        later = np.zeros(len(self._states))
+        for slope, period_updates in zip(slopes[::-1], reversed(updates)):
+            slope[self._states] = later
+            for update in reversed(period_updates):
+                slope[update.series] -= update.gain.dot(slope)
+                if update.revelation is None:
+                    slope[update.series] += update.surprise / update.covariance[update.series]
+                    continue
+                # The revealed direction explains what the finite part leaves of the observation.
+                row = update.revelation.spread[update.series]
+                unexplained = update.surprise - update.covariance.dot(slope)
+                diffuse_part = update.revelation.remainder.dot(diffuse_part) + unexplained * row / row.dot(
+                    row
+                )
+            later = slope.dot(self._system.loading)
+        return slopes, diffuse_part
+
+
+def decompose(space: StateSpace, smoothed: Smoothed) -> Array:
+    """Splits the smoothed variables into each shock's part, and the part of the initial state.
+
+    A shock's part is its smoothed path, fed through the model from zero. The initial part is the rest.
+
+    Returns:
+        The parts, (periods, n, m + 1), with the initial one last.
+    """
+    parts = space.on_shocks * smoothed.shocks[:, None, :]
+    _propagate(space, parts)
+    initial = smoothed.variables - parts.sum(axis=2)
+    return np.concatenate((parts, initial[:, :, None]), axis=2)
+
+
+def _propagate(space: StateSpace, paths: Array) -> None:
+    """Adds to each period's impulse the response to the period before, in place."""
+    for earlier, later in pairwise(paths):
+        later += space.on_states.dot(earlier[space.states])
