@@ -122,8 +122,9 @@ def check_shape(header: Row, rows: list[Row], delimiter: str, allow_nameless: bo
         raise error("table-row", "the table has no rows below its header", header.locate())
     first = next(column for column, heading in enumerate(header.cells) if heading)
     nameless = {column for column, heading in enumerate(header.cells) if not heading and column > first}
-    if allow_nameless:
-        nameless.clear()
+    if allow_nameless:  # After the last name, a value may be the rest of a number with a decimal comma.
+        last = max(column for column, heading in enumerate(header.cells) if heading)
+        nameless = {column for column in nameless if column > last and delimiter == ","}
     for row in rows:
         if row.text.count('"') % 2:
             hint = "close it; a cell cannot span lines"

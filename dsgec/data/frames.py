@@ -11,12 +11,13 @@ from dsgec.arrays import Array
 from dsgec.data import dates, vectors
 from dsgec.data.columns import role_of_heading
 from dsgec.data.numbers import NUMBER, is_missing, to_float
-from dsgec.data.periods import FIRST_YEAR, sound_readings
+from dsgec.data.periods import FIRST_YEAR
 from dsgec.data.table import DataTable, Wanted, need_series
 from dsgec.data.vectors import Vectors
 from dsgec.diagnostics import Location, error
 
 _NAME = "the data"
+_INDEX = "DATE"  # The heading under which an index is checked.
 _NEEDLESS_END = re.compile(r"[T ]00:00(?::00)?(?:\.0+)?$|\.0$")  # Midnight, or the decimals of a year.
 
 
@@ -41,7 +42,7 @@ def read_frame(source: Any, wanted: Wanted, at: Location | None) -> DataTable:
     labels = _index_labels(series, origin)
     for key in keys:
         if isinstance(key, str) and key not in series and (column := _labels(source[key], key, length)):
-            labels[key if role_of_heading(key) or "date" in labels else "date"] = column
+            labels.setdefault(key, column)
     return vectors.table_of(numbers, vectors.periods_among(labels, _NAME), origin, wanted)
 
 
@@ -103,7 +104,7 @@ def _index_labels(series: dict[str, Any], origin: Vectors) -> dict[str, Sequence
     labels = _texts(index)
     # Row numbers stay behind when a frame is sorted or filtered, and say nothing about time.
     are_row_numbers = all(map(str.isdecimal, labels)) and min(map(int, labels)) < FIRST_YEAR
-    return {} if are_row_numbers else {"observation_date": labels}
+    return {} if are_row_numbers else {_INDEX: labels}
 
 
 def _labels(values: Any, heading: str, length: int) -> list[str]:
@@ -114,12 +115,8 @@ def _labels(values: Any, heading: str, length: int) -> list[str]:
         return []
     if array.shape != (length,):
         return []
-    if role_of_heading(heading):
-        return _texts(array)
-    if not all(map(dates.is_date, _texts(array[[0, -1]]))):
-        return []
-    labels = _texts(array)
-    return labels if sound_readings(tuple(labels)) or sound_readings(tuple(labels[::-1])) else []
+    may_date = role_of_heading(heading) or all(map(dates.is_date, _texts(array[[0, -1]])))
+    return _texts(array) if may_date else []
 
 
 def _texts(items: Any) -> list[str]:

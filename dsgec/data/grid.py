@@ -46,7 +46,7 @@ def from_text(header: Row, below: list[Row], delimiter: str, wanted: Wanted) -> 
     rows = margins.data_rows(header, below, wanted.names, by_period=wanted.by_period)
     header = delimited.with_row_names(header, rows, wanted.names, delimiter)
     places, label_columns = _assign(header, rows, wanted, header.file)
-    delimited.check_shape(header, rows, delimiter, allow_nameless=wanted.is_sample and delimiter != ",")
+    delimited.check_shape(header, rows, delimiter, allow_nameless=wanted.is_sample)
     cells = _Cells(header, rows, places, None)
     return _table(cells, below, label_columns, delimiter, wanted)
 

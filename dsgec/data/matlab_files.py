@@ -14,7 +14,7 @@ from dsgec.data.matlab_readers import Readers
 from dsgec.data.periods import Periods
 from dsgec.data.table import DataTable, Wanted, need_series
 from dsgec.data.vectors import Vectors
-from dsgec.diagnostics import Error, Location, did_you_mean, error
+from dsgec.diagnostics import Error, Location, Warn, did_you_mean, error, warning
 from dsgec.matlab import matfile
 from dsgec.matlab.datafile import run_data_file
 from dsgec.matlab.values import Fault, Unknown, Value, is_cell, is_text, matrix, texts
@@ -63,7 +63,7 @@ def _table(variables: Mapping[str, Value], origin: Vectors, wanted: Wanted) -> D
     others = {name: variables[name] for name in offered if name not in numbers}
     if wanted.refuse_unknown:
         _refuse_unknown(others, length, origin, wanted)
-    periods = _periods(variables, others, length, origin) if wanted.by_period else None
+    periods = _periods(variables, others, length, origin, wanted.warn) if wanted.by_period else None
     return vectors.table_of(numbers, periods, origin, wanted)
 
 
@@ -122,7 +122,7 @@ def _refuse_unknown(others: Mapping[str, Value], length: int, origin: Vectors, w
 
 
 def _periods(
-    variables: Mapping[str, Value], others: Mapping[str, Value], length: int, origin: Vectors
+    variables: Mapping[str, Value], others: Mapping[str, Value], length: int, origin: Vectors, warn: Warn
 ) -> Periods | None:
     """Dates the rows from `INIT__`, or else from a variable such as `dates` or `year`."""
     if counted := _dates_from(_first_date(variables), length):
@@ -137,11 +137,14 @@ def _periods(
             labels[name] = _words(value)
     try:
         return vectors.periods_among(labels, origin.file)
-    except Error:
-        # Unlike a table's column, such a variable need not belong to the series, which may have been flipped.
-        if origin.assigned:
-            return None
-        raise
+    except Error as failure:
+        if not origin.assigned:
+            raise
+        # A script may have put the series in order, and left the dates as they were.
+        cause = f"the file's dates are not used, as {failure.diagnostics[0].cause}"
+        hint = "check that each series runs from the oldest period to the newest, with none left out"
+        warn(warning("ignored-input", cause, origin.locate(next(iter(labels))), hint=hint))
+        return None
 
 
 def _first_date(variables: Mapping[str, Value]) -> str:

@@ -14,8 +14,8 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _ACCOUNTING_NEGATIVE = re.compile(r"\((?P<bracketed>[\d.,]+)\)|(?P<trailed>[\d.,]+)-")
 UNCOMPUTED = "#UNCOMPUTED"  # Stands for a formula that a workbook holds without its value.
 _MISSING = frozenset(
-    ("", "nan", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "<na>", "null", "none", ".", "..", "...")
-)
+    ("", "nan", "-nan", "na", "n/a", "n.a.", "nd", "<na>", "null", "none", "missing", ".", "..", "...", ":")
+) | {"#n/a", "#n/a n/a", "#na", "#nv", "#n/d"}
 
 
 def is_missing(cell: str) -> bool:
@@ -114,6 +114,6 @@ def not_a_number(row: Row, column: int, name: str, blanks: bool = False) -> Erro
         hint = "write 0.01 for 1%, or 1 if it is in percent"
     else:
         hint = "write a plain number, like -0.25"
-    if blanks:
+    if blanks and cell != UNCOMPUTED:
         hint += "; for a missing value, write NaN"
     return error("table-number", cause, row.locate(column), hint=hint)

@@ -11,6 +11,7 @@ from dsgec.diagnostics import Location, Warn, error, ignore, listing, warning
 from dsgec.syntax.files import Files
 
 _DYNARE_SUFFIXES = (".m", ".mat", ".csv", ".xls", ".xlsx")
+_ORDER_FOR_VALUES = (".m", ".mat", ".xls", ".xlsx", ".csv")
 _OTHER_SUFFIXES = (".xlsm", ".ods", ".tsv", ".txt", ".dat")
 
 
@@ -48,6 +49,18 @@ def find_data_file(folder: Path, name: str, files: Files, at: Location | None) -
     else:
         hint = f"check the name; '{os.path.abspath(path)}' was tried with {listing(_DYNARE_SUFFIXES)}"
     raise error("file-not-found", f"cannot find the data file '{name}'", at, hint=hint)
+
+
+def find_values_file(folder: Path, name: str, files: Files, at: Location | None, warn: Warn) -> Path:
+    """Finds the file of `initval_file` or `histval_file`. There, Dynare takes the first of several."""
+    path = folder / name.replace("\\", "/")
+    found = [] if path.suffix else _with_suffixes(path, _ORDER_FOR_VALUES, files)
+    if len(found) < 2:
+        return find_data_file(folder, name, files, at)
+    others = listing((each.name for each in found[1:]), joint="or")
+    cause = f"as in Dynare, '{name}' means {found[0].name}, and not {others}"
+    warn(warning("ignored-input", cause, at, hint="add the suffix of the file that you mean"))
+    return found[0]
 
 
 def _with_suffixes(path: Path, suffixes: Sequence[str], files: Files) -> list[Path]:

@@ -105,6 +105,12 @@ def sound_readings(labels: tuple[str, ...]) -> list[dates.Reading]:
     return [reading for reading in dates.readings(labels) if reading.rows_in_order() == len(labels)]
 
 
+def run_backwards(labels: tuple[str, ...]) -> bool:
+    """Tells whether the labels can be read so that each is earlier than the one above it."""
+    times = (reading.times for reading in dates.readings(labels))
+    return any(all(after < before for before, after in pairwise(each)) for each in times)
+
+
 def _is_free_text(labels: tuple[str, ...]) -> bool:
     probes = (labels[0], labels[len(labels) // 2], labels[-1])
     return next(dates.readings(probes), None) is None
@@ -204,7 +210,7 @@ def _explain_disorder(labels: tuple[str, ...], reading: dates.Reading, fault: in
     cause = f"the period `{label}` does not follow `{labels[fault - 1][:40]}`"
     if label in labels[:fault]:
         return f"{cause}: it is there twice", "give one row to each period"
-    if sound_readings(labels[::-1]):
+    if run_backwards(labels):
         return f"{cause}: the rows run backwards in time", "sort them from the oldest to the newest"
     if reading.times[fault] < reading.times[fault - 1] or reading.times[0] + fault in reading.times:
         return f"{cause}: the rows are out of order", "sort them from the oldest to the newest"

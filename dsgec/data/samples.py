@@ -7,12 +7,13 @@ that nobody made for dsgec, so a heading such as `t` need not mean time.
 import math
 import re
 from itertools import pairwise
+from statistics import median_low
 
 from dsgec.data import dates
 from dsgec.data.columns import Labels
 from dsgec.data.margins import is_empty
 from dsgec.data.numbers import NUMBER, is_missing
-from dsgec.data.periods import FIRST_YEAR, Periods, find_periods, labels_of, sound_readings
+from dsgec.data.periods import FIRST_YEAR, Periods, find_periods, labels_of, run_backwards, sound_readings
 from dsgec.data.rows import Row, StoredDate
 from dsgec.diagnostics import Warn, count, error, warning
 
@@ -87,12 +88,18 @@ def _are_no_periods(labels: tuple[str, ...], role: str) -> bool:
     steps = [after - before for before, after in pairwise(numbers)]
     if role == "year":
         return set(steps) <= {0, 1}
-    if min(numbers, default=0) >= FIRST_YEAR:
-        return False
+    may_be_dates = min(numbers, default=0) >= FIRST_YEAR
     if role in ("quarter", "month"):
-        return True
-    is_sorted = all(step > 0 for step in steps) or all(step < 0 for step in steps)
-    return not (is_sorted and all(number.is_integer() for number in numbers))
+        return not may_be_dates
+    may_be_counts = all(number.is_integer() for number in numbers)
+    return not ((may_be_dates or may_be_counts) and _are_mostly_even(steps))
+
+
+def _are_mostly_even(steps: list[float]) -> bool:
+    """Tells whether most steps are of one size, as between periods of which a few are amiss."""
+    usual = median_low(steps) if steps else 0
+    even = sum(abs(step - usual) < 0.1 * abs(usual) for step in steps)
+    return 2 * even > len(steps)
 
 
 def _refuse_newest_first(rows: list[Row], candidate: Labels) -> None:
@@ -103,7 +110,9 @@ def _refuse_newest_first(rows: list[Row], candidate: Labels) -> None:
     if math.isnan(dates.as_number(labels[0])) or candidate.role == "year":
         years = [int(match[0]) for label in labels if (match := _YEAR.search(label))]
         is_falling = len(years) == len(labels) and all(after <= before for before, after in pairwise(years))
-        is_backwards = (is_falling and years[0] > years[-1]) or _are_dates_backwards(labels)
+        is_backwards = (is_falling and years[0] > years[-1]) or (
+            dates.is_date(labels[0]) and run_backwards(labels)
+        )
     else:
         is_backwards = dates.as_number(labels[-1]) >= FIRST_YEAR and _are_dates_backwards(labels)
     if is_backwards:

@@ -73,12 +73,12 @@ def common_length(vectors: Mapping[str, Array], origin: Vectors) -> int:
 
 
 def periods_among(labels: Mapping[str, Sequence[str]], file: str) -> Periods | None:
-    """Finds the rows' periods among columns of text, by their headings, and checks their order."""
+    """Finds the rows' periods among columns that may hold dates, and checks their order."""
     if not labels:
         return None
     rows = [Row(file, 0, "", list(cells), left=0) for cells in zip(*labels.values())]
     candidates = [
-        columns.Labels(column, columns.role_of_heading(heading) or "other")
+        columns.Labels(column, columns.role_of_heading(heading) or "maybe dated")
         for column, heading in enumerate(labels)
     ]
     return samples.find_sample_periods(rows, candidates)

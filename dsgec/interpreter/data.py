@@ -7,7 +7,7 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.data import DataTable, read_table
-from dsgec.data.observations import find_data_file
+from dsgec.data.observations import find_values_file
 from dsgec.data.pairs import read_pairs
 from dsgec.diagnostics import Location, Warn, count, error, ignore, listing, warning
 from dsgec.interpreter import data_window
@@ -22,7 +22,7 @@ from dsgec.syntax.files import Files
 def read_series(state: State, command: tree.Command, at: Location, warn: Warn) -> DataRows:
     """Reads the file that a command names, and picks the rows that its options select."""
     model = state.model
-    path = _data_file(state, command, at)
+    path = _data_file(state, command, at, warn)
     names = (*model.variables, *model.shocks)
     table = read_table(
         path, state.program.origin.files, names, at=at, unknown="ignore", blanks=True, warn=warn
@@ -46,13 +46,13 @@ def read_series(state: State, command: tree.Command, at: Location, warn: Warn) -
     return DataRows(table, rows, columns, at)
 
 
-def _data_file(state: State, command: tree.Command, at: Location) -> Path:
+def _data_file(state: State, command: tree.Command, at: Location, warn: Warn) -> Path:
     origin = state.program.origin
     option = command.options.get("datafile") or command.options.get("filename")
     if not option or not option.value:
         hint = "write `datafile='paths.csv'`"
         raise error("out-of-order", f"`{command.keyword}` needs a file", at, hint=hint)
-    return find_data_file(origin.folder, option.value, origin.files, at)
+    return find_values_file(origin.folder, option.value, origin.files, at, warn)
 
 
 def _warn_of_other_periods(table: DataTable, lags: int, warn: Warn) -> None:

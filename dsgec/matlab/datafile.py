@@ -87,18 +87,27 @@ def _blank(code: str) -> str:
 class _DataEffects(Effects):
     """Only variables matter in a data file, and a function cannot change those of its caller."""
 
+    _has_globals = False  # Through these it can.
+
+    def carry_out(self, statement: Statement, doubt: Unknown | None = None) -> None:
+        self._has_globals |= statement.head == "global"
+        super().carry_out(statement, doubt)
+
     def check_calls(self, names: Collection[str], at: Location) -> None:
         reaching_out = classes.WITH_EFFECT | classes.WRITERS
-        super().check_calls([name for name in names if name in reaching_out], at)
+        super().check_calls([name for name in names if name in reaching_out or self._has_globals], at)
 
     def note_foreign_routine(self, name: str, at: Location) -> None:
-        """Does nothing, as the routine's results are Unknown already."""
+        if self._has_globals:
+            super().note_foreign_routine(name, at)
 
     def _unknown_call(self, statement: Statement) -> None:
-        if _passes_arguments(statement) and statement.head not in classes.WITH_EFFECT:
-            self.check_calls(statement.names, statement.at)
-        else:
+        name = statement.head
+        if self._has_globals or name in classes.WITH_EFFECT or not _passes_arguments(statement):
             super()._unknown_call(statement)
+            return
+        self.check_calls(statement.names, statement.at)
+        self.disk.changed = Unknown(statement.at, f"`{name}` is skipped, and may change what `load` finds")
 
 
 def _passes_arguments(statement: Statement) -> bool:

@@ -34,7 +34,7 @@ _TEXT_POSITIONS: dict[str, tuple[int, ...]] = {
     **dict.fromkeys(_READ_CODES.split(), (0,)),
     **dict.fromkeys(_READ_TWO_CODES.split(), (0, 1)),
     **dict.fromkeys(("all", "any", "mean", "prod", "sum"), (0, 1)),
-    **dict.fromkeys(("chol", "median", "norm"), (1,)),
+    **dict.fromkeys(("chol", "detrend", "median", "norm"), (1,)),
     **dict.fromkeys(("max", "min", "std", "var"), (0, 2)),
     "eps": (0,),
     "normcdf": (1, 2, 3),

@@ -53,6 +53,23 @@ def _mean(array: Array, axis: int, keepdims: bool) -> Array:
     return array.sum(axis, keepdims=keepdims) / array.shape[axis]
 
 
+def _nanmean(array: Array, axis: int, keepdims: bool) -> Array:
+    return np.nansum(array, axis, keepdims=keepdims) / (~np.isnan(array)).sum(axis, keepdims=keepdims)
+
+
+def _detrend(value: Value, degree: Value = 1.0) -> Array:
+    """Removes the mean (degree 0) or the least-squares line (degree 1) from a vector or from each column."""
+    array = reals(value)
+    axis = _axis(array, None)
+    centred = array - _mean(array, axis, True)
+    has_slope = {"constant": False, "linear": True, 0.0: False, 1.0: True}[degree]
+    length = array.shape[axis]
+    if not has_slope or length < 2:
+        return centred
+    time = np.expand_dims(np.arange(length) - (length - 1) / 2, 1 - axis)
+    return centred - time * (time * centred).sum(axis, keepdims=True) / (time**2).sum()
+
+
 def _median(array: Array, axis: int, keepdims: bool) -> Array:
     return (np.median if array.size else _mean)(reals(array), axis=axis, keepdims=keepdims)
 
@@ -137,6 +154,8 @@ FUNCTIONS: dict[str, Function] = {
     "sum": _reduction(np.sum),
     "prod": _reduction(np.prod),
     "mean": _reduction(_mean),
+    "nanmean": _reduction(_nanmean),
+    "detrend": _detrend,
     "median": _median_of,
     "all": _reduction(np.all),
     "any": _reduction(lambda array, **along: np.any((array != 0) & ~np.isnan(array), **along)),
