@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from dsgec.data import delimited, grid, matlab_files, workbook
+from dsgec.data import delimited, grid, workbook
 from dsgec.data.table import DataTable, Wanted
 from dsgec.diagnostics import Location, Warn, ignore
 from dsgec.syntax.files import Files
@@ -45,10 +45,11 @@ def read_file(
 ) -> DataTable:
     """Reads a file in the format that its suffix names. `sheet` and `cells` count only in a workbook."""
     suffix = path.suffix.lower()
-    if suffix == ".m":
-        return matlab_files.read_script(path, files, wanted, at)
-    if suffix == ".mat":
-        return matlab_files.read_saved(path, files, wanted, at)
+    if suffix in (".m", ".mat"):
+        from dsgec.data import matlab_files  # Most runs need none of this, and start sooner without it.
+
+        read = matlab_files.read_script if suffix == ".m" else matlab_files.read_saved
+        return read(path, files, wanted, at)
     if workbook.is_workbook(path, files.read(path, at)):
         return grid.from_sheet(workbook.read_sheet(path, files, sheet, cells, at), wanted)
     header, below, delimiter = delimited.read_rows(files.text(path, at), wanted.names)

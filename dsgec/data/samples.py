@@ -7,7 +7,6 @@ that nobody made for dsgec, so a heading such as `t` need not mean time.
 import math
 import re
 from itertools import pairwise
-from statistics import median_low
 
 from dsgec.data import dates
 from dsgec.data.columns import Labels
@@ -97,7 +96,7 @@ def _are_no_periods(labels: tuple[str, ...], role: str) -> bool:
 
 def _are_mostly_even(steps: list[float]) -> bool:
     """Tells whether most steps are of one size, as between periods of which a few are amiss."""
-    usual = median_low(steps) if steps else 0
+    usual = sorted(steps)[len(steps) // 2] if steps else 0  # The median.
     even = sum(abs(step - usual) < 0.1 * abs(usual) for step in steps)
     return 2 * even > len(steps)
 

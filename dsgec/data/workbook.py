@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dsgec.data import error_cells
 from dsgec.data.addresses import parse_range
 from dsgec.data.rows import Row, StoredDate, StoredNumber, folded
 from dsgec.diagnostics import Error, Location, did_you_mean, error, listing
@@ -58,6 +57,8 @@ def read_sheet(path: Path, files: Files, sheet: str, cells: str, at: Location | 
         The rows. Each cell is text, with a spreadsheet's errors as in `#DIV/0!`.
     """
     from python_calamine import CalamineWorkbook
+
+    from dsgec.data import error_cells
 
     row_range, column_range = parse_range(cells, at)
     content = files.read(path, at)
