@@ -34,13 +34,28 @@ def load_pull_backs(system: System) -> ModuleType:
     return _load((system.fingerprint, "pull-backs"), lambda: _renderers().render_pull_backs(system))
 
 
+def load_unrolled(system: System) -> ModuleType:
+    """Compiles or loads a system's code for one steady point. See `templates/unrolled.py.jinja`."""
+    return _load((system.fingerprint, "unrolled"), lambda: _renderers().render_unrolled(system))
+
+
 def load_formulas(model: Specification, roots: Sequence[Node]) -> ModuleType:
     """Compiles or loads expressions in the parameters, with their derivatives."""
+    content = ascii((_described(roots), model.parameters))
+    return _load((content, "formulas"), lambda: _renderers().render_formulas(model, roots))
+
+
+def load_unrolled_expressions(roots: Sequence[Node]) -> ModuleType:
+    """Compiles or loads any expressions, as one function of their leaves in Python floats."""
+    return _load((_described(roots), "expressions"), lambda: _renderers().render_unrolled_expressions(roots))
+
+
+def _described(roots: Sequence[Node]) -> str:
+    """Writes out all that tells these expressions from others."""
     nodes = ordered(roots)
     place = {node: index for index, node in enumerate(nodes)}
     operations = [(node.op, node.value, [place[arg] for arg in node.args]) for node in nodes]
-    content = ascii((operations, [place[root] for root in roots], model.parameters))
-    return _load((content, "formulas"), lambda: _renderers().render_formulas(model, roots))
+    return ascii((operations, [place[root] for root in roots]))
 
 
 def _renderers() -> ModuleType:

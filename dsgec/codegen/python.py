@@ -39,6 +39,11 @@ def leaf_names(model: Specification, variables: Sequence[str]) -> dict[tuple[str
     return names | {("steady", name): f"u[{index}]" for index, name in enumerate(model.shocks)}
 
 
+def inputs_of(roots: Sequence[Node]) -> list[Node]:
+    """Lists the leaves that are not numbers, from left to right."""
+    return [node for node in ordered(roots) if not node.args and node.op != "number"]
+
+
 class PythonPrinter(Printer):
     raised_to = " ** "
 

@@ -8,7 +8,7 @@ from dsgec.analysis.graph import Node, leaves
 from dsgec.analysis.printing import Printer
 from dsgec.analysis.specification import Specification
 from dsgec.analysis.system import System, static
-from dsgec.codegen import sweeps
+from dsgec.codegen import sweeps, unrolled
 from dsgec.codegen.python import Code, PythonPrinter, identifier, leaf_names, parameter_names
 from dsgec.codegen.templates import environment
 from dsgec.diagnostics import listing
@@ -38,13 +38,7 @@ class TermTable(NamedTuple):
     constants: list[list[int]]
 
 
-def render(
-    system: System,
-    order: int,
-    calibration: Mapping[str, float] | None = None,
-    *,
-    parameter_derivatives: bool = False,
-) -> str:
+def render(system: System, order: int, calibration: Mapping[str, float] | None = None) -> str:
     """Writes the source of a system's NumPy module.
 
     Each equation is split into terms, terms of one shape are grouped, and each shape is differentiated
@@ -54,17 +48,34 @@ def render(
         system: The equations, with their auxiliary variables.
         order: The highest order of derivatives.
         calibration: Parameter values, in the order of their declaration, to store as `CALIBRATION`.
-        parameter_derivatives: Whether to add the functions of templates/pull_back.py.jinja.
 
     Returns:
         Python source that imports only NumPy, and `scipy.special` if a function needs it.
     """
-    return _Layout(system, order).render(calibration or {}, parameter_derivatives)
+    return _Layout(system, order).render(calibration or {})
+
+
+def with_pull_backs(source: str, system: System) -> str:
+    """Adds the derivatives in the parameters to the source that `render` has written for this system."""
+    listed = "    static_jacobian(y, u, parameters)\n"
+    added = "    pull_back_*(seeds, y, u, parameters)  derivatives in the parameters, in reverse mode\n"
+    pull_backs = _rendered("pull_back.py.jinja", sweeps.of_system(system), is_alone=False)
+    return f"{source.replace(listed, listed + added, 1)}\n\n{pull_backs}"
 
 
 def render_pull_backs(system: System) -> str:
     """Writes the source of a module with only a system's derivatives in the parameters."""
     return _rendered("pull_back.py.jinja", sweeps.of_system(system), is_alone=True)
+
+
+def render_unrolled(system: System) -> str:
+    """Writes the source of a module that evaluates a system at one steady point, in Python floats."""
+    return _rendered("unrolled.py.jinja", unrolled.of_system(system))
+
+
+def render_unrolled_expressions(roots: Sequence[Node]) -> str:
+    """Writes the source of a module that evaluates any expressions from their leaves, in Python floats."""
+    return _rendered("unrolled.py.jinja", unrolled.of_expressions(roots))
 
 
 def render_formulas(model: Specification, nodes: Sequence[Node]) -> str:
@@ -105,7 +116,7 @@ class _Layout:
         given = [self.graph.node("parameter", (), name) for name in model.parameters]
         self.slots = {node: slot for slot, node in enumerate([*given, *self.numbers, *self.computed])}
 
-    def render(self, calibration: Mapping[str, float], with_pull_backs: bool) -> str:
+    def render(self, calibration: Mapping[str, float]) -> str:
         system = self.system
         model = self.model
         printer = self.printer
@@ -132,10 +143,7 @@ class _Layout:
                 "STATIC": self._tables(self.static, undated),
             },
         }
-        if with_pull_backs:
-            context |= sweeps.of_system(system)
-        context["needs_scipy"] = printer.needs_scipy or context.get("needs_scipy")
-        return _rendered("module.py.jinja", context, with_pull_backs=with_pull_backs, is_alone=False)
+        return _rendered("module.py.jinja", context, needs_scipy=printer.needs_scipy)
 
     def _closed_form(self) -> Code:
         """Writes the code of `steady_state_model`, which gives the variables and then the parameters."""

@@ -22,6 +22,14 @@ def squared_norm(matrix: Array) -> float:
     return float(entries.dot(entries))
 
 
+def moduli_of_eigenvalues(matrix: Array) -> Array:
+    """Computes the eigenvalues' moduli, (n,). They are NaN if the matrix is not finite, or QR fails."""
+    if not matrix.size or not math.isfinite(squared_norm(matrix)):
+        return np.full(len(matrix), np.nan)
+    real, imaginary, *_, failed = lapack.dgeev(matrix, compute_vl=0, compute_vr=0)
+    return np.full(len(matrix), np.nan) if failed else np.hypot(real, imaginary)
+
+
 def equilibrate(sizes: Array) -> tuple[Array, Array]:
     """Finds scales r and c for which each row and column of  r[i] sizes[i, j] c[j]  sums to about 1.
 

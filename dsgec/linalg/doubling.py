@@ -9,8 +9,11 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.linalg.dense import factor, largest, squared_norm
+from dsgec.linalg.routines import lapack
 
 _MOST_STEPS = 30
+_MOST_SMALL_STEPS = 20
+_UNWATCHED_STEPS = 5
 _MOST_SQUARINGS = 14
 _NEGLIGIBLE = 1e-100
 _ROUNDING = 1e-16
@@ -47,6 +50,46 @@ def double(e: Array, y: Array, x: Array, f: Array) -> Array | None:
     return None
 
 
+def double_small(span: Array, states: int) -> Array | None:
+    """Does what `double` does in the fewest calls, which is what counts for small matrices.
+
+    It does not watch the steps' conditioning, so the caller must test the result.
+
+    Args:
+        span: The blocks [[e, y], [x, f]] in one matrix, which is overwritten.
+        states: The size of e.
+
+    Returns:
+        G, (jumpers, states), or None if the steps break down or do not settle soon.
+    """
+    top = span[:states]
+    left = span[:, :states]
+    e = top[:, :states]
+    f = span[states:, states:]
+    products = np.empty(span.shape)  # [[e e, e y], [x e, x y]], until f takes the last place.
+    first = products[:states, :states]
+    last = products[states:, states:]
+    right = products[:, states:]
+    bottom = products[states:]
+    identity = np.eye(len(f))
+    for step in range(_MOST_SMALL_STEPS):
+        left.dot(top, products)
+        joint = identity - last
+        last[...] = f
+        *_, middle, is_singular = lapack.dgesv(joint, bottom)
+        if is_singular:
+            return None
+        e[...] = first
+        f.fill(0)
+        span += right.dot(middle)
+        if step >= _UNWATCHED_STEPS:
+            if squared_norm(e) * squared_norm(f) < _ROUNDING**2:
+                return span[states:, :states]
+            span += _NEGLIGIBLE  # As `_flush` does.
+            span -= _NEGLIGIBLE
+    return None
+
+
 def stein_sum(left: Array, right: Array, known: Array) -> Array | None:
     """Solves  X = known + left X right,  by doubling the number of terms of its series.
 
@@ -62,11 +105,11 @@ def stein_sum(left: Array, right: Array, known: Array) -> Array | None:
         Smith (1968), "Matrix equation XA + BX = C".
     """
     total = known
-    for _ in range(_MOST_SQUARINGS):
+    for step in range(_MOST_SQUARINGS):
         total = total + left.dot(total).dot(right)
         left = left.dot(left)
         right = right.dot(right)
-        if squared_norm(left) * squared_norm(right) < _ROUNDING**2:
+        if step >= _UNWATCHED_STEPS and squared_norm(left) * squared_norm(right) < _ROUNDING**2:
             return total
     return None
 

@@ -10,7 +10,8 @@ from dsgec.analysis.graph import Node, leaves, ordered
 from dsgec.analysis.specification import ModelEquation
 from dsgec.analysis.system import System, static
 from dsgec.arrays import Array, Indices
-from dsgec.codegen.loading import load_module, load_pull_backs
+from dsgec.codegen.loading import load_module, load_pull_backs, load_unrolled
+from dsgec.model.growth import GrowthTest
 from dsgec.model.undefined import first_undefined
 from dsgec.solvers.steady.problem import Appearances
 from dsgec.solvers.system import Derivative, EquationLabel, Structure
@@ -45,6 +46,17 @@ class Compiled:
         """The generated derivatives in the parameters, which only a gradient needs."""
         return load_pull_backs(self.system)
 
+    @cached_property
+    def unrolled(self) -> ModuleType:
+        """The generated code for one point at a time. See `model/unrolled.py`."""
+        return load_unrolled(self.system)
+
+    @cached_property
+    def growth_test(self) -> GrowthTest | None:
+        """The test of a balanced growth path, for very many calibrations. None if there is no trend."""
+        model = self.system.model
+        return GrowthTest(model, is_unrolled=True) if model.trends else None
+
     def constants(self, module: ModuleType, parameters: Array, y: Array, u: Array) -> Array:
         """Computes the parts of the equations that hold no variable. Static and dynamic ones share them."""
         last = self._last
@@ -63,6 +75,13 @@ class Compiled:
             pairs = additive_terms(model.graph, static(model, equation.residual))
             self._static_terms[equation.residual] = [model.graph.product(pair) for pair in pairs]
         return self._static_terms[equation.residual]
+
+    @cached_property
+    def static_pattern(self) -> tuple[Indices, Indices, Indices]:
+        """Lists the rows and columns of the static slopes in variables, and their places among all slopes."""
+        rows, columns = self.module().STATIC.pattern(1)[:2]
+        entries = np.flatnonzero(columns[:, 0] < self.structure.declared)
+        return rows[entries], columns[entries], entries
 
     @cached_property
     def has_bounds(self) -> bool:

@@ -12,12 +12,14 @@ from dsgec.model.calibration import Calibration
 from dsgec.model.compiled import Compiled
 from dsgec.model.failure import Failure, Kind
 from dsgec.model.sensitivity import pull_back_steady_state
-from dsgec.model.solution import STABILITY_KINDS, expansion_fault
+from dsgec.model.solution import STABILITY_KINDS
 from dsgec.model.steady_check import SteadyOptions
 from dsgec.model.steady_state import SteadyState, steady_state
+from dsgec.model.unrolled import linearise_unrolled
 from dsgec.solvers.adjoint import pull_back_solution
 from dsgec.solvers.first_order import solve_first_order
-from dsgec.solvers.linearisation import Linearisation, linearise
+from dsgec.solvers.linearisation import Linearisation
+from dsgec.solvers.plain_first_order import solve_if_plain
 from dsgec.solvers.quadratic import Solvent
 
 
@@ -85,21 +87,32 @@ def solve_linear(
     Returns:
         The solution, or a failure that can explain itself. Neither depends on earlier calls.
     """
-    steady = steady_state(compiled, calibration, steady_options)
+    steady = steady_state(compiled, calibration, steady_options, is_one_of_many=True)
     if isinstance(steady, Failure):
         return steady
-    fault = expansion_fault(steady)
+    fault = compiled.growth_test.fault(steady.calibration) if compiled.growth_test else None
+    fault = fault or steady.binding_bound()
     if fault:
         return Failure.of(Kind.BAD_VALUES, fault)
     try:
-        linear = linearise(steady.equations(), steady.y, steady.u)
-        first = solve_first_order(linear, criterium=criterium, explains=False)
+        linear = linearise_unrolled(compiled, steady.parameters, steady.y, steady.u)
+        return _solved(steady, calibration, linear, criterium)
     except StabilityError as headline:
         diagnose = partial(_explained, linear, criterium, headline)
         return Failure(STABILITY_KINDS[headline.code], diagnose, headline)
     except InputError as refusal:
         return Failure.of(Kind.BAD_VALUES, refusal)
-    return LinearSolution(steady, first.on_states, first.on_shocks, calibration, first.solvent, linear.scales)
+
+
+def _solved(
+    steady: SteadyState, given: Calibration, linear: Linearisation, criterium: float
+) -> LinearSolution:
+    """Takes the short cut for a plainly determinate model, and else the full method, which may raise."""
+    plain = solve_if_plain(linear, criterium)
+    if plain is not None:
+        return LinearSolution(steady, plain.on_states, plain.on_shocks, given, plain.solvent, plain.scales)
+    first = solve_first_order(linear, criterium=criterium, explains=False)
+    return LinearSolution(steady, first.on_states, first.on_shocks, given, first.solvent, linear.scales)
 
 
 def _explained(linear: Linearisation, criterium: float, headline: Error) -> Error:

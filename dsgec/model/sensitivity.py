@@ -7,8 +7,8 @@ import numpy as np
 from dsgec.arrays import Array, Indices
 from dsgec.model.calibration import Calibration
 from dsgec.model.failure import Failure
-from dsgec.model.static import Static
 from dsgec.model.steady_state import SteadyState, steady_state
+from dsgec.model.unrolled import UnrolledStatic
 from dsgec.solvers.steady.adjoint import multipliers
 from dsgec.solvers.steady.problem import Problem
 
@@ -68,7 +68,7 @@ def _of_finite_seeds(steady: SteadyState, given: Calibration, seeds: Array, want
     weights = None
     codes = {diagnostic.code for diagnostic in steady.warnings}
     if codes.isdisjoint(_NO_EXACT_ROOT):
-        problem = Problem(Static(steady.compiled, steady.parameters, steady.u), given.guess)
+        problem = Problem(UnrolledStatic(steady.compiled, steady.parameters, steady.u), given.guess)
         weights = multipliers(
             problem, steady.declared, seeds, is_unique="steady-state-not-unique" not in codes
         )
@@ -87,7 +87,9 @@ def _by_differences(steady: SteadyState, given: Calibration, place: int) -> Arra
     def moved(steps: int) -> Array:
         parameters = given.parameters.copy()
         parameters[place] += steps * step
-        other = steady_state(steady.compiled, replace(given, parameters=parameters), steady.options)
+        other = steady_state(
+            steady.compiled, replace(given, parameters=parameters), steady.options, is_one_of_many=True
+        )
         return np.full(len(steady.declared), np.nan) if isinstance(other, Failure) else other.declared
 
     return (8 * (moved(1) - moved(-1)) - (moved(2) - moved(-2))) / (12 * step)

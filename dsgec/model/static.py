@@ -1,5 +1,7 @@
 """The equations without their dates, at one calibration. See `solvers.steady.problem.StaticEquations`."""
 
+from functools import cached_property
+
 import numpy as np
 
 from dsgec.analysis import graph
@@ -24,7 +26,12 @@ class Static:
         self.shocks = u
         self._recent: dict[tuple[int, bool, bytes], Array] = {}
         self._system = module.STATIC
-        self._bound = module.STATIC.bind(compiled.constants(module, parameters, np.zeros(module.DECLARED), u))
+
+    @cached_property
+    def _bound(self) -> object:
+        module = self.compiled.module()
+        constants = self.compiled.constants(module, self.parameters, np.zeros(module.DECLARED), self.shocks)
+        return self._system.bind(constants)
 
     @property
     def appearances(self) -> Appearances:
@@ -45,10 +52,8 @@ class Static:
 
     def jacobian(self, y: Array) -> Derivative:
         """Evaluates the sparse first derivatives with respect to the variables."""
-        rows, columns = self._system.pattern(1)[:2]
-        values = self._evaluate(1, y)
-        endogenous = columns[:, 0] < len(y)
-        return Derivative(rows[endogenous], columns[endogenous], values[endogenous])
+        rows, columns, entries = self.compiled.static_pattern
+        return Derivative(rows, columns, self._evaluate(1, y)[entries])
 
     def _evaluate(self, order: int, y: Array, *, absolute: bool = False) -> Array:
         """Calls the generated module, unless a recent call has given the same, as one often has."""
@@ -57,9 +62,11 @@ class Static:
         if key not in self._recent:
             if len(self._recent) >= _MOST_KEPT:
                 self._recent.clear()
-            point = np.concatenate([y, self.shocks])
-            self._recent[key] = self._system.evaluate(order, point, self._bound, absolute)
+            self._recent[key] = self._compute(order, y, absolute)
         return self._recent[key].copy()
+
+    def _compute(self, order: int, y: Array, absolute: bool) -> Array:
+        return self._system.evaluate(order, np.concatenate([y, self.shocks]), self._bound, absolute)
 
     def leaf_value(self, leaf: graph.Node, y: Array) -> float:
         """Looks up a parameter, or a variable or shock of any date."""

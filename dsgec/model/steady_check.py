@@ -53,12 +53,18 @@ class SteadyOptions:
 class SteadyCheck:
     """Tests points against the static equations at one calibration."""
 
-    def __init__(self, compiled: Compiled, calibration: Calibration, options: SteadyOptions) -> None:
+    def __init__(
+        self,
+        compiled: Compiled,
+        calibration: Calibration,
+        options: SteadyOptions,
+        static: type[Static] = Static,
+    ) -> None:
         self.compiled = compiled
         self.model = compiled.system.model
         self.calibration = calibration
         self.options = options
-        self.equations = Static(compiled, calibration.parameters, calibration.shock_steady_state)
+        self.equations = static(compiled, calibration.parameters, calibration.shock_steady_state)
         self.rough = rough_tolerance(options.tolf)
         # The part of the rough tolerance within which a point passes with no warning.
         self.unremarkable = Tolerance(relative=_NINE_DIGITS, of_terms=_NINE_DIGITS, absolute=options.tolf)

@@ -9,11 +9,12 @@ import numpy as np
 from dsgec.analysis.specification import Specification
 from dsgec.arrays import Array, Numbers, named
 from dsgec.diagnostics import Diagnostic, Error, error
-from dsgec.model import steady_failures, steady_warnings
+from dsgec.model import steady_failures, steady_warnings, unrolled
 from dsgec.model.bounds import static_bounds
 from dsgec.model.calibration import Calibration
 from dsgec.model.compiled import Compiled, Dynamic
 from dsgec.model.failure import Failure, Kind
+from dsgec.model.static import Static
 from dsgec.model.steady_check import Passed, SteadyCheck, SteadyOptions
 from dsgec.solvers.steady import regimes
 from dsgec.solvers.steady.one_block import NotFound
@@ -88,6 +89,7 @@ def steady_state(
     options: SteadyOptions = _DEFAULTS,
     *,
     known: SteadyState | None = None,
+    is_one_of_many: bool = False,
 ) -> SteadyState | Failure:
     """Finds the steady state, from `steady_state_model` or by a search that starts at the guess.
 
@@ -98,6 +100,8 @@ def steady_state(
         calibration: Its parameters, the shocks' values and a guess.
         options: The tolerance, and whether bounds hold.
         known: An earlier result. It saves the work if the calibration has not moved from it.
+        is_one_of_many: Whether very many calibrations are to come, each with a good guess. Unrolled code
+            is then generated, and the search begins with plain Newton steps.
 
     Returns:
         The steady state, which has passed `SteadyCheck`, or why there is none.
@@ -106,12 +110,14 @@ def steady_state(
         return replace(known, calibration=calibration, warnings=())
     model = compiled.system.model
     bounded = options.bounded and compiled.has_bounds
-    start = calibration if model.steady_block is None else closed_form(compiled, calibration)
+    start: Calibration | Failure = calibration
+    if model.steady_block is not None:
+        start = closed_form(compiled, calibration, is_unrolled=is_one_of_many)
     if isinstance(start, Failure):
         return start
-    check = SteadyCheck(compiled, start, options)
+    check = SteadyCheck(compiled, start, options, unrolled.UnrolledStatic if is_one_of_many else Static)
     if model.steady_block is None:
-        outcome = _search(check, bounded)
+        outcome = _search(check, bounded, is_one_of_many)
     else:
         outcome = check.block(check.equations, start.guess, bounded, calibration.parameters)
     if isinstance(outcome, Failure):
@@ -137,7 +143,9 @@ def steady_state(
     return SteadyState(compiled, at_rest, options, tuple(warnings), is_settled)
 
 
-def closed_form(compiled: Compiled, calibration: Calibration) -> Calibration | Failure:
+def closed_form(
+    compiled: Compiled, calibration: Calibration, *, is_unrolled: bool = False
+) -> Calibration | Failure:
     """Runs `steady_state_model`, and does not test its result.
 
     Returns:
@@ -145,11 +153,7 @@ def closed_form(compiled: Compiled, calibration: Calibration) -> Calibration | F
         or a failure if one of them is no real number.
     """
     model = compiled.system.model
-    pinned = calibration.pinned_places(model)
-    y, parameters = compiled.module().steady_state(
-        calibration.parameters, calibration.shock_steady_state, calibration.guess, pinned
-    )
-    y = y[: len(model.variables)]
+    y, parameters = _run_block(compiled, calibration, is_unrolled)
     needed = (name for name in compiled.calibrated_parameters if name in model.used_parameters)
     if not np.isfinite(y).all() or any(math.isnan(parameters[model.index[name]]) for name in needed):
         diagnose = partial(steady_failures.undefined_assignment, model, calibration)
@@ -157,6 +161,19 @@ def closed_form(compiled: Compiled, calibration: Calibration) -> Calibration | F
     if not compiled.calibrated_parameters:
         return replace(calibration, guess=y)
     return replace(calibration, guess=y, parameters=parameters)
+
+
+def _run_block(compiled: Compiled, calibration: Calibration, is_unrolled: bool) -> tuple[Array, Array]:
+    """Computes the declared variables and the parameters, as `steady_state_model` leaves them."""
+    guess = calibration.guess
+    u = calibration.shock_steady_state
+    pinned = calibration.pinned_places(compiled.system.model)
+    if is_unrolled:
+        values = unrolled.run(compiled.unrolled.closed_form, guess, u, calibration.parameters, pinned)
+        if values is not None:
+            return values[: len(guess)], values[len(guess) :]
+    y, parameters = compiled.module().steady_state(calibration.parameters, u, guess, pinned)
+    return y[: len(guess)], parameters
 
 
 def _is_still(known: SteadyState, calibration: Calibration, options: SteadyOptions) -> bool:
@@ -172,12 +189,13 @@ def _is_still(known: SteadyState, calibration: Calibration, options: SteadyOptio
     )
 
 
-def _search(check: SteadyCheck, bounded: bool) -> Passed | Failure:
+def _search(check: SteadyCheck, bounded: bool, is_near: bool) -> Passed | Failure:
     equations = check.equations
     guess = check.calibration.guess.copy()
 
     def search(in_regime: StaticEquations) -> Steady:
-        return find_steady_state(in_regime, guess, check.rough, linear=check.compiled.is_statically_linear)
+        linear = check.compiled.is_statically_linear
+        return find_steady_state(in_regime, guess, check.rough, linear=linear, is_near=is_near)
 
     try:
         if bounded:

@@ -3,9 +3,12 @@
 import numpy as np
 
 from dsgec.arrays import Array
+from dsgec.linalg.dense import squared_norm
 from dsgec.linalg.doubling import stein_sum
 from dsgec.linalg.sylvester import Sylvester
 from dsgec.solvers.quadratic import Solvent
+
+_WORST_RESIDUAL = 1e-13
 
 
 def pull_back_solution(
@@ -46,7 +49,7 @@ def pull_back_solution(
 
     known = by_states * in_units / units[states]
     known[jumpers] += system.lead_of_jumpers.T @ of_shocks @ of_states[:, len(states) :].T
-    feedback = solvent.impact.solve(system.lead_of_jumpers)
+    feedback = solvent.on_leads
     ahead = _solve_stein(feedback[jumpers].T, solvent.transition.T, -feedback.T @ known)
     known[jumpers] += ahead @ solvent.transition.T
     of_lags = -solvent.impact.solve_transposed(known)
@@ -61,6 +64,11 @@ def pull_back_solution(
 
 
 def _solve_stein(left: Array, right: Array, known: Array) -> Array:
-    """Solves  X + left X right = known:  by doubling, or by Schur forms where that is slow."""
+    """Solves  X + left X right = known:  by doubling, or by Schur forms where that fails."""
     total = stein_sum(-left, right, known)
-    return Sylvester.of(left, right).solve(known, 1) if total is None else total
+    if total is not None:
+        # Squaring loses digits where a matrix is far larger than its roots.
+        residual = total + left.dot(total).dot(right) - known
+        if squared_norm(residual) <= _WORST_RESIDUAL**2 * squared_norm(total):
+            return total
+    return Sylvester.of(left, right).solve(known, 1)

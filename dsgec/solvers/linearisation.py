@@ -86,6 +86,13 @@ class Linearisation:
     lead: Array
     shock: Array
 
+    @staticmethod
+    def of(structure: Structure, jacobian: Array) -> "Linearisation":
+        """Cuts the Jacobian, (n, 3n + m), into its four parts."""
+        n = len(jacobian)
+        lag, current, lead = (jacobian[:, i * n : (i + 1) * n] for i in range(3))
+        return Linearisation(structure, lag, current, lead, jacobian[:, 3 * n :])
+
     @cached_property
     def sizes(self) -> Array:
         """How strongly each equation holds each variable, at any date, (n, n)."""
@@ -99,7 +106,10 @@ class Linearisation:
     @cached_property
     def balanced(self) -> Matrices:
         """The same system in units in which all equations and variables are of like size."""
-        rows, units = self.scales
+        return self.scaled(*self.scales)
+
+    def scaled(self, rows: Array, units: Array) -> Matrices:
+        """Multiplies the equations by `rows`, and measures the variables in `units`."""
         scale = rows[:, None] * units
         lag = scale * self.lag
         current = scale * self.current
@@ -129,8 +139,7 @@ def linearise(equations: Equations, steady_state: Array, shock_steady_state: Arr
     rows, columns, values = finite_derivative(equations, 1, point)
     jacobian = np.zeros((n, len(point)))
     jacobian[rows, columns[:, 0]] = values
-    lag, current, lead = (jacobian[:, i * n : (i + 1) * n] for i in range(3))
-    return Linearisation(structure, lag, current, lead, jacobian[:, 3 * n :])
+    return Linearisation.of(structure, jacobian)
 
 
 def finite_derivative(equations: Equations, order: int, point: Array) -> Derivative:

@@ -20,7 +20,7 @@ from dsgec.solvers.linearisation import Matrices
 from dsgec.solvers.roots import Roots, judge
 
 _ROUNDING = 1e-14
-_TINY = 1e-5
+TINY = 1e-5
 _NEWTON_STEPS = 4
 
 
@@ -43,7 +43,12 @@ class Solvent:
     @cached_property
     def transition(self) -> Array:
         """The states' rows of P."""
-        return self.on_states[self.system.states]
+        return self.on_states.take(self.system.states, axis=0)
+
+    @cached_property
+    def on_leads(self) -> Array:
+        """The jumpers' columns of M⁻¹ lead, (n, jumpers)."""
+        return self.impact.solve(self.system.lead_of_jumpers)
 
     @cached_property
     def feedback(self) -> tuple[Array, Array]:
@@ -54,7 +59,7 @@ class Solvent:
         identity = np.eye(len(lead))
         if len(forward) < len(jumpers):
             return self.impact.solve(identity[:, forward]), lead[forward]
-        return self.impact.solve(lead[:, jumpers]), identity[jumpers]
+        return self.on_leads, identity[jumpers]
 
     @cached_property
     def sylvester(self) -> Sylvester:
@@ -103,7 +108,7 @@ class Solvent:
         A response that comes through a tiny coefficient may be tiny for its units, and needs its digits.
         """
         coefficients = abs(self.system.lag) + abs(self.system.current) + abs(self.system.lead)
-        if not coefficients[coefficients < _TINY].any():
+        if not coefficients[coefficients < TINY].any():
             return True
         residual, sizes = self._residual
         return not ((abs(residual) > 1e-9 * sizes) & (sizes > _ROUNDING * largest(sizes))).any()

@@ -9,6 +9,7 @@ from dsgec.arrays import Array, Indices
 from dsgec.solvers.steady import loose_ends, rounded_roots
 from dsgec.solvers.steady.acceptance import Tolerance, accepted, solves, unsolved_rows
 from dsgec.solvers.steady.blocks import Block, blocks_of
+from dsgec.solvers.steady.nearby import root_nearby
 from dsgec.solvers.steady.newton import newton, settle, units_of
 from dsgec.solvers.steady.one_block import (
     Attempt,
@@ -42,7 +43,9 @@ class Steady:
 
 
 @np.errstate(all="ignore")
-def find_steady_state(equations: StaticEquations, guess: Array, rough: Tolerance, *, linear: bool) -> Steady:
+def find_steady_state(
+    equations: StaticEquations, guess: Array, rough: Tolerance, *, linear: bool, is_near: bool = False
+) -> Steady:
     """Finds the y beside the guess for which  f(y, y, y, u) = 0.
 
     A guess that passes the test is kept, and linear equations take one step. Otherwise the equations
@@ -54,6 +57,7 @@ def find_steady_state(equations: StaticEquations, guess: Array, rough: Tolerance
         rough: The tolerance for equations that contradict each other slightly, as when a unit root
             needs beta * R = 1 and R has been rounded.
         linear: Whether the equations are known to be linear.
+        is_near: Whether the guess is probably good, so that plain Newton steps are tried first.
 
     Returns:
         The values, (n,), and which variables were left free, restarted or fell to zero.
@@ -62,12 +66,35 @@ def find_steady_state(equations: StaticEquations, guess: Array, rough: Tolerance
         NotFound: With the block that fails and the best point that was reached.
     """
     whole = Problem(equations, guess)
+    if is_near and (steady := _nearby(whole, rough, linear)):
+        return steady
     if solves(whole, guess):
         return _with_levels_held(whole, Steady(guess.copy()))
     if linear and (root := _in_one_step(whole)) is not None:
         return _with_rounded_levels_held(whole, Steady(root), rough) or Steady(root)
     steady = _search(whole, rough)
     return _with_rounded_levels_held(whole, steady, rough) or _with_levels_held(whole, steady)
+
+
+def _nearby(whole: Problem, rough: Tolerance, linear: bool) -> Steady | None:
+    """Finds the steady state that plain Newton steps lead to, with any random walks at their guesses."""
+    factored = loose_ends.factored_at(whole, whole.start)
+    if not factored.singular:
+        root = root_nearby(whole, factored, linear=linear)
+        if root is None:
+            return None
+        return _with_rounded_levels_held(whole, Steady(root), rough) or Steady(root)
+    if solves(whole, whole.start):
+        return None
+    continuum = loose_ends.continuum_at(whole, whole.start, factored)
+    if continuum is None or len(continuum.levels) == len(whole.start):
+        return None
+    rest = whole.without(whole.start, continuum.redundant, continuum.levels)
+    others = root_nearby(rest, loose_ends.factored_at(rest, rest.start), linear=linear)
+    if others is None or not solves(whole, rest.whole(others)):
+        return None
+    steady = _with_levels_held(whole, Steady(rest.whole(others)))
+    return steady if len(steady.held) else None
 
 
 def _in_one_step(whole: Problem) -> Array | None:
