@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dsgec.api.guard import ModelWarning
     from dsgec.api.model import Model, load, loads
     from dsgec.api.plotting import plot
+    from dsgec.api.posterior import Posterior
     from dsgec.api.results import Result
     from dsgec.api.solution import Moments, Solution
     from dsgec.diagnostics.errors import (
@@ -38,6 +39,7 @@ __all__ = [
     "Moments",
     "OutputError",
     "PathError",
+    "Posterior",
     "Result",
     "Solution",
     "StabilityError",
@@ -60,6 +62,7 @@ _HOMES = (
     "solvers.matrices",
     "api.plotting",
     "api.results",
+    "api.posterior",
 )
 
 

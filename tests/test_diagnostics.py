@@ -93,7 +93,7 @@ ERRORS = [
     ("unknown-option", 13, "did you mean `irf`?", "irf", "ifr"),
     ("unknown-option", 6, "did you mean `linear`?", "model;", "model(liner);"),
     ("option-value", 13, "use a macro", "irf = 8", "irf = horizon"),
-    ("unsupported", 13, "`estimation` is not supported", SOLVE, "estimation(datafile = d);"),
+    ("unsupported", 13, "`identification` is not supported", SOLVE, "identification(ar = 2);"),
     ("unsupported", 13, "`ramsey_model` is not", RULE, "", SOLVE, "ramsey_model;"),
     ("unsupported", 13, "`partial_information`", "irf = 8", "partial_information"),
     ("unsupported", 8, "write `exp` alone", "+ x;", "+ np.exp(x);"),

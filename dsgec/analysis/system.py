@@ -63,6 +63,12 @@ class System:
         )
         return hashlib.sha256(ascii(content).encode()).hexdigest()
 
+    @cached_property
+    def are_variables(self) -> tuple[bool, ...]:
+        """Marks the user's variables and their plain copies. `loglinear` logs these, and no others."""
+        held = map(self.holds, range(len(self.variables)))
+        return tuple(copy is not None and self.model.kind(copy[0]) == "var" for copy in held)
+
     def holds(self, variable: int) -> tuple[str, int] | None:
         """Tells which of the user's variables or shocks a variable is a plain copy of.
 

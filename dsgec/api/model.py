@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
     from dsgec.api.linearize import LinearModel
     from dsgec.api.named import Series, Values
+    from dsgec.api.posterior import Posterior
     from dsgec.api.results import Result
     from dsgec.api.solution import Solution
     from dsgec.api.sweep import Sweep
@@ -241,6 +242,20 @@ class Model:
             runner = Runner(self._job(overrides))
             result = jobs.simulate(runner, None if shocks is None else lambda names: shocks)
         return Series(result.path.variables, _about=result.about)
+
+    def posterior(self, data: Any = None) -> "Posterior":
+        """Gives the density of the file's first `estimation`:  log p(data | x) + log p(x).
+
+        Args:
+            data: The observations, in place of `datafile`: a path, a mapping of names to series, or a
+                data frame. `first_obs` and `nobs` cut them as they would the file.
+
+        Raises:
+            Error: For a mistake in the file or the data, or if the density is zero at the starting values.
+        """
+        from dsgec.api.posterior import Posterior
+
+        return Posterior(self._job(Overrides()), data)
 
     def run(self, out: PathLike | None = None) -> "list[Result]":
         """Carries out every command in the file, as `dsgec run` does.

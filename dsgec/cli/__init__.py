@@ -13,6 +13,7 @@ from dsgec.version import __version__
 COMMANDS = (
     "solve",
     "simulate",
+    "estimate",
     "run",
     "steady",
     "check",

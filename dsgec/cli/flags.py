@@ -10,7 +10,7 @@ import click
 
 from dsgec.arguments import ORIGINS
 from dsgec.diagnostics import Warn, error, warning
-from dsgec.interpreter.overrides import METHODS, SOLVERS, Overrides, sunspots_for
+from dsgec.interpreter.overrides import METHODS, SOLVERS, GivenData, Overrides, sunspots_for
 
 if TYPE_CHECKING:
     from dsgec.api.model import Model
@@ -77,6 +77,7 @@ method = click.option(
 )
 seed = _count("--seed", 0, "The seed of random draws. Default: the file's, or 0.")
 periods = _count("--periods", 1, "The number of periods to simulate.", "T")
+draws = _count("--draws", 0, "At 0, search for the mode and stop there, whatever the file says.")
 drop = _count("--drop", 0, "Periods to leave out at the start.")
 sampling = group(
     periods,
@@ -152,6 +153,10 @@ def overrides(given: Given) -> Overrides:
     chosen = {field.name: given[field.name] for field in fields(Overrides) if field.name in given}
     if "=" in chosen.get("irf_from", ""):
         chosen["irf_from"] = numbers(chosen["irf_from"].split(","), "--irf-from")
+    if chosen.get("data"):
+        chosen["data"] = GivenData(chosen["data"])
+    if chosen.get("at") not in (None, "start"):
+        chosen["at"] = Path(chosen["at"])
     loadings = numbers(given.get("sunspot_loading", ()), "--sunspot-loading")
     if any(key.count(":") != 1 for key in loadings):
         raise error("bad-argument", "`--sunspot-loading` takes VAR:SHOCK=VALUE")

@@ -14,12 +14,18 @@ def _bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(resources.folder("models").glob("*.mod"))}
 
 
+def _data_files() -> dict[str, Path]:
+    return {path.name: path for path in resources.folder("models").glob("*.csv")}
+
+
 @click.command("models")
 @click.argument(
     "name", required=False, shell_complete=lambda _, __, start: [n for n in _bundled() if n.startswith(start)]
 )
 def command(name: str | None) -> None:
     """List the bundled models, or print one.
+
+    NAME.csv prints a model's data, if it has any.
 
     \b
     Example:
@@ -31,7 +37,7 @@ def command(name: str | None) -> None:
         for model, path in models.items():
             line = model.ljust(margin) + path.read_text("utf-8").splitlines()[0].removeprefix("// ")
             echo(textwrap.fill(line, width(), subsequent_indent=" " * margin, break_on_hyphens=False))
-    elif chosen := models.get(name.removesuffix(".mod")):
+    elif chosen := models.get(name.removesuffix(".mod")) or _data_files().get(name):
         echo_file(chosen.read_text("utf-8").rstrip())
     else:
         hint = did_you_mean(name, models, "`dsgec models` lists them")

@@ -9,7 +9,7 @@ from dsgec.cli.console import Console
 
 
 @click.command("run")
-@flags.group(flags.model_file, flags.perturbation, flags.seed, flags.workers, flags.output)
+@flags.group(flags.model_file, flags.perturbation, flags.seed, flags.draws, flags.workers, flags.output)
 def command(**given: Any) -> None:
     """Carry out every command in a file, as Dynare does.
 

@@ -12,7 +12,10 @@ from dsgec.cli.console import Console
 @click.command("simulate")
 @flags.group(flags.model_file, flags.sampling, flags.method)
 @click.option(
-    "--shocks", type=flags.PATH, metavar="CSV", help="Innovations in place of draws: a column for each shock."
+    "--shocks",
+    type=flags.PATH,
+    metavar="FILE",
+    help="Innovations in place of draws: a column for each shock.",
 )
 @flags.group(flags.perturbation, flags.workers, flags.output)
 def command(**given: Any) -> None:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @click.option(
     "--grid", multiple=True, metavar="NAME=LOW:HIGH:COUNT", help="Evenly spaced values. May repeat."
 )
-@click.option("--points", type=flags.PATH, metavar="CSV", help="A column for each parameter, a row a point.")
+@click.option("--points", type=flags.PATH, metavar="FILE", help="A column for each parameter, a row a point.")
 @click.option("--stat", "statistics", multiple=True, metavar="KIND:...", help="See above. May repeat.")
 @click.option("--resume", is_flag=True, help="Carry on with an interrupted sweep.")
 @flags.group(flags.model_file, flags.order, flags.pruning, flags.solver, flags.workers, flags.out)

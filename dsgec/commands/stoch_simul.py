@@ -36,7 +36,7 @@ def run(session: Session, command: Command, *, is_whole: bool = False) -> StochS
     options = session.options(StochSimulOptions, command)
     variables = session.listed(command)
     # Whatever happens next, no later statement may take an earlier command's solution for this one's.
-    session.forget(StochSimulResult)
+    session.forget(PerturbationSolution)
     session.structures.add(NO_SOLUTION.copy)
     session.structures.edited_rule = None
     session.state.in_logs = False
@@ -58,20 +58,20 @@ def run(session: Session, command: Command, *, is_whole: bool = False) -> StochS
     _note_usage(session, result)
     _set_variables(session, result)
     session.state.in_logs = options.loglinear
-    session.remember(result)
+    session.remember(result.solution)
     return result
 
 
 def last_solution(session: Session, command: Command) -> PerturbationSolution:
-    """Gives the solution of the last `stoch_simul`, to a command that needs one."""
+    """Gives the solution of the last `stoch_simul`, estimation or smoother, to a command that needs one."""
     session.state.need(())
     if session.structures.edited_rule:
         raise session.structures.edited_rule
-    last = session.latest(StochSimulResult)
+    last = session.latest(PerturbationSolution)
     if last is None:
         hint = "run `stoch_simul` first, at values that have a solution"
         raise error("out-of-order", f"`{command.keyword}` needs a solution", hint=hint)
-    return last.solution
+    return last
 
 
 def compute(

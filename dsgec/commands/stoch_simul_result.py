@@ -191,8 +191,7 @@ class StochSimulResult(Result):
     def dynare_fields(self) -> Fields:
         solution = self.solution
         columns = list(solution.shocks.values())
-        own: Fields = {"dr": Lazy(self._dynare_rule), "var_list": self.variables}
-        own |= {"dr.ys": solution.rule.steady_state, "dr.eigval": solution.roots.eigenvalues}
+        own: Fields = {"var_list": self.variables}
         own |= {f"irfs.{name}": path[None, :] for name, path in self.named_responses().items()}
         if self._moment_sets:  # Dynare's `oo_.mean` is the simulated one if there is one.
             own |= self._dynare_moments(self._moment_sets[-1])
@@ -201,7 +200,8 @@ class StochSimulResult(Result):
         if self.spectrum:
             own["SpectralDensity"] = {"freqs": self.spectrum[0], "density": self.spectrum[1]}
         of_path = self.sample.path.dynare_fields() if self.sample else {}
-        return {f"oo_.{name}": value for name, value in own.items()} | of_path | sunspot_fields(solution)
+        fields = rule_fields(solution) | {f"oo_.{name}": value for name, value in own.items()}
+        return fields | of_path | sunspot_fields(solution)
 
     @cached_property
     def _moment_sets(self) -> list[_MomentSet]:
@@ -326,17 +326,6 @@ class StochSimulResult(Result):
             stamp["no_percent"] = sorted(no_percent)
         return stamp
 
-    def _dynare_rule(self) -> Fields:
-        """Gives `oo_.dr` in declaration order. MATLAB lines get its terms only where that is Dynare's too."""
-        rule = self.solution.rule
-        order = np.arange(1.0, len(rule.variables) + 1)
-        ordered: Fields = {**dynare_terms(rule), "order_var": order, "inv_order_var": order}
-        ordered["state_var"] = rule.states[None, :] + 1.0
-        is_extended = len(rule.shocks) != len(self.solution.model.random_shocks)
-        if is_extended or not has_dynares_order(self.solution.steady.compiled):
-            return {name: Withheld(value) for name, value in ordered.items()}
-        return ordered
-
     def _dynare_moments(self, moment_set: _MomentSet) -> Fields:
         moments = moment_set.moments
         options = self.options
@@ -357,6 +346,27 @@ class StochSimulResult(Result):
         if options.contemporaneous_correlation:
             own["contemporaneous_correlation"] = moments.correlation
         return own
+
+
+def rule_fields(solution: PerturbationSolution) -> Fields:
+    """Gives `oo_.dr`."""
+    return {
+        "oo_.dr": Lazy(lambda: _dynare_rule(solution)),
+        "oo_.dr.ys": solution.rule.steady_state,
+        "oo_.dr.eigval": solution.roots.eigenvalues,
+    }
+
+
+def _dynare_rule(solution: PerturbationSolution) -> Fields:
+    """Gives `oo_.dr` in declaration order. MATLAB lines get its terms only where that is Dynare's too."""
+    rule = solution.rule
+    order = np.arange(1.0, len(rule.variables) + 1)
+    ordered: Fields = {**dynare_terms(rule), "order_var": order, "inv_order_var": order}
+    ordered["state_var"] = rule.states[None, :] + 1.0
+    is_extended = len(rule.shocks) != len(solution.model.random_shocks)
+    if is_extended or not has_dynares_order(solution.steady.compiled):
+        return {name: Withheld(value) for name, value in ordered.items()}
+    return ordered
 
 
 def _filter_words(options: MomentOptions) -> list[str]:

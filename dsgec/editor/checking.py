@@ -98,7 +98,7 @@ def _assign(session: Session) -> None:
 
     try:
         stop = session.run(on_command)
-        if stop and is_exact and role_of(stop) is not Role.REFUSED:
+        if stop and is_exact and role_of(stop) not in (Role.ESTIMATION, Role.REFUSED):
             _need_values(session)
     except Error as failure:
         if is_exact or failure.code in _CERTAIN:

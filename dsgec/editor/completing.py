@@ -79,7 +79,7 @@ def _in_statement(reading: Reading, word: Word, known: Known) -> Items:
     names_a_shock = is_shocks and word.lead in ("var", "corr") and "=" not in _line_before(word)
     if word.lead == "irf_shocks" or names_a_shock:
         kinds = SHOCK_KINDS
-    elif word.context in ("stoch_simul", "forecast", "predetermined_variables", "varobs"):
+    elif word.context == "predetermined_variables" or (spec and spec.lists == ("var",)):
         kinds = ("var",)
     yield from _names(reading, word, known, kinds)
     if kinds is None and not (spec and spec.form == "command"):

@@ -167,7 +167,9 @@ class _Reader:
 
     def _is_block_word(self, text: str) -> bool:
         takes_words = self.form == "block" and (
-            "shocks" in self.context or KEYWORDS[self.context].support != "carried out"
+            "shocks" in self.context
+            or self.context.startswith("estimated_params")
+            or KEYWORDS[self.context].support != "carried out"
         )
         return text in ("end", "verbatim") or (takes_words and text in BLOCK_WORDS)
 

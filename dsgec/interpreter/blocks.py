@@ -203,6 +203,7 @@ class Blocks:
             if block.keyword == "shocks" and learnt_in == 1:
                 self.usage.wipe(Topic.COVARIANCE, self.locate(block.at))
                 state.set_covariance(np.zeros_like(state.covariance), self.locate(block.at))
+                state.correlations.clear()
         entries = [item for item in block.items if isinstance(item, tree.Covariance)]
         entries = [entry for entry in entries if not self._is_measurement_error(entry)]
         # A correlation uses the variances of its whole block, wherever they stand in it.
@@ -214,7 +215,7 @@ class Blocks:
                 self._path(item, base if block.keyword == "mshocks" else item.kind, learnt_in)
 
     def _is_measurement_error(self, entry: tree.Covariance) -> bool:
-        """Tells whether an entry is about observed variables. Only estimation uses those."""
+        """Tells whether an entry is about observed variables. `EstimationSetup` takes those."""
         return all(node.name in self.model.observed for node in entry.names)
 
     def _covariance(self, entry: tree.Covariance) -> None:
@@ -232,6 +233,7 @@ class Blocks:
             state.faults[key] = value
             return
         state.faults.pop(key, None)
+        state.correlations.pop(key, None)
         if (
             (what == "variance" and value < 0)
             or (what == "correlation" and abs(value) > 1)
@@ -242,7 +244,9 @@ class Blocks:
             cause = f"the {what} of {' and '.join(names)} is {fault}: {value:.6g}"
             raise error("bad-covariance", cause, self.locate(entry.value.at), hint=hint)
         if entry.kind == "corr":
-            if value and not (state.covariance[first, first] and state.covariance[second, second]):
+            state.correlations[key] = value
+            is_idle = not (state.covariance[first, first] and state.covariance[second, second])
+            if value and is_idle and not state.program.uses_data:  # The variances may be estimated.
                 cause = "this correlation has no effect: one of its shocks has no variance"
                 hint = "give both their variances in this block, or above it"
                 self.warn(warning("ignored-input", cause, self.locate(entry.at), hint=hint))

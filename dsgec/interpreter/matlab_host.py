@@ -10,7 +10,7 @@ from dsgec.diagnostics import Error, Location
 from dsgec.diagnostics.errors import LimitError
 from dsgec.interpreter.draws import Draws
 from dsgec.interpreter.options import CarriedOptions
-from dsgec.interpreter.state import State
+from dsgec.interpreter.state import EDITED_COVARIANCES, State
 from dsgec.interpreter.steady import SteadyStates
 from dsgec.interpreter.structures import Structures
 from dsgec.interpreter.usage import Option, Topic
@@ -115,6 +115,8 @@ class Host:
             self.state.faults[path] = unknown.refusal("the path")
         elif path.startswith("oo_.") or _LABELS.match(path):
             self.structures.write(path, None if isinstance(value, Unknown) else value)
+            if path == "M_.H" or path.startswith("M_.Correlation_matrix"):
+                self.state.faults[EDITED_COVARIANCES] = unknown.refusal("the likelihood")
             if path in _PATHS:
                 self.state.usage.give(Topic.PATH_EDIT, f"this change to `{path}`", at)
             if path.split(".")[1] == "dr":

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any, TypeVar
 
 import numpy as np
 
-from dsgec.diagnostics import Location
+from dsgec.diagnostics import Error, Location, error
 from dsgec.interpreter.usage import Flag, Option, Usage
-from dsgec.syntax.keywords import FIELDS, KEYWORDS
+from dsgec.syntax.keywords import FIELDS, KEYWORDS, Role
 from dsgec.syntax.options import OptionSpec, convert
 from dsgec.syntax.tree import Command
 
@@ -23,14 +24,21 @@ _HARMLESS = re.compile(
     |minimal_solving_periods|trust_region\w*|usePartInfo
     |SpectralDensity|lmmcp|ep\.(verbosity|maxit|debug|solve_algo|stack_solve_algo|use_bytecode)
     |particle|plot_\w+|prior\w*|posterior\w*|mode_\w+|mh_\w+|MCMC\w*|mcmc\w*|optim\w*|silent_optimizer|kalman\w*
-    |riccati_tol|lik_\w+|diffuse_filter|smoother\w*|filter\w*|bayesian_irf|moments_varendo|presample|prefilter
-    |nobs|first_obs|datafile|xls_\w+|varobs|sub_draws|load_mh_file|nodiagnostic|convergence|analytic_derivation\w*
-    |huge_number|cova_compute|forecast|shock_decomp|initial_date|ramsey|osr|occbin|gsa\w*|opt_gsa|mom|csminwel
+    |riccati_tol|lik_\w+|smoother\w*|filter\w*|sub_draws|nodiagnostic|convergence|analytic_derivation\w*
+    |huge_number|shock_decomp|initial_date|ramsey|osr|occbin|gsa\w*|opt_gsa|mom|csminwel
     |Schur_vec_tol|simul_algo|simul_seed|tex|gmres\w*|robust_lin_solve|endogenous_terminal_period|fsolve_options
     |newrat|cmaes|simplex|simpsa|saopt|gmhmaxlik|use_dll|bytecode|block|MaxNumberOfBytes|MaximumNumberOfMegaBytes
     )(\.|$)""",
     re.X,
 )
+
+_OF_ESTIMATION = FIELDS.keys() - {
+    field
+    for row in KEYWORDS.values()
+    if row.role is not Role.ESTIMATION
+    for spec in row.options.values()
+    for field in spec.fields
+}
 
 
 class CarriedOptions:
@@ -38,6 +46,7 @@ class CarriedOptions:
         self._usage = usage
         self._values: dict[str, Any] = {}
         self._passband = convert("band", None)
+        self._unknown: dict[str, Error] = {}
 
     def __getitem__(self, field: str) -> Any:
         """Reads a field for a result, which counts as a use."""
@@ -50,6 +59,12 @@ class CarriedOptions:
 
     def set(self, field: str, value: Any) -> None:
         self._values[field] = value
+        self._unknown.pop(field, None)
+
+    def need(self, field: str) -> None:
+        """Raises the reason why a field has no value that dsgec can follow, if it has none."""
+        if field in self._unknown:
+            raise self._unknown[field]
 
     def reset(self, specs: Iterable[OptionSpec]) -> None:
         """Gives their defaults back to the fields of those options that do not carry over."""
@@ -60,7 +75,7 @@ class CarriedOptions:
     def give(self, spec: OptionSpec, name: str, value: Any, offset: int, at: Location) -> None:
         """Takes in an option that a command is written with."""
         for field in spec.fields:
-            self._values[field] = not value if spec.negates else value
+            self.set(field, not value if spec.negates else value)
         if spec.effect == "used":
             topic = Option(spec.fields[0]) if spec.carries else Option(name, offset)
             self._usage.give(topic, f"`{name}`", at)
@@ -76,6 +91,7 @@ class CarriedOptions:
             self._usage.take(name, Flag(name))
             spec = specs.get(name)
             if spec and spec.carries:
+                self.need(spec.fields[0])
                 values[name] = self.peek(spec.fields[0])
                 for field in spec.fields:
                     self._usage.take(name, Option(field))
@@ -91,7 +107,13 @@ class CarriedOptions:
         values: dict[str, object] = {}
         for field, spec in FIELDS.items():
             value = self.peek(field)
-            if spec.kind == "counts":
+            if field in self._unknown:
+                continue
+            if spec.kind in ("row", "word") and value.isdecimal():
+                values[field] = float(value)
+            elif spec.kind == "text" and value:
+                values[field] = value
+            elif spec.kind == "counts":
                 values[field] = np.array([value], dtype=float) if value else np.zeros((0, 0))
             elif spec.kind in ("flag", "count", "number") and not field.startswith("_"):
                 values[field] = float(value)
@@ -107,6 +129,10 @@ class CarriedOptions:
         is_number = isinstance(value, float | np.ndarray)
         text = " ".join(map(repr, np.ravel(np.asarray(value, dtype=float)).tolist())) if is_number else "?"
         spec = FIELDS.get(field)
+        is_of_estimation = field in _OF_ESTIMATION or field == "varobs"
+        if is_of_estimation:
+            self._assign_for_estimation(field, value if isinstance(value, str) else text, at)
+            return True
         try:
             if field == "bandpass.indicator":
                 self._values["_band"] = self._passband if float(text) else None
@@ -123,6 +149,17 @@ class CarriedOptions:
         except ValueError:
             return False
         return True
+
+    def _assign_for_estimation(self, field: str, text: str, at: Location) -> None:
+        """Sets a field that only estimation reads. A value that is not known stops nothing else."""
+        if field in FIELDS and text != "?":
+            with suppress(ValueError):
+                self.set(field, _read(FIELDS[field], text))
+                self._usage.give(Option(field), f"`options_.{field}`", at)
+                return
+        cause = f"dsgec does not know what this value of `options_.{field}` does"
+        hint = "give it as an option of the command, or as a statement of the model file"
+        self._unknown[field] = error("matlab-refused", cause, at, hint=hint)
 
 
 def _read(spec: OptionSpec, text: str) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from dsgec import limits
@@ -15,7 +16,14 @@ T = TypeVar("T")
 
 METHODS = ("perturbation", "perfect-foresight", "extended-path", "extended-perturbation")
 SOLVERS = ("qz", "gensys")
-_LEAST = {"order": 1, "periods": 1, "drop": 0, "seed": 0, "replications": 1, "irf": 0, "jobs": 1}
+_LEAST = {"order": 1, "periods": 1, "drop": 0, "seed": 0, "replications": 1, "irf": 0, "jobs": 1, "draws": 0}
+
+
+@dataclass(frozen=True, eq=False)
+class GivenData:
+    """Observations from the caller: a file's path, a mapping or a data frame, which `==` cannot compare."""
+
+    source: Any
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,9 @@ class Overrides:
     irf_size: float = 1.0
     jobs: int = 1
     scheduler: str | None = None
+    data: GivenData | None = None
+    at: Path | Literal["start"] | None = None
+    draws: int | None = None
 
     def __post_init__(self) -> None:
         for name, least in _LEAST.items():
@@ -48,6 +59,9 @@ class Overrides:
         check_choice("solver", self.solver, SOLVERS)
         check_choice("method", METHODS[0] if self.method is None else self.method, METHODS)
         check_impulse(self.irf_size, self.irf_from)
+        if self.at is not None and self.draws is not None:
+            cause = "`--at` asks for no search, and `--draws` asks for one"
+            raise error("bad-argument", cause, hint="leave one out")
 
     def given(self) -> dict[str, Any]:
         """Lists the flags that differ from their defaults."""

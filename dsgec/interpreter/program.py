@@ -23,6 +23,7 @@ from dsgec.syntax.keywords import KEYWORDS, SOLVERS, Role
 from dsgec.syntax.parser import parse
 from dsgec.syntax.source import Source, TextFile
 
+_ENDS_OF_JOBS = SOLVERS | {Role.ESTIMATION}  # No mistake below the first of these may stop such a job.
 _ADVICE = {"sigma_e": "give the variances and covariances in a `shocks` block"}
 
 
@@ -137,7 +138,12 @@ class Program:
 
     def refuse_mistakes(self) -> None:
         """Raises every syntax error in the whole file."""
-        _refuse_mistakes(self.statements, self.source, ())
+        _refuse_mistakes(self.statements, self.source, (), uses_data=self.uses_data)
+
+    @cached_property
+    def uses_data(self) -> bool:
+        """Whether the file estimates or smooths."""
+        return any(role_of(statement) is Role.ESTIMATION for statement in self.statements)
 
 
 def role_of(statement: tree.Statement | tree.Native) -> Role | None:
@@ -183,13 +189,13 @@ def _read(origin: Origin, warn: Warn) -> Program:
     )
     statements = parse(source)
     for failure in failures:  # Past the first solve, a macro's mistake counts only in a whole run.
-        solve = next((i for i, s in enumerate(statements) if role_of(s) in SOLVERS), None)
+        solve = next((i for i, s in enumerate(statements) if role_of(s) in _ENDS_OF_JOBS), None)
         if solve is None or failure.code == "macro-error":
             raise failure
         statements = (*statements[: solve + 1], tree.Broken(len(source.text), "", failure.diagnostics))
-    before_solving = list(takewhile(lambda each: role_of(each) not in SOLVERS, statements))
+    before_solving = list(takewhile(lambda each: role_of(each) not in _ENDS_OF_JOBS, statements))
     try:
-        _refuse_mistakes(statements, source, SOLVERS)
+        _refuse_mistakes(statements, source, _ENDS_OF_JOBS, uses_data=False)
     except Error as failure:
         raise _misspelt_shocks(before_solving, source) or failure from None
     try:
@@ -221,14 +227,28 @@ def refusal(command: tree.Command, source: Source) -> Error:
     )
 
 
+def _is_contained(broken: tree.Broken) -> bool:
+    """Tells whether a mistake stays within a statement that only prepares work on data."""
+    if role_of(broken) is not Role.ESTIMATION_SETUP:
+        return False
+    runs_on = "missing-end" if KEYWORDS[broken.keyword].form == "block" else "missing-semicolon"
+    return all(mistake.code != runs_on for mistake in broken.errors)
+
+
 def _refuse_mistakes(
-    statements: Sequence[tree.Statement | tree.Native], source: Source, until: Container[Role]
+    statements: Sequence[tree.Statement | tree.Native],
+    source: Source,
+    until: Container[Role],
+    *,
+    uses_data: bool,
 ) -> None:
     """Raises the mistakes up to the first of these commands, and those in the model wherever they stand."""
     errors = ErrorCollector(source, ignore)
     is_past = False
     for statement in statements:
-        if isinstance(statement, tree.Broken) and (not is_past or role_of(statement) is Role.MODEL):
+        role = role_of(statement)
+        is_needed = not is_past or role is Role.MODEL
+        if isinstance(statement, tree.Broken) and is_needed and (uses_data or not _is_contained(statement)):
             errors.add(statement.errors)
-        is_past |= role_of(statement) in until
+        is_past |= role in until
     errors.stop_on_errors()

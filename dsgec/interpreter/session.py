@@ -12,11 +12,13 @@ from dsgec.diagnostics import Diagnostic, Location, count, error
 from dsgec.diagnostics.errors import SOLVER_ERRORS, error_from
 from dsgec.interpreter.blocks import Blocks
 from dsgec.interpreter.draws import Draws
+from dsgec.interpreter.estimation_setup.statements import EstimationSetup
 from dsgec.interpreter.expressions import ExpressionEvaluator
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.matlab_host import Host
 from dsgec.interpreter.options import CarriedOptions
 from dsgec.interpreter.place import AtStatement
+from dsgec.interpreter.program import role_of
 from dsgec.interpreter.state import State
 from dsgec.interpreter.steady import SteadyStates
 from dsgec.interpreter.structures import Structures
@@ -35,6 +37,7 @@ class Session(AtStatement):
     Attributes:
         at: The place of the statement that is being carried out.
         steady: Gives the current values as a `Calibration`, and their steady state.
+        estimation: What the statements so far have said of data and of estimated quantities.
         usage: What has been given and used.
         structures: `M_`, `oo_` and `options_`.
         saved: What `save_params_and_steady_state` has kept, by file.
@@ -62,6 +65,7 @@ class Session(AtStatement):
         self.evaluator.steady_point = self.steady.for_operator
         self.host.steady = self.steady
         self.blocks = Blocks(self.evaluator, self.warn)
+        self.estimation = EstimationSetup(self.evaluator, self.warn)
         self.saved: dict[Path, Numbers] = {}
         self._latest: dict[type, Any] = {}
         self._skipped: list[Location] = []
@@ -188,17 +192,29 @@ class Session(AtStatement):
         """Carries out one statement, and tells whether the pass goes on."""
         if isinstance(statement, tree.Assignment):
             self.blocks.assign_parameter(statement)
+        elif role_of(statement) is Role.ESTIMATION_SETUP:
+            self._prepare_estimation(statement)
         elif isinstance(statement, tree.Broken):
             raise error_from(list(statement.errors))
         elif isinstance(statement, tree.Block):
             self.enter(statement)
             self.blocks.carry_out(statement)
+            if statement.keyword == "shocks" and self.estimation.is_needed:
+                self.estimation.carry_out(statement)
         elif isinstance(statement, tree.Command):
             self.enter(statement)
             if KEYWORDS[statement.keyword].role is not Role.SKIPPED:
                 return on_command(statement)
             self._skipped.append(self.at)
         return True
+
+    def _prepare_estimation(self, statement: tree.Statement) -> None:
+        assert isinstance(statement, tree.Block | tree.Command | tree.Broken)
+        self.at = self.program.source.locate(statement.at, len(statement.keyword))
+        if self.estimation.is_needed:
+            self.estimation.carry_out(statement)
+        else:
+            self._skipped.append(self.at)
 
     def _check_option(self, spec: OptionSpec, name: str, value: Any, at: Location) -> None:
         if spec.is_length:

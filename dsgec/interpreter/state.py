@@ -20,6 +20,8 @@ from dsgec.model.news import KnownShock, TerminalNews
 if TYPE_CHECKING:
     from dsgec.interpreter.data_rows import DataRows
 
+EDITED_COVARIANCES = "M_.H"  # The key of a fault that only estimation minds.
+
 
 class GivenValues(NamedTuple):
     """A block or command that has set variables or shocks, and the names that it has set."""
@@ -59,6 +61,8 @@ class State:
         self.data: DataRows | None = None  # From `initval_file`.
         self.covariance = np.zeros((len(model.shocks), len(model.shocks)))
         self.covariance_at: Location | None = None
+        # The entries that were given as correlations. They stay so when an estimated `stderr` moves.
+        self.correlations: dict[tuple[int, int], float] = {}
         self.known_shocks: list[KnownShock] = []
         self.terminal_news: list[TerminalNews] = []
         self.homotopy: dict[str, tuple[float | None, float]] = {}
@@ -100,6 +104,11 @@ class State:
         if "log" in symbol.options and symbol.kind == "var":
             self.current.y[self.model.index["LOG_" + name]] = math.log(value) if value > 0 else 0.0
 
+    def set_estimate(self, name: str, value: float) -> None:
+        """Sets a parameter to an estimate, which replaces even a pinned value."""
+        self.faults.pop(name, None)
+        self.parameters[self.model.index[name]] = value
+
     def for_matlab(self, name: str) -> float | Unknown:
         fault = self.faults.get(name)
         if fault and fault.code == "matlab-refused":
@@ -108,6 +117,8 @@ class State:
         return self.get(name)
 
     def set_covariance(self, covariance: Array, at: Location) -> None:
+        is_same = covariance == self.covariance
+        self.correlations = {key: value for key, value in self.correlations.items() if is_same[key]}
         self.covariance = covariance
         self.covariance_at = at
         self.faults = {key: fault for key, fault in self.faults.items() if not isinstance(key, tuple)}

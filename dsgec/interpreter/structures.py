@@ -139,10 +139,8 @@ class Structures:
             values = timeline.with_auxiliaries(system, state.parameters, row, row)[-1]
         if not state.in_logs:
             return values
-        held = (system.holds(row) for row in range(len(values)))
-        is_logged = [bool(copy and self.model.kind(copy[0]) == "var") for copy in held]
         with np.errstate(all="ignore"):
-            return np.where(is_logged, np.log(values), values)
+            return np.where(system.are_variables, np.log(values), values)
 
     def _of_path(self) -> Fields:
         if isinstance(self.prepared, Error):

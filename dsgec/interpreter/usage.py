@@ -39,6 +39,12 @@ class Topic(Enum):
     )
     HOMOTOPY = "no later `steady` asks for a homotopy", "write `steady(homotopy_mode=1);`"
     DATA = "no later command uses the file", "put it above `perfect_foresight_setup`"
+    ESTIMATED = "no later `estimation` uses it", "put it above `estimation`"
+    OBSERVATIONS = "no later command filters data", "put it above `estimation` or `calib_smoother`"
+    VOLATILITY = (
+        "no later command has the option `heteroskedastic_filter`",
+        "put the block above `estimation`, and add that option",
+    )
     PATH_EDIT = "no path is set up yet", "put it between the set-up and the solver"
     PATH = "no solver follows it", "add `perfect_foresight_solver;`"
 
@@ -67,13 +73,15 @@ _REASONS = {
     **dict.fromkeys(("order", "solver", "sunspots"), "no result comes from perturbation"),
     **dict.fromkeys(("irf", "irf_size", "irf_from"), "no impulse responses are asked for"),
     **dict.fromkeys(("jobs", "scheduler"), "there are no replications to share out"),
+    **dict.fromkeys(("data", "at", "draws"), "nothing is estimated"),
     "lmmcp": "the model has no `mcp` tag or complementarity condition",
     "seed": "nothing is drawn at random",
     "drop": "only a random path has periods to drop",
     "pruning": "only perturbation above order 1 is pruned",
 }
 _UNUSED = "no command uses it"
-_RESHAPING_FLAGS = ("order", "method", "irf", "pruning")  # They may well leave some file's options idle.
+# These may well leave some file's options idle.
+_RESHAPING_FLAGS = ("order", "method", "irf", "pruning", "data", "at", "draws")
 
 
 class Usage:

@@ -77,11 +77,10 @@ class PerturbationSolution:
     @cached_property
     def in_logs(self) -> Array:
         """Marks the variables that `loglinear` logs: not the copies of shocks, which may well be zero."""
-        system = self.steady.compiled.system
         mask = np.zeros(len(self.levels.variables), dtype=bool)
-        for index in range(len(system.variables) if self.loglinear else 0):
-            held = system.holds(index)
-            mask[index] = held is not None and self.model.kind(held[0]) == "var"
+        if self.loglinear:
+            are_variables = self.steady.compiled.system.are_variables
+            mask[: len(are_variables)] = are_variables
         return mask
 
     @cached_property

@@ -41,7 +41,7 @@ class Table(NamedTuple):
     def stacked(cls, key: str, tables: "Mapping[str, Table] | Mapping[int, Table]") -> "Table":
         """Puts tables with the same columns one under another, with a first column that tells them apart."""
         first = next(iter(tables.values()))
-        rows = [(name, row) for name, table in tables.items() for row in table.rows]
+        rows = [(name, *_parts(row)) for name, table in tables.items() for row in table.rows]
         values = np.vstack([table.values for table in tables.values()])
         return cls(f"{key},{first.corner}", rows, first.columns, values)
 
@@ -83,7 +83,7 @@ class Table(NamedTuple):
 
     def text(self, width: int, *, decimals: int = 4, file: str = "") -> list[str]:
         """Lays out lines no wider than `width`. Columns go on in further panels, and a large table is cut."""
-        labels = [_shortened(str(label)) for label in (self.corner, *self.rows[:_MOST_ROWS])]
+        labels = self._labels()
         margin = max(map(len, labels))
         panels: list[list[list[str]]] = [[]]
         used = margin
@@ -109,6 +109,14 @@ class Table(NamedTuple):
             lines.append(f"... {more}" + (f" in {file}" if file else ""))
         return lines
 
+    def _labels(self) -> list[str]:
+        """Writes the corner and the rows' labels, with the parts of tuples in columns of their own."""
+        rows = [_parts(row) for row in self.rows[:_MOST_ROWS]]
+        corner = self.corner.split(",") if rows and len(rows[0]) > 1 else [self.corner]
+        cells = [[_shortened(str(part)) for part in parts] for parts in (corner, *rows)]
+        widths = [max(map(len, column)) for column in zip(*cells)]
+        return ["  ".join(map(str.ljust, row, widths)) for row in cells]
+
 
 def number(value: float, decimals: int = 4) -> str:
     """Writes fixed decimals as in Dynare, unless they would hide the number."""
@@ -130,8 +138,12 @@ def csv_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',";') else text
 
 
+def _parts(row: Any) -> tuple[Any, ...]:
+    return row if isinstance(row, tuple) else (row,)
+
+
 def _csv_label(row: Any) -> bytes:
-    parts = row if isinstance(row, tuple) else (row,)
+    parts = _parts(row)
     return ",".join([csv_cell(part) if isinstance(part, str) else str(part) for part in parts]).encode()
 
 

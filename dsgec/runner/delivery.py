@@ -15,13 +15,14 @@ from dsgec.output.documents import documents, json_file
 from dsgec.output.folder import Documents
 from dsgec.runner import jobs
 from dsgec.runner.runner import Runner, Show, Step
-from dsgec.syntax.keywords import KEYWORDS, SOLVERS
+from dsgec.syntax.keywords import KEYWORDS, SOLVERS, Role
 from dsgec.version import __version__
 
 # The files that each job writes whatever the model.
 CERTAIN_FILES = {
     "solve": ("results.json", "solution.npz", "parameters.csv", "steady_state.csv", "policy.csv"),
     "simulate": ("simulation.csv", "simulation.json"),
+    "estimate": ("estimation.json", "smoother.json", "estimates.csv"),
     "steady": ("steady.json", "steady_state.csv", "residuals.csv"),
     "run": ("run.json",),
 }
@@ -75,7 +76,8 @@ def deliver_run(job: Job, to: Destination, show: Show) -> list[Step]:
         last = runner.steps[-1].result if runner.steps else None
         if isinstance(last, FailedResult) and last.failure is failure:
             runner.steps.pop()  # The error itself says it.
-        if any(KEYWORDS[step.keyword].role in SOLVERS and not step.has_failed for step in runner.steps):
+        worth_keeping = SOLVERS | {Role.ESTIMATION}
+        if any(KEYWORDS[step.keyword].role in worth_keeping and not step.has_failed for step in runner.steps):
             _keep_incomplete(runner, to)
         raise
     to.publish(_run_files(runner, to, complete=True), "run", inputs(job), runner.session.warn)

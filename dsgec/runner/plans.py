@@ -6,7 +6,7 @@ from dsgec.syntax.keywords import SOLVERS, Role
 
 _ALL = frozenset(Role)
 # A refused command is reached in order to be refused: what follows may rest on it.
-_NEEDED_LATER = frozenset({Role.SETTING, Role.VALUES, Role.STEADY_STATE, Role.REFUSED})
+_NEEDED_LATER = frozenset({Role.SETTING, Role.VALUES, Role.STEADY_STATE, Role.ESTIMATION, Role.REFUSED})
 _ON_THE_WAY = frozenset({Role.VALUES, Role.AID})
 
 
@@ -36,7 +36,8 @@ class Plan(NamedTuple):
 
 WHOLE_FILE = Plan(frozenset(), _ALL, _ALL)
 TO_PERTURBATION = Plan(frozenset({Role.PERTURBATION}))
+TO_ESTIMATION = Plan(frozenset(), _ALL, stops_at_keyword="estimation")
 TO_ANY_SOLVER = Plan(SOLVERS)
 # For the parameters, the steady state and the eigenvalues: nothing that they show depends on a result.
-TO_ANY_RESULT = Plan(SOLVERS | {Role.REFUSED}).with_paths()
+TO_ANY_RESULT = Plan(SOLVERS | {Role.ESTIMATION, Role.REFUSED}).with_paths()
 TO_ANY_COMPUTATION = TO_ANY_RESULT._replace(stops_at=TO_ANY_RESULT.stops_at | {Role.STEADY_STATE})

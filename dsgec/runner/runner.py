@@ -81,7 +81,7 @@ class Runner:
         if Role.REFUSED not in plan.stops_at:
             self._compile_ahead()
         self.stop = session.run(on_command)
-        if self.stop is None and plan.stops_at:  # What the job does next belongs to no command.
+        if self.stop is None and plan != WHOLE_FILE:  # What the job does next belongs to no command.
             session.at = session.model.location
         session.note_skipped()
         return self.stop
@@ -102,7 +102,7 @@ class Runner:
         session = self.session
         session.usage.settle()
         session.usage.commands += 1
-        if KEYWORDS[command.keyword].role in SOLVERS:
+        if KEYWORDS[command.keyword].role in (*SOLVERS, Role.ESTIMATION):
             session.usage.solves += 1
         if result is not None:
             session.structures.add(result.dynare_fields)
@@ -152,7 +152,7 @@ class Runner:
         """Tells whether only skipped statements follow the stop."""
         assert self.stop is not None
         later = (statement for statement in self.job.program.statements if statement.at > self.stop.at)
-        return all(role_of(statement) is Role.SKIPPED for statement in later)
+        return all(role_of(statement) in (Role.SKIPPED, Role.ESTIMATION_SETUP) for statement in later)
 
     def _compile_ahead(self) -> None:
         """Has the first compilation include the order of the first `stoch_simul`."""

@@ -10,7 +10,7 @@ from dsgec.syntax import grammars, tree
 from dsgec.syntax.scanner import Chunk
 
 _STARTS = ["declaration", "command", "assignment", "model_item", "shock_item", "homotopy_item", "expression"]
-_STARTS += ["selection"]
+_STARTS += ["selection", "estimated_item", "trend_item", "group_item"]
 _KINDS = {"|e": "var", "|x": "varexo", "|p": "parameters"}
 
 
@@ -125,6 +125,28 @@ class _Builder(Transformer[Token, Any]):
     def homotopy_item(self, parts: list[Any]) -> tree.Homotopy:
         name, first, second = parts
         return tree.Homotopy(self._at(name), name.value, first if second else None, second or first)
+
+    def estimated_item(self, parts: list[Any]) -> tree.Estimated:
+        return parts[0]._replace(fields=tuple(parts[1:]))
+
+    def estimated_parameter(self, parts: list[Any]) -> tree.Estimated:
+        return tree.Estimated(self.chunk.at, "parameter", tuple(map(self._name, parts)), ())
+
+    def estimated_stderr(self, parts: list[Any]) -> tree.Estimated:
+        return self.estimated_parameter(parts)._replace(kind="stderr")
+
+    def estimated_corr(self, parts: list[Any]) -> tree.Estimated:
+        return self.estimated_parameter(parts)._replace(kind="corr")
+
+    def estimated_field(self, parts: list[Any]) -> tree.Expression | None:
+        return parts[0]
+
+    def trend_item(self, parts: list[Any]) -> tree.ObservationTrend:
+        return tree.ObservationTrend(self._at(parts[0]), parts[0].value, parts[1])
+
+    def group_item(self, parts: list[Any]) -> tree.ShockGroup:
+        label = parts[0].strip("'\"")
+        return tree.ShockGroup(self._at(parts[0]), label, tuple(map(self._name, parts[1:])))
 
     def shock_name(self, parts: list[Any]) -> ShockLine:
         return ShockLine(self.chunk.at, "var", self._name(parts[0]))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from typing import Literal, NamedTuple
 
+from dsgec.syntax import estimation_options
 from dsgec.syntax import options as shared
 from dsgec.syntax.options import (
     OptionSpec,
@@ -35,6 +36,10 @@ class Role(Enum):
     PATH_SETUP = auto()
     PATH_SOLVER = auto()
     EXTENDED_PATH = auto()
+    ESTIMATION_SETUP = (
+        auto()
+    )  # Matters only to the commands that work on data. Until then, no mistake counts.
+    ESTIMATION = auto()  # Works on data, and may leave other values for later statements.
     SKIPPED = auto()
     REFUSED = auto()
 
@@ -78,6 +83,10 @@ def _model(form: Form, summary: str, **options: OptionSpec) -> Keyword:
 
 def _values(summary: str, **options: OptionSpec) -> Keyword:
     return Keyword("block", Role.VALUES, summary, options)
+
+
+def _setup(summary: str, **options: OptionSpec) -> Keyword:
+    return Keyword("block", Role.ESTIMATION_SETUP, summary, options)
 
 
 def _command(
@@ -164,6 +173,20 @@ _STOCH_SIMUL = {
     ),
     **refused("partial_information irf_in_percent"),
 }
+# `estimation` takes these for its draws, and they stay in force for a later `stoch_simul`.
+_OF_DRAWS = {
+    name: _STOCH_SIMUL[name]
+    for name in (
+        *("irf", "irf_shocks", "relative_irf", "irf_plot_threshold", "ar", "pruning", "nodecomposition"),
+        *("conditional_variance_decomposition", "contemporaneous_correlation"),
+    )
+}
+_STEADY_CHECK = {
+    "nocheck": carried_flag("steadystate.nocheck", "Trusts `steady_state_model`."),
+    "tolf": carried(
+        "solve_tolf", "number", 2.0 ** (-52 / 3), "The residual that `steady_state_model` may leave."
+    ),
+}
 _PATH_SETUP = {
     "periods": length("periods", 0, "The length of the path."),
     **shared.DATAFILE,
@@ -242,10 +265,10 @@ KEYWORDS: dict[str, Keyword] = {
     "endval": _values("Terminal values.", **shared.ALL_VALUES, **shared.LEARNT_IN),
     "histval": _values("Values before period 1.", **shared.ALL_VALUES),
     "initval_file": _command(
-        "initval_file", Role.VALUES, "Reads paths of all variables from a CSV file.", _DATA
+        "initval_file", Role.VALUES, "Reads paths of all variables from a data file.", _DATA
     ),
     "histval_file": _command(
-        "histval_file", Role.VALUES, "Reads values before period 1 from a CSV file.", _DATA
+        "histval_file", Role.VALUES, "Reads values before period 1 from a data file.", _DATA
     ),
     "shocks": _values(
         "Variances of shocks, or their values by period.",
@@ -274,10 +297,7 @@ KEYWORDS: dict[str, Keyword] = {
         Role.STEADY_STATE,
         "Finds the steady state.",
         {
-            "nocheck": carried_flag("steadystate.nocheck", "Trusts `steady_state_model`."),
-            "tolf": carried(
-                "solve_tolf", "number", 2.0 ** (-52 / 3), "The residual that `steady_state_model` may leave."
-            ),
+            **_STEADY_CHECK,
             "homotopy_mode": carried("homotopy_mode", "count", 0, "Above 0, follows `homotopy_setup`, once."),
             "homotopy_steps": carried(
                 "homotopy_steps", "count", 10, "The number of steps that the homotopy starts with."
@@ -304,7 +324,7 @@ KEYWORDS: dict[str, Keyword] = {
         "check",
         Role.ANALYSIS,
         "Shows the eigenvalues and their verdict.",
-        shared.ROOTS,
+        shared.ROOTS | _STEADY_CHECK | algorithms("maxit tolx markowitz"),
         needs_steady_state=True,
     ),
     "model_info": _command(
@@ -318,6 +338,54 @@ KEYWORDS: dict[str, Keyword] = {
         Role.AID,
         "Looks for missing variables and redundant equations.",
         needs_steady_state=True,
+    ),
+    "varobs": Keyword("command", Role.ESTIMATION_SETUP, "Lists the observed variables.", lists=("var",)),
+    "estimated_params": _setup(
+        "What is estimated, with starting values, bounds and priors.",
+        overwrite=flag("Drops earlier `estimated_params` blocks."),
+    ),
+    "estimated_params_init": _setup(
+        "Starting values of the search.",
+        use_calibration=flag("Quantities without a starting value start from the calibration."),
+    ),
+    "estimated_params_bounds": _setup("Bounds of the estimated quantities."),
+    "estimated_params_remove": _setup("Takes quantities out of `estimated_params` again."),
+    "observation_trends": _setup("The slopes of linear trends in the data."),
+    "heteroskedastic_shocks": _setup(
+        "Standard deviations that change by period.",
+        overwrite=flag("Drops earlier `heteroskedastic_shocks` blocks."),
+    ),
+    "filter_initial_state": _setup("The states' expected values before the first observation."),
+    "shock_groups": _setup(
+        "Groups of shocks, for decompositions.", name=local("text", "default", "The name of this grouping.")
+    ),
+    "estimation": _command(
+        "estimation",
+        Role.ESTIMATION,
+        "Finds the mode of the posterior or the likelihood, and smooths the data.",
+        estimation_options.ESTIMATION | _OF_DRAWS,
+        lists=("var",),
+    ),
+    "calib_smoother": _command(
+        "calib_smoother",
+        Role.ESTIMATION,
+        "Infers variables and shocks from the data.",
+        estimation_options.CALIB_SMOOTHER,
+        lists=("var",),
+    ),
+    "shock_decomposition": _command(
+        "shock_decomposition",
+        Role.ESTIMATION,
+        "Splits smoothed variables into each shock's part.",
+        estimation_options.SHOCK_DECOMPOSITION,
+        lists=("var",),
+    ),
+    "plot_shock_decomposition": _command(
+        "plot_shock_decomposition",
+        Role.ANALYSIS,
+        "Draws the last decomposition again, for other variables or groups.",
+        estimation_options.PLOT_SHOCK_DECOMPOSITION,
+        lists=("var",),
     ),
     "stoch_simul": _command(
         "stoch_simul",
@@ -405,7 +473,7 @@ KEYWORDS: dict[str, Keyword] = {
         "command",
         "skipped",
         "Only prepares or reports on work that dsgec does not do.",
-        """varobs varexobs dsample osr_params planner_objective set_time data
+        """varexobs dsample osr_params planner_objective set_time data
         dynasave dynatype write_latex_prior_table collect_latex_files compilation_setup
         print_bytecode_dynamic_model print_bytecode_static_model""",
     ),
@@ -413,19 +481,17 @@ KEYWORDS: dict[str, Keyword] = {
         "block",
         "skipped",
         "Only prepares work that dsgec does not do.",
-        """estimated_params estimated_params_init estimated_params_bounds estimated_params_remove
-        observation_trends deterministic_trends optim_weights osr_params_bounds ramsey_constraints
-        conditional_forecast_paths shock_groups init2shocks irf_calibration moment_calibration
-        matched_moments matched_irfs matched_irfs_weights heteroskedastic_shocks filter_initial_state
-        epilogue svar_identification""",
+        """deterministic_trends optim_weights osr_params_bounds ramsey_constraints
+        conditional_forecast_paths init2shocks irf_calibration moment_calibration
+        matched_moments matched_irfs matched_irfs_weights epilogue svar_identification""",
     ),
     **_group(
         "command",
         "refused",
-        "Estimation and work with data.",
-        """estimation method_of_moments calib_smoother smoother2histval model_comparison identification
-        dynare_sensitivity sensitivity shock_decomposition realtime_shock_decomposition
-        plot_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition prior_function
+        "Other work with data.",
+        """method_of_moments smoother2histval model_comparison identification
+        dynare_sensitivity sensitivity realtime_shock_decomposition
+        initial_condition_decomposition squeeze_shock_decomposition prior_function
         posterior_function bvar_density bvar_forecast bvar_irf sbvar svar markov_switching ms_estimation
         ms_simulation ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition""",
     ),
@@ -474,5 +540,11 @@ FREE_OPTIONS = {
     "save_params_and_steady_state",
 }
 
+PRIOR_SHAPES = {
+    **{f"{shape}_pdf": shape for shape in ("beta", "gamma", "normal", "uniform", "weibull")},
+    **{f"{shape}_pdf": shape for shape in ("inv_gamma1", "inv_gamma2")},
+    "inv_gamma_pdf": "inv_gamma1",
+}
+
 # Words with a meaning inside a block only.
-BLOCK_WORDS = ("end", "var", "corr", "stderr", "periods", "values", "add", "multiply")
+BLOCK_WORDS = ("end", "var", "corr", "stderr", "periods", "values", "add", "multiply", "scales")

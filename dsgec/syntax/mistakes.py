@@ -26,6 +26,9 @@ _FORMS = {
     "model_item": "an equation reads `expression = expression;`",
     "shock_item": "write `var e; stderr 0.01;`, `var e = 0.0001;`, `corr e, u = 0.5;` "
     "or `var e; periods 1:4; values (2*x);`",
+    "estimated_item": "a line reads `rho, beta_pdf, 0.5, 0.2;`, `stderr e, 0.1, 0, 2;` or `corr e, u, 0.3;`",
+    "trend_item": "a line reads `y (slope);`",
+    "group_item": "a line reads `supply = e_a, e_b;` or `'all demand' = e_g;`",
     "homotopy_item": "a line reads `name, start, end;` or `name, end;`",
 }
 

@@ -101,7 +101,7 @@ ENDVAL_STEADY = {
         "simul.endval_steady", "The path ends at the steady state of the terminal shocks."
     )
 }
-DATAFILE = {"datafile": local("text", "", "The CSV file.")}
+DATAFILE = {"datafile": local("text", "", "The data file: CSV, Excel, MAT or `.m`.")}
 ALL_VALUES = {"all_values_required": flag("Every variable must be given a value.")}
 LEARNT_IN = {"learnt_in": local("count", 1, "The period in which agents first hear of this.")}
 OVERWRITE = {"overwrite": flag("Drops earlier `shocks` and `mshocks` blocks.")}
@@ -115,6 +115,9 @@ EXAMPLES = {
     "names": "names, such as (a, b)",
     "names?": "names, such as (a, b)",
     "text": "a value",
+    "word": "a number or a name",
+    "name?": "a name",
+    "row": "a whole number, such as 20",
     "flag": "no value",
     "expression": "an expression",
 }
@@ -168,13 +171,27 @@ def _band(text: str) -> tuple[float, float]:
     return shortest, longest
 
 
+def _word(text: str) -> str:
+    try:
+        return str(_count(text))
+    except ValueError:
+        return text.strip("'\"")
+
+
+def _row(text: str) -> str:
+    """Reads a number of rows, a date, or a range of rows. The command decides which of these it can use."""
+    if text.isidentifier() or re.match(r"-|\d*\.\d*[1-9]|\S+\s+[^\W\d]", text):
+        raise ValueError(text)
+    return _word(text)
+
+
 def _truth(text: str) -> bool:
     if text.lower() not in ("true", "false"):
         raise ValueError(text)
     return text.lower() == "true"
 
 
-_BARE: dict[str, Any] = {"flag": True, "any": True, "band": (6.0, 32.0), "names?": ()}
+_BARE: dict[str, Any] = {"flag": True, "any": True, "band": (6.0, 32.0), "names?": (), "name?": "default"}
 _READERS: dict[str, Callable[[str], Any]] = {
     "flag": _truth,
     "any": str,
@@ -185,4 +202,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "names": _words,
     "names?": _words,
     "text": lambda text: text.strip("'\""),
+    "word": _word,
+    "name?": _word,
+    "row": _row,
 }

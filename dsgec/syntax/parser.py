@@ -22,7 +22,14 @@ _ITEM_RULES = {
     "model_replace": "model_item",
     "shocks": "shock_item",
     "mshocks": "shock_item",
+    "heteroskedastic_shocks": "shock_item",
     "homotopy_setup": "homotopy_item",
+    "estimated_params": "estimated_item",
+    "estimated_params_init": "estimated_item",
+    "estimated_params_bounds": "estimated_item",
+    "estimated_params_remove": "estimated_item",
+    "observation_trends": "trend_item",
+    "shock_groups": "group_item",
 }
 _SELECTING = ("model_remove", "model_replace")
 # Commands that nobody would take for a name, when one starts a line.
@@ -44,7 +51,6 @@ _AFTER_OPTIONS = re.compile(r"""\s*+(?:\((?:'[^']*'|\([^()]*\)|[^()'])*+\)|(?!\(
 # Some Dynare commands are MATLAB functions, which need no semicolon at the end of a line.
 _MATLAB_FUNCTIONS = ("resid", "write_latex", "collect_latex_files", "print_bytecode")
 _BARE_CALL = re.compile(r"[ \t]*(\([ \t]*\d?[ \t]*\))?(?=[ \t]*(\n|%|//|$))")
-_WORD = re.compile(r"\w+")
 _PARENTHESIS = re.compile(r"[()]")
 
 
@@ -152,9 +158,6 @@ class _Parser:
             elif spec.support == "skipped":
                 head = self._cut_at_keyword(head)
                 self._cut_at_assignment(head)
-            if keyword == "varobs":
-                listed = (tree.Name(head.at + word.start(), word[0]) for word in _WORD.finditer(head.text))
-                return tree.Command(at, keyword, {}, tuple(listed))
             return tree.Command(at, keyword, {})
         if keyword == "periods":
             length = tree.Option(at, "periods", head._replace(text=head.text.replace("=", " ")))
@@ -366,32 +369,40 @@ class _Parser:
                     tags = ()
                     self._declare_from_tags(item)
                 lines.append(item)
-        return self._shock_entries(lines) if rule == "shock_item" and not self.errors else iter(lines)
+        if rule == "shock_item" and not self.errors:
+            return self._shock_entries(lines, are_variances=keyword == "heteroskedastic_shocks")
+        return iter(lines)
 
     def _declare_from_tags(self, equation: tree.Equation) -> None:
         for at, tag, name in equation.tags:
             if tag in _TAG_KINDS and name not in self.declared:
                 self.on_the_fly.append(tree.Declaration(at, _TAG_KINDS[tag], {}, (tree.Declared(at, name),)))
 
-    def _shock_entries(self, lines: list[ShockLine | tree.Covariance]) -> Iterator[tree.Item]:
+    def _shock_entries(
+        self, lines: list[ShockLine | tree.Covariance], *, are_variances: bool
+    ) -> Iterator[tree.Item]:
+        """Joins the lines of `shocks` into entries, or those of `heteroskedastic_shocks`."""
+        kinds = ("values", "scales") if are_variances else ("values", "add", "multiply")
         index = 0
         while index < len(lines):
             match lines[index : index + 3]:
-                case [tree.Covariance() as entry, *_]:
+                case [tree.Covariance() as entry, *_] if not are_variances:
                     yield entry
                     index += 1
-                case [ShockLine(at, "var", name), ShockLine(_, "stderr", value), *_]:
+                case [ShockLine(at, "var", name), ShockLine(_, "stderr", value), *_] if not are_variances:
                     yield tree.Covariance(at, "stderr", (name,), value)
                     index += 2
                 case [
                     ShockLine(_, "var", name),
                     ShockLine(_, "periods", periods),
-                    ShockLine(at, "values" | "add" | "multiply" as kind, values),
-                ]:
+                    ShockLine(at, kind, values),
+                ] if kind in kinds:
                     yield tree.ShockPath(at, kind, name, periods, values)
                     index += 3
                 case _:
                     hint = "write `var e; stderr 0.01;`, or `var e; periods 1:4; values 0.1;`"
+                    if are_variances:
+                        hint = "write `var e; periods 1:4; scales 2;`, or `values` in place of `scales`"
                     self._report("syntax", "this entry of `shocks` is incomplete", lines[index].at, hint)
                     return
 

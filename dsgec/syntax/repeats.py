@@ -18,6 +18,8 @@ _REPEATABLE_OPTIONS = ("graph_format", "dr_algo", "simul_algo")
 _WITH_REPEATABLE_OPTIONS = ("model", "model_options", "external_function")
 _KEEP_ONE = "remove one of the two, or correct its name"
 
+_BY_PERIOD = ("histval", "filter_initial_state")
+
 
 class _Entry(NamedTuple):
     """Something that a statement gives. Two entries with one key give the same thing."""
@@ -70,7 +72,7 @@ def in_block(block: tree.Block, source: Source) -> Iterator[Diagnostic]:
 
 
 def _entries(block: tree.Block) -> Iterator[_Entry]:
-    """Yields the lines of `shocks`, `mshocks`, `histval` or `homotopy_setup`."""
+    """Yields the lines of a block in which nothing may stand twice."""
     for item in block.items:
         match item:
             case tree.Covariance(names=(shock,)):
@@ -80,11 +82,22 @@ def _entries(block: tree.Block) -> Iterator[_Entry]:
                 yield _Entry(frozenset((one.name, other.name)), one.at, len(one.name), what)
             case tree.ShockPath(shock=(at, name)):
                 hint = "correct the name, or join the two, as in `periods 1 2; values 0.1 0.2;`"
-                yield _Entry(("path", name), at, len(name), f"the path of `{name}`", hint=hint)
+                yield _Entry(
+                    ("path", name, item.kind == "scales"), at, len(name), f"the path of `{name}`", hint=hint
+                )
             case tree.Homotopy(at, name, start, end):
                 value = (start and _spelling(start), _spelling(end))
                 yield _Entry(name, at, len(name), f"the homotopy of `{name}`", value)
-            case tree.Assignment(at, name) if block.keyword == "histval" and item.period:
+            case tree.Estimated(at, kind, names):
+                written = ", ".join(name for _, name in names)
+                what = f"`{written}`" if kind == "parameter" else f"`{kind} {written}`"
+                key = kind, frozenset(name for _, name in names)
+                yield _Entry(key, names[0].at, len(names[0].name), what)
+            case tree.ObservationTrend(at, name):
+                yield _Entry(name, at, len(name), f"the trend of `{name}`")
+            case tree.ShockGroup(at, label):
+                yield _Entry(label, at, len(label), f"the group `{label}`")
+            case tree.Assignment(at, name) if block.keyword in _BY_PERIOD and item.period:
                 period = tree.integer(item.period)
                 if period is not None:
                     hint = "remove one of the two, or correct its name or period"

@@ -112,7 +112,7 @@ class Covariance(NamedTuple):
 
 
 class ShockPath(NamedTuple):
-    """One entry of a deterministic `shocks` block. `kind` is "values", "add" or "multiply"."""
+    """One entry of a deterministic `shocks` block. `kind` is "values", "add", "multiply" or "scales"."""
 
     at: int
     kind: str
@@ -128,7 +128,31 @@ class Homotopy(NamedTuple):
     end: Expression
 
 
-Item = Assignment | Equation | Covariance | ShockPath | Homotopy
+class Estimated(NamedTuple):
+    """A line of `estimated_params` or its like. `kind` is "parameter", "stderr" or "corr".
+
+    `fields` are all that follows the names, with None for an empty one. A prior's shape is a `Name` there.
+    """
+
+    at: int
+    kind: str
+    names: tuple[Name, ...]
+    fields: tuple[Expression | None, ...]
+
+
+class ObservationTrend(NamedTuple):
+    at: int
+    name: str
+    slope: Expression
+
+
+class ShockGroup(NamedTuple):
+    at: int
+    label: str
+    shocks: tuple[Name, ...]
+
+
+Item = Assignment | Equation | Covariance | ShockPath | Homotopy | Estimated | ObservationTrend | ShockGroup
 
 
 class Block(NamedTuple):

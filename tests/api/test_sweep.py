@@ -133,7 +133,7 @@ def test_the_steady_state_is_logged_under_loglinear():
         ("beta = 0.9;", "beta = sqrt(-1);", "not-a-number"),
         ("beta = 0.9;", "beta = 0.9 * rh;", "unknown-name"),
         ("var e; stderr 0.1;", "var e = -1;", "bad-covariance"),
-        ("stoch_simul", "estimation(datafile = data);\nstoch_simul", "unsupported"),
+        ("stoch_simul", "identification;\nstoch_simul", "unsupported"),
     ],
 )
 def test_a_mistake_of_every_point_ends_the_sweep(old, new, code):

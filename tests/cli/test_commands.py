@@ -149,10 +149,10 @@ def test_steady_shows_residuals_also_when_the_block_is_wrong(tmp_path):
 
 
 def test_check_shows_timing_and_roots_and_what_lies_past_the_first_solve(tmp_path):
-    done = run_on(tmp_path, SMALL + "estimation;", "check")
+    done = run_on(tmp_path, SMALL + "identification;", "check")
     assert done.exit_code == 0
     assert "with a lead only: y" in done.stdout
-    assert "warning: `estimation` is not supported" in done.stderr
+    assert "warning: `identification` is not supported" in done.stderr
     assert run_on(tmp_path, SMALL + "rho = ;", "check").exit_code == 3
     failing = run_on(tmp_path, SMALL, "check", "--set", "beta=2")
     assert failing.exit_code == 5

@@ -23,11 +23,11 @@ def test_hover_gives_kind_long_name_value_steady_state_and_timing(open_model):
 
 
 def test_hover_explains_the_language_even_in_a_broken_file(open_model):
-    model = open_model(edited(RBC, "y = c + i;", "y = c + (", "irf = 40);", "irf = 40);\nestimation;"))
+    model = open_model(edited(RBC, "y = c + i;", "y = c + (", "irf = 40);", "irf = 40);\nidentification;"))
     assert "Solves by perturbation" in model.hover("|stoch_simul")
     assert "Takes a whole number, such as 20. Default: 40." in model.hover("|irf =")
     assert model.hover("|exp(a)") == "`exp(x)`\n\nThe exponential."
-    assert "dsgec does not support it" in model.hover("|estimation")
+    assert "dsgec does not support it" in model.hover("|identification")
     assert "Capital share" in model.hover("(|alpha * y")
     assert "k_y = alpha / (1 / beta - 1 + delta);" in model.hover("delta * |k_y")
     assert model.hover("utility log(|c)") == ""

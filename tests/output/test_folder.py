@@ -133,7 +133,7 @@ def test_a_failed_run_says_that_the_results_there_are_old(tmp_path):
 def test_a_run_that_stops_keeps_what_it_has_apart(tmp_path):
     run_on(tmp_path, SMALL, "run", "--no-plots")
     before = visible(tmp_path / "out")
-    done = run_on(tmp_path, SMALL + "estimation;", "run", "--no-plots", "--set", "rho=0.1")
+    done = run_on(tmp_path, SMALL + "identification;", "run", "--no-plots", "--set", "rho=0.1")
     assert done.exit_code == 3
     assert "the run did not finish" in done.stderr
     assert "[incomplete-run]" in done.stderr

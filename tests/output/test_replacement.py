@@ -184,9 +184,9 @@ def test_nothing_is_said_of_results_that_were_deleted(tmp_path):
 
 
 def test_a_stopped_run_does_not_call_its_own_results_old(tmp_path):
-    assert "earlier run" not in run_on(tmp_path, SMALL + "estimation;", "run").stderr
+    assert "earlier run" not in run_on(tmp_path, SMALL + "identification;", "run").stderr
     run_on(tmp_path, SMALL, "solve")
-    assert "the other results in" in run_on(tmp_path, SMALL + "estimation;", "run").stderr
+    assert "the other results in" in run_on(tmp_path, SMALL + "identification;", "run").stderr
 
 
 @pytest.mark.parametrize(

@@ -164,7 +164,7 @@ class TestFailures:
 
     def test_try_does_not_catch_a_refusal(self):
         with pytest.raises(dsgec.InputError, match="not supported"):
-            results(FORWARD + "try\nestimation(datafile=d);\nend")
+            results(FORWARD + "try\nidentification;\nend")
 
     def test_noprint_goes_on_with_a_warning(self):
         loop = "for v = [2 0.5]\nset_param_value('phi', v);\nstoch_simul(order=1, noprint);\nend"

@@ -1,0 +1,132 @@
+"""`Posterior`: the density that a file's `estimation` stands for."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dsgec import blas
+from dsgec.api.guard import guarded
+from dsgec.api.results import Result
+from dsgec.arguments import check_count
+from dsgec.arrays import Array
+from dsgec.diagnostics import count, error, ignore
+from dsgec.interpreter.job import Job
+from dsgec.interpreter.overrides import GivenData, Overrides
+from dsgec.runner import estimating
+from dsgec.runner.runner import Runner
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+class Posterior:
+    """The log posterior of a model's estimated quantities, or the log likelihood if they have no priors.
+
+    Get one from `Model.posterior`. It never changes, and it pickles with its data.
+
+    Attributes:
+        names: The k quantities in Dynare's order, such as "stderr e", "corr e,u" and "alpha".
+    """
+
+    def __init__(self, _job: Job, _data: Any) -> None:
+        self._job = _job
+        given = None if _data is None else GivenData(_data)
+        with guarded():
+            self._density, self._data = estimating.posterior(Runner(self._with(Overrides(data=given))))
+        self.names = self._density.names
+
+    def __repr__(self) -> str:
+        sample = self._density.measurement.sample
+        sizes = f"{count(len(self.names), 'quantity', 'quantities')}, {count(sample.periods, 'period')}"
+        return f"<dsgec.Posterior of {self._job.program.origin.file.name}: {sizes}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickles the text and the data, since the generated module does not pickle."""
+        return _restored, (self._job.program.origin, self._job.pinned, self._data)
+
+    @property
+    def start(self) -> Array:
+        """Where the search starts, (k,)."""
+        return self._density.start.copy()
+
+    @property
+    def lower(self) -> Array:
+        """The lower bounds, (k,): the tighter of the file's and the priors' extreme quantiles."""
+        return self._density.lower.copy()
+
+    @property
+    def upper(self) -> Array:
+        """The upper bounds, (k,)."""
+        return self._density.upper.copy()
+
+    def log_density(self, x: "ArrayLike") -> float:
+        """Computes  log p(data | x) + log p(x).
+
+        Args:
+            x: The quantities' values, (k,), in the order of `names`.
+
+        Returns:
+            The log density. It is -inf outside the bounds, and where the model has no unique stable solution.
+        """
+        with blas.one_thread():
+            return float(self._density.log_density(self._checked(x)))
+
+    def log_density_and_gradient(self, x: "ArrayLike") -> tuple[float, Array]:
+        """Computes the log density, and its exact derivatives in the quantities as named.
+
+        Args:
+            x: The quantities' values, (k,), in the order of `names`.
+
+        Returns:
+            The log density, and the gradient, (k,). Where the first is -inf, the second is 0.
+        """
+        with blas.one_thread():
+            value, gradient = self._density.log_density_and_gradient(self._checked(x))
+        return float(value), gradient
+
+    def estimate(self, draws: int | None = None, seed: int | None = None) -> Result:
+        """Does what `dsgec estimate` does, and writes nothing.
+
+        Args:
+            draws: At 0, searches for the mode and stops there. By default the file decides.
+            seed: Of the draws. The search does not depend on it.
+
+        Returns:
+            The keys of `estimation.json`, and under "smoother" those of `smoother.json`.
+
+        Raises:
+            InputError: If draws are asked for, which are not supported.
+            PathError: If the search does not converge.
+        """
+        check_count("seed", seed, 0)
+        runner = Runner(self._with(Overrides(data=GivenData(self._data), draws=draws)))
+        with guarded():
+            estimating.estimate(runner)
+            return Result(runner.steps[-1])
+
+    def _with(self, overrides: Overrides) -> Job:
+        job = self._job
+        return Job(job.program, job.pinned, overrides, job.warn)
+
+    def _checked(self, x: Any) -> Array:
+        """Reads a vector. One with names, such as a dict or a pandas series, is read by them."""
+        try:
+            values = np.asarray([x[name] for name in self.names] if hasattr(x, "keys") else x, dtype=float)
+        except (KeyError, TypeError, ValueError):
+            values = np.zeros(0)
+        if values.shape != (len(self.names),):
+            cause = f"x must hold {count(len(self.names), 'number')}, one for each of `names`"
+            raise error("bad-argument", cause, hint="start from a copy of `start`")
+        return values
+
+
+def _restored(origin: Any, pinned: Any, data: Any) -> Posterior:
+    """Reads a pickled posterior again, without the warnings that it gave the first time."""
+    from dsgec.api.guard import python_warning
+    from dsgec.interpreter.program import read
+
+    with guarded():
+        program = read(origin, ignore)
+    posterior = Posterior(Job(program, pinned, Overrides(), ignore), data)
+    posterior._job = Job(program, pinned, Overrides(), python_warning)
+    return posterior

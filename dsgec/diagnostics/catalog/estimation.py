@@ -1,0 +1,36 @@
+"""Estimation and smoothing."""
+
+from dsgec.diagnostics.catalog import WARNING, Entry
+
+ENTRIES = {
+    "bad-prior": Entry(
+        3, "A prior's shape is unknown, its numbers are impossible, or only some have a prior."
+    ),
+    "out-of-bounds": Entry(
+        3, "A starting value is outside its bounds or its prior, or the bounds are empty."
+    ),
+    "bad-sample": Entry(3, "Too few observations are used, or `prefilter` contradicts the steady state."),
+    "stochastic-singularity": Entry(
+        3, "The model has too few shocks for the observed series, or ties some of them together exactly."
+    ),
+    "no-likelihood": Entry(3, "The Kalman filter overflows at the given values."),
+    "unit-root-in-filter": Entry(5, "A model with a unit root needs `diffuse_filter` or `lik_init=2`."),
+    "mode-not-found": Entry(6, "The search for the mode ended at a point that is no peak."),
+    "data-far-from-model": Entry(
+        WARNING, "A series' mean or scale is far from the model's, or the data are too few to tell much."
+    ),
+    "sample-carried-over": Entry(WARNING, "An earlier command's sample length cuts this one's data short."),
+    "stale-assignment": Entry(
+        WARNING, "A parameter is computed from an estimated one outside the model, and does not follow it."
+    ),
+    "second-estimated-params": Entry(WARNING, "Dynare 5 and 6 differ on what this second block means."),
+    "partial-point": Entry(WARNING, "A file of values lacks some estimated quantities."),
+    "not-the-mode": Entry(WARNING, "The values of `mode_file` are no peak, so they have no standard errors."),
+    "mode-on-bound": Entry(WARNING, "A bound holds a quantity's mode, so it has no standard error."),
+    "mode-at-cliff": Entry(
+        WARNING, "The mode lies at the edge of the region in which the model has a solution."
+    ),
+    "flat-posterior": Entry(
+        WARNING, "The Hessian at the mode is not positive definite along these quantities."
+    ),
+}

@@ -1,0 +1,1 @@
+"""The statements that prepare work on data, as a session carries them out."""
