@@ -14,7 +14,7 @@ from dsgec.arrays import Array
 from dsgec.estimation.kalman.diffuse import Reveal, Schedule
 from dsgec.estimation.kalman.matrices import symmetric
 from dsgec.estimation.kalman.plain import Stretch
-from dsgec.estimation.kalman.start import Diffuse, Unconditional, wide_belief
+from dsgec.estimation.kalman.start import Unconditional, wide_belief
 from dsgec.estimation.kalman.steady import steady_stretch
 from dsgec.estimation.kalman.system import (
     Belief,
@@ -26,6 +26,7 @@ from dsgec.estimation.kalman.system import (
     require_finite,
     with_a_state,
 )
+from dsgec.estimation.kalman.unit_roots import Diffuse
 from dsgec.estimation.state_space import FilterError, Gradient, Reason, Start, StateSpace
 
 _FEWEST_STEADY_PERIODS = 8
@@ -81,6 +82,7 @@ class Filter:
         self._presample = presample
         self._origin: Unconditional | Diffuse | None = None
         self._schedule: Schedule | None = None
+        self._first_prediction: Prediction | None = None  # Apart from the stages, if its mean is replaced.
         self._period = 0
         self._is_updated = False  # Whether the belief is of s before `_period`, and not of z in it.
         self.stages: list[Stage] = []
@@ -97,7 +99,7 @@ class Filter:
             raise FilterError(Reason.NOT_FINITE)
 
     def _start(self, is_missing: Array) -> Belief:
-        """Finds the first belief: of z in period 0 if the start sets that directly, and else of s before."""
+        """Finds the first belief: of the first z if its mean or variance is given, else of s before it."""
         space = self._space
         system = self._system
         states = slice(system.series, None)
@@ -107,7 +109,7 @@ class Filter:
             kind = Diffuse if space.start is Start.DIFFUSE else Unconditional
             self._origin = kind(system.loading[states], system.noise_root[:, states])
             if isinstance(self._origin, Diffuse):
-                self._schedule = Schedule(system, self._origin.directions, ~is_missing, states)
+                self._schedule = Schedule(system, self._origin, ~is_missing, states)
             if space.first_mean is None:
                 self._is_updated = True
                 return self._origin.belief
@@ -175,7 +177,7 @@ class Filter:
         first_mean = None
         if space.first_mean is not None:
             first_mean = np.bincount(self._system.rows, slope.mean, len(space.first_mean))
-            if self._origin is not None:
+            if self._first_prediction is not None:
                 slope = self._first_prediction.backward(slope, totals)
         if isinstance(self._origin, Unconditional):
             self._origin.backward(slope, totals)

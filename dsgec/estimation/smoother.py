@@ -1,8 +1,8 @@
 """The Kalman smoother, and the decomposition of its paths by shock.
 
-The filter here takes one observation at a time, on z = (y, x), so that it can pass over an observation
-that the others have already given away. The backward pass finds r[t], the derivative of the log likelihood
-in the mean of z[t]. Each shock and measurement error is then its covariance with z[t], times r[t].
+The filter here takes one observation at a time, on z = (y, x), in square-root form. The backward pass
+finds r[t], the derivative of the log likelihood in the mean of z[t]. Each shock and measurement error is
+then its covariance with z[t], times r[t].
 
 References:
     Koopman and Durbin (2000), "Fast filtering and smoothing for multivariate state space models".
@@ -16,15 +16,20 @@ from itertools import pairwise
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.estimation.kalman.diffuse import Revelation, Schedule
+from dsgec.estimation.kalman.diffuse import Revelation, Schedule, peak_around
 from dsgec.estimation.kalman.matrices import compress
 from dsgec.estimation.kalman.plain import SINGULAR_SHARE, singular
-from dsgec.estimation.kalman.start import Diffuse, Unconditional, wide_belief
+from dsgec.estimation.kalman.start import Unconditional, wide_belief
 from dsgec.estimation.kalman.system import Belief, Prediction, System, require_finite, with_a_state
-from dsgec.estimation.state_space import Start, StateSpace
+from dsgec.estimation.kalman.unit_roots import Diffuse
+from dsgec.estimation.state_space import FilterError, Reason, Start, StateSpace
 
 # Data agree with an exact relation if they miss it by less than this share of the series' size.
 _AGREEMENT = 1e-5
+# Under an exact relation each series gets an error of this share of its size. Merely passing over what is
+# already known would be unstable: rounding errors could grow from period to period, unchecked.
+_BLUR = 3e-8
+_MOST_AMPLIFIED = 1e3  # A forecast's deviation below so many of those errors is due to them alone.
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,18 +73,28 @@ def smooth(space: StateSpace, data: Array) -> Smoothed:
         FilterError: `SINGULAR` only if the data break an exact relation of the model; and the other reasons.
     """
     with np.errstate(all="ignore"):
-        return _Smoother(with_a_state(space), data).run()
+        try:
+            return _Smoother(with_a_state(space), data, blur=0.0).run()
+        except _ExactRelationError:
+            return _Smoother(with_a_state(space), data, blur=_BLUR).run()
+
+
+class _ExactRelationError(Exception):
+    """The past and the other series leave an observation no variance."""
 
 
 class _Smoother:
-    def __init__(self, space: StateSpace, data: Array) -> None:
+    """One pass forward and back. `blur` is the size of an extra measurement error, as a share."""
+
+    def __init__(self, space: StateSpace, data: Array, blur: float) -> None:
+        self._blur = blur
         self._space = space
         self._data = data
         self._is_seen = ~np.isnan(data)
         self._system = System(space, np.concatenate((space.observed, np.arange(len(space.on_states)))))
         self._states = space.states + len(space.observed)
-        self._sizes = np.abs(data).max(axis=0, where=self._is_seen, initial=0.0)
-        require_finite(self._sizes)
+        self._allowances = _AGREEMENT * np.abs(data).max(axis=0, where=self._is_seen, initial=0.0)
+        require_finite(self._allowances)
 
     def run(self) -> Smoothed:
         space = self._space
@@ -89,9 +104,9 @@ class _Smoother:
         slopes, diffuse_part = self._slopes(updates, spread.shape[1] - len(revelations))
 
         impulses = slopes.dot(self._system.impact)
-        shocks = impulses.dot(space.shock_covariance)
-        if space.shock_covariances is not None:
-            shocks[1:] = (space.shock_covariances[1:] @ impulses[1:, :, None])[:, :, 0]
+        # As in Dynare, the first period's shocks take its own Q, although the first variance does not.
+        covariances = space.shock_covariance if space.shock_covariances is None else space.shock_covariances
+        shocks = (covariances @ impulses[:, :, None])[:, :, 0]
         errors = slopes[:, :series].dot(space.error_covariance)
         variables = shocks.dot(space.on_shocks.T)
         if len(variables):
@@ -99,8 +114,17 @@ class _Smoother:
             variables[0] = smoothed[series:]
         _propagate(space, variables)
         require_finite(variables, updated, predicted, shocks, errors)
+        if self._blur:
+            self._require_fit(variables[:, space.observed] + errors)
         errors[~self._is_seen] = np.nan
         return Smoothed(variables, updated, predicted, shocks, errors)
+
+    def _require_fit(self, fitted: Array) -> None:
+        """Raises `SINGULAR` if the data break a relation that spans too many periods for `_update` to see."""
+        is_off = np.abs(fitted - self._data) > self._allowances
+        if is_off.any():
+            period = int(is_off.any(axis=1).argmax())
+            raise FilterError(Reason.SINGULAR, period, tuple(is_off[period].nonzero()[0].tolist()))
 
     def _start(self) -> tuple[Belief, Array, list[Revelation]]:
         """Gives the finite part of the first z, its diffuse directions, and what reveals them."""
@@ -118,7 +142,7 @@ class _Smoother:
             origin = Diffuse(transition, noise_root)
             first = Prediction(system, origin.belief, 0).after
             spread = system.loading.dot(origin.directions)
-            revelations = Schedule(system, origin.directions, self._is_seen, self._states).revelations
+            revelations = Schedule(system, origin, self._is_seen, self._states).revelations
             # The first states have no finite variance along the unit roots. Only hidden ones notice.
             first.root -= first.root[:, self._states].dot(origin.basis).dot(spread.T)
         if space.first_mean is not None:
@@ -167,22 +191,30 @@ class _Smoother:
         for revelation in revelations:
             take(revelation.series, revelation.gain, root[:, revelation.series].dot(root), revelation)
             is_left[revelation.series] = False
-        forecast_root = root[:, :series].copy()
+        peak = before.peak
+        if revelations:
+            peak = peak_around(peak, before.root[:, self._states], root[:, self._states])
         deviations = np.sqrt((root * root).sum(axis=0))
-        sizes = deviations[:series] + np.abs(self._system.loading[:series]).dot(before.peak)
+        sizes = deviations[:series] + np.abs(self._system.loading[:series]).dot(peak)
+        blurs = self._blur * sizes
+        if self._blur:
+            self._allowances = np.maximum(self._allowances, blurs)
+            root = np.concatenate((root, blurs[:, None] * np.eye(series, len(mean))))
+        forecast_root = root[:, :series].copy()
         for index in is_left.nonzero()[0].tolist():
             covariance = root[:, index].dot(root)
-            if math.sqrt(covariance[index]) > SINGULAR_SHARE * sizes[index]:
+            deviation = math.sqrt(covariance[index])
+            is_known = deviation <= SINGULAR_SHARE * sizes[index]
+            if is_known and not self._blur:
+                raise _ExactRelationError
+            if deviation <= _MOST_AMPLIFIED * blurs[index]:
+                amplification = 1.0 if is_known else deviation / blurs[index]
+                if abs(observations[index] - mean[index]) > amplification * self._allowances[index]:
+                    parts = _parts(forecast_root, updates, index)
+                    raise singular(period, index, parts, deviations[index], _MOST_AMPLIFIED * blurs[index])
+            if not is_known:
                 take(index, covariance / covariance[index], covariance, None)
-            elif abs(observations[index] - mean[index]) > _AGREEMENT * self._sizes[index]:
-                used = [update.series for update in updates if update.revelation is None]
-                weights = np.linalg.lstsq(forecast_root[:, used] / deviations[used], forecast_root[:, index])[
-                    0
-                ]
-                parts = np.zeros(series)
-                parts[used] = np.abs(weights)
-                raise singular(period, index, parts, deviations[index], sizes[index])
-        return updates, Belief(mean, root, np.maximum(before.peak, deviations[self._states]))
+        return updates, Belief(mean, root, np.maximum(peak, deviations[self._states]))
 
     def _slopes(self, updates: list[list[_Update]], hidden: int) -> tuple[Array, Array]:
         """Gives r[t], (periods, p + n), and the expected weight of each diffuse direction."""
@@ -204,6 +236,15 @@ class _Smoother:
                 )
             later = slope.dot(self._system.loading)
         return slopes, diffuse_part
+
+
+def _parts(forecast_root: Array, updates: list[_Update], target: int) -> Array:
+    """Regresses a series on the earlier ones of its period. Gives the deviation of each one's part."""
+    used = [update.series for update in updates if update.revelation is None]
+    regressors = forecast_root[:, used] / np.linalg.norm(forecast_root[:, used], axis=0)
+    parts = np.zeros(forecast_root.shape[1])
+    parts[used] = np.abs(np.linalg.lstsq(regressors, forecast_root[:, target])[0])
+    return parts
 
 
 def decompose(space: StateSpace, smoothed: Smoothed) -> Array:

@@ -100,7 +100,7 @@ class Sample:
         self.places = np.argwhere(is_seen)
         self.covariances = [space.shock_covariance] * (periods + 1)
         if space.shock_covariances is not None:
-            self.covariances[1:periods] = space.shock_covariances[1:]
+            self.covariances[:periods] = space.shock_covariances
         self.transition = exact(np.zeros((count, count)))
         self.transition[:, space.states] = space.on_states
         self.means = [exact(np.zeros(count)) if space.first_mean is None else space.first_mean]

@@ -138,9 +138,10 @@ MODELS = {
     "Hodrick-Prescott": space_of([[2, -1], [1, 0], [2, -1]], [[1, 0], [0, 0], [1, 40]], [0, 1], [2], **DIFFUSE),
 }  # fmt: skip
 
-# A price level that sums observed inflation; and two random walks of which only the sum is observed.
+# The data show these unit roots never, or not in every period. Almost any change in `on_states` ends that.
 HIDDEN_ROOTS = {
     "price level": space_of([[0.7, 0], [0.7, 1]], [[1], [1]], [0, 1], [0], **DIFFUSE),
+    "season": random_space(17, states=1, series=1, unit_block=SEASON, **DIFFUSE),
     "sum of walks": space_of([[1, 0], [0, 1], [1, 2]], [[1, 0], [0, 1], [1, 2]], [0, 1], [2], **DIFFUSE),
 }
 
@@ -149,6 +150,7 @@ GAPS = {
     "early gaps": [(0, slice(None)), (1, 0)],
     "scattered gaps": [(1, -1), (4, slice(None)), (7, 0), (-1, -1)],
 }
+SAMPLES = [("full", 0), ("early gaps", 1), ("scattered gaps", 2)]  # Each with its presample.
 
 
 def data_for(space, gaps="full"):

@@ -15,6 +15,7 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.estimation.kalman.system import LOG_TWO_PI, Belief, Slope, System, Totals
+from dsgec.estimation.kalman.unit_roots import Diffuse
 
 # A smaller f is a rounded zero: as a share of a series' response to the states, or to the shocks.
 _SHARE_OF_LOADING = 1e-9
@@ -47,38 +48,29 @@ class Schedule:
 
     Args:
         system: The model.
-        directions: The diffuse directions of the states in period 0, (k, d).
+        origin: The states in period 0.
         is_seen: Where there are data, (periods, p).
         states: Where the states lie in z.
     """
 
-    def __init__(self, system: System, directions: Array, is_seen: Array, states: Array | slice) -> None:
+    def __init__(self, system: System, origin: Diffuse, is_seen: Array, states: Array | slice) -> None:
         self._system = system
         self._states = states
         self._lagged: list[Array] = []
         self.revelations: list[Revelation] = []
-        series = system.series
-        impact_unit = max(1.0, np.abs(system.impact[states]).max(initial=0.0))
-        floor = _SHARE_OF_LOADING * np.abs(system.loading[:series]).sum(axis=1)
-        floor += _SHARE_OF_IMPACT * np.abs(system.impact[:series]).sum(axis=1) / impact_unit
-        floor += np.finfo(float).tiny
-        unit_roots = directions.shape[1]
-        largest = 1.0
-        hidden_periods = 0
-        for period, is_present in enumerate(is_seen):
-            # What no series shows for as many periods as there are unit roots, none ever will.
-            if not directions.size or hidden_periods >= unit_roots:
-                break
+        places, periods = _revealing_places(system, origin, is_seen, states)
+        directions = origin.directions
+        for period in range(periods):
             self._lagged.append(directions)
-            largest = max(largest, np.abs(directions).max())
             spread = system.loading.dot(directions)
-            strength = np.linalg.norm(spread[:series], axis=1) / (largest * floor)
-            hidden_periods = 0 if strength.max() > 1 else hidden_periods + 1
-            while (strength * is_present).max() > 1:
-                revelation = _revelation(period, int((strength * is_present).argmax()), spread)
-                self.revelations.append(revelation)
-                spread = spread.dot(revelation.remainder)
-                strength = np.linalg.norm(spread[:series], axis=1) / (largest * floor)
+            for series in places.get(period, ()):
+                row = spread[series]
+                gain = spread.dot(row) / row.dot(row)
+                remainder = _orthogonal_to(row)
+                self.revelations.append(
+                    Revelation(period, series, spread, gain, remainder, np.zeros(len(gain)))
+                )
+                spread = spread.dot(remainder)
             directions = spread[states]
         self._left = directions.shape[1]
 
@@ -97,11 +89,45 @@ class Schedule:
         return directions_slope
 
 
-def _revelation(period: int, series: int, spread: Array) -> Revelation:
-    row = spread[series]
-    gain = spread.dot(row) / row.dot(row)
-    remainder = np.linalg.qr(row[:, None], mode="complete").Q[:, 1:]
-    return Revelation(period, series, spread, gain, remainder, np.zeros(len(gain)))
+def _revealing_places(
+    system: System, origin: Diffuse, is_seen: Array, states: Array | slice
+) -> tuple[dict[int, list[int]], int]:
+    """Lists the revealing series by period, and counts the periods up to the last of them."""
+    series = system.series
+    impact_unit = max(1.0, np.abs(system.impact[states] / origin.units[:, None]).max(initial=0.0))
+    floor = _SHARE_OF_LOADING * np.abs(system.loading[:series]).dot(origin.units)
+    floor += _SHARE_OF_IMPACT * np.abs(system.impact[:series]).sum(axis=1) / impact_unit
+    floor += np.finfo(float).tiny
+    directions = origin.balanced_directions
+    unit_roots = directions.shape[1]
+    places: dict[int, list[int]] = {}
+    largest = 1.0
+    hidden_periods = 0
+    for period, is_present in enumerate(is_seen):
+        # What no series shows for as many periods as there are unit roots, none ever will.
+        if not directions.size or hidden_periods >= unit_roots:
+            break
+        largest = max(largest, np.abs(directions / origin.units[:, None]).max())
+        spread = system.loading.dot(directions)
+        strength = np.linalg.norm(spread[:series], axis=1) / (largest * floor)
+        hidden_periods = 0 if strength.max() > 1 else hidden_periods + 1
+        while strength.max(where=is_present, initial=0.0) > 1:
+            strongest = int(np.where(is_present, strength, 0.0).argmax())
+            places.setdefault(period, []).append(strongest)
+            spread = spread.dot(_orthogonal_to(spread[strongest]))
+            strength = np.linalg.norm(spread[:series], axis=1) / (largest * floor)
+        directions = spread[states]
+    return places, max(places, default=-1) + 1
+
+
+def _orthogonal_to(row: Array) -> Array:
+    """Gives an orthonormal basis of the vectors orthogonal to one, (d, d - 1)."""
+    # A reflection onto the largest entry keeps the small entries accurate.
+    largest = np.abs(row).argmax()
+    normal = row / np.linalg.norm(row)
+    normal[largest] += np.sign(normal[largest])
+    reflection = np.eye(len(row)) - normal[:, None] * normal / abs(normal[largest])
+    return reflection[:, np.arange(len(row)) != largest]
 
 
 def _spread_slope(revelation: Revelation, later: Array, is_counted: bool) -> Array:
@@ -117,6 +143,11 @@ def _spread_slope(revelation: Revelation, later: Array, is_counted: bool) -> Arr
     return slope
 
 
+def peak_around(peak: Array, root_before: Array, root_after: Array) -> Array:
+    """Raises the states' peak to their standard deviations before and after revealing observations."""
+    return np.max([peak, np.linalg.norm(root_before, axis=0), np.linalg.norm(root_after, axis=0)], axis=0)
+
+
 class Reveal:
     """The update of z by a revealing observation: the mean gains K v, and V becomes L V L', L = I - K e'."""
 
@@ -126,7 +157,9 @@ class Reveal:
         self._column = before.root[:, revelation.series]
         self._surprise = observation - before.mean[revelation.series]
         self._root = before.root - np.outer(self._column, revelation.gain)
-        self.after = Belief(before.mean + self._surprise * revelation.gain, self._root, before.peak)
+        states = slice(-len(before.peak), None)
+        peak = peak_around(before.peak, before.root[:, states], self._root[:, states])
+        self.after = Belief(before.mean + self._surprise * revelation.gain, self._root, peak)
         self.value = -0.5 * (LOG_TWO_PI + math.log(row.dot(row))) if is_counted else 0.0
 
     def backward(self, slope: Slope, totals: Totals) -> Slope:

@@ -1,4 +1,4 @@
-"""Square roots of variances, powers of a matrix, and linear recursions without a loop over time.
+"""Small tools for the filters' matrices, above all square roots of variances.
 
 A root of a variance V is any matrix U with U'U = V.
 """
@@ -8,8 +8,10 @@ from functools import lru_cache
 import numpy as np
 
 from dsgec.arrays import Array
+from dsgec.diagnostics import Error
 from dsgec.estimation.state_space import FilterError, Reason
 from dsgec.linalg.routines import lapack
+from dsgec.linalg.schur import real_schur
 
 _NEGLIGIBLE = 1e-100
 _ROUNDED_ZERO = 1e-14  # An eigenvalue of a correlation matrix.
@@ -47,7 +49,7 @@ def covariance_root(covariance: Array) -> Array:
     deviations = np.sqrt(variances)[..., None, :]
     if np.count_nonzero(covariance) == np.count_nonzero(variances):
         return deviations * identity(variances.shape[-1])
-    units = np.where(deviations == 0, 1.0, deviations)
+    units = np.maximum(deviations, _NEGLIGIBLE)  # A covariance without a variance then stands out.
     correlation = covariance / units / units.mT
     if not np.isfinite(correlation).all():
         raise FilterError(Reason.NOT_FINITE)
@@ -73,40 +75,16 @@ def flush(matrix: Array) -> Array:
     return matrix
 
 
-def squarings(matrix: Array, length: int) -> list[Array]:
-    """Lists A, A², A⁴, ... up to the last exponent that does not pass `length`."""
-    powers = [matrix]
-    for _ in range(length.bit_length() - 1):
-        matrix = flush(matrix.dot(matrix))
-        powers.append(matrix)
-    return powers
+def balancing_units(transition: Array) -> Array:
+    """Finds powers of two, as units of the states, in which no entry of T is much above the rest."""
+    sizes = np.abs(transition)
+    np.fill_diagonal(sizes, 1.0)  # With these ones, no rounded zero is blown up.
+    return lapack.dgebal(sizes, scale=True, permute=False)[3]
 
 
-def accumulate(rows: Array, powers: list[Array]) -> None:
-    """Runs the recursion  x[t] = x[t-1] A + b[t]  in place, in about 2 log2(periods) products.
-
-    Args:
-        rows: b on entry and x on return, (periods, k).
-        powers: A, A², A⁴, ..., from `squarings`.
-
-    References:
-        Brent and Kung (1982), "A regular layout for parallel adders".
-    """
-    periods = len(rows)
-    levels = [(1 << level, power) for level, power in enumerate(powers) if 2 << level <= periods]
-    for step, power in levels:
-        later = rows[2 * step - 1 :: 2 * step]
-        later += rows[step - 1 : periods - step : 2 * step].dot(power)
-    for step, power in reversed(levels):
-        later = rows[3 * step - 1 :: 2 * step]
-        later += rows[2 * step - 1 : periods - step : 2 * step].dot(power)
-
-
-def discounted_sum(rows: Array, powers: list[Array]) -> Array:
-    """Computes  b[0] + b[1] A + b[2] A² + ...,  with arguments as in `accumulate`. It overwrites `rows`."""
-    periods = len(rows)
-    for level, power in enumerate(powers):
-        step = 1 << level
-        earlier = rows[: periods - step : 2 * step]
-        earlier += rows[step :: 2 * step].dot(power)
-    return rows[0]
+def schur(transition: Array) -> tuple[Array, Array, Array]:
+    """Computes the real Schur form, its vectors and the roots. A failure is a `FilterError`."""
+    try:
+        return real_schur(transition)
+    except Error as failure:
+        raise FilterError(Reason.NOT_FINITE) from failure

@@ -160,11 +160,13 @@ def _check_pivots(
         factor = factors[period]
         weights = np.linalg.solve(factor[:last, :last].T, factor[last, :last])
         parts = np.abs(weights) * deviations[period, :last]
-        raise singular(first + period, last, parts, deviations[period, last], sizes[period, last])
+        raise singular(
+            first + period, last, parts, deviations[period, last], SINGULAR_SHARE * sizes[period, last]
+        )
     return peaks[-1]
 
 
-def singular(period: int, last: int, parts: Array, deviation: float, size: float) -> FilterError:
+def singular(period: int, last: int, parts: Array, deviation: float, floor: float) -> FilterError:
     """Makes the error for a series that is a combination of the past and of other series.
 
     Args:
@@ -172,9 +174,9 @@ def singular(period: int, last: int, parts: Array, deviation: float, size: float
         last: The series.
         parts: The standard deviation of each series' part in the combination.
         deviation: That of the series itself, given the past.
-        size: The size of the terms that it comes from.
+        floor: A standard deviation that is as good as zero for the series.
     """
-    others = np.flatnonzero(parts > _INVOLVED_SHARE * deviation + SINGULAR_SHARE * size)
+    others = np.flatnonzero(parts > _INVOLVED_SHARE * deviation + floor)
     return FilterError(Reason.SINGULAR, period, tuple(sorted({*others.tolist(), last})))
 
 

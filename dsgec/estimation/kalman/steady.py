@@ -16,11 +16,13 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.estimation.kalman import riccati
-from dsgec.estimation.kalman.matrices import accumulate, discounted_sum, identity, squarings, symmetric
+from dsgec.estimation.kalman.matrices import identity, symmetric
+from dsgec.estimation.kalman.recursion import Recursion
 from dsgec.estimation.kalman.system import LOG_TWO_PI, Belief, Slope, System, Totals
 from dsgec.linalg.routines import lapack
 
-_MOST_GROWTH = 4.0  # What unstable roots may add to the trace of J's last power.
+_MOST_EXCESS_TRACE = 4.0  # What unstable roots may add to the trace of J's last power.
+_MOST_GROWTH = 2e3  # The trace of |J's last power|², which a repeated unit root makes large.
 _WORST_CONDITION = 1e7  # Of log det(I + D S), in the entries of D and S.
 _MOST_DRIFT = 3e-11  # The error in the log likelihood a period, because P is not quite steady.
 _MOST_CANCELLATION = 30.0
@@ -41,41 +43,43 @@ def steady_stretch(system: System, before: Belief, data: Array) -> "SteadyStretc
     if np.count_nonzero(system.noise_root.any(axis=1)) == system.series:
         step = riccati.step(system, noise, np.zeros((states, states)))
         if step is not None:
-            powers = squarings(step.transition, periods)
-            if abs(powers[-1].trace()) < states + _MOST_GROWTH:
-                stretch = SteadyStretch(system, before, data, step, powers)
+            recursion = Recursion(step.transition, periods)
+            if abs(recursion.powers[-1].trace()) < states + _MOST_EXCESS_TRACE:
+                stretch = SteadyStretch(system, before, data, step, recursion)
                 if stretch.is_well_conditioned:
                     return stretch
     step = riccati.steady_step(system, noise)
     if step is None:
         return None
-    stretch = SteadyStretch(system, before, data, step, squarings(step.transition, periods))
+    stretch = SteadyStretch(system, before, data, step, Recursion(step.transition, periods))
     return stretch if stretch.is_well_conditioned and stretch.is_steady() else None
 
 
 class SteadyStretch:
-    """The last stage of the filter, from a steady `step` whose J has the `powers` J, J², J⁴, ..."""
+    """The last stage of the filter, from a steady `step` and the `recursion` in its J."""
 
     def __init__(
-        self, system: System, before: Belief, data: Array, step: riccati.Step, powers: list[Array]
+        self, system: System, before: Belief, data: Array, step: riccati.Step, recursion: Recursion
     ) -> None:
         periods, series = data.shape
         self._system = system
         self._before = before
         self._data = data
         self._step = step
-        self._powers = powers
-        self._spans = _Spans(step.information, powers, periods)
+        self._recursion = recursion
+        self._spans = _Spans(step.information, recursion.powers, periods)
 
         information = self._spans.total
         unit = identity(len(information))
         self._excess = before.root.T.dot(before.root) - step.variance
         factors, _, self._inverse, failed = lapack.dgesv(unit + self._excess.dot(information), unit)
         condition = np.vdot(np.abs(self._inverse.T), np.abs(self._excess).dot(np.abs(information)))
-        self.is_well_conditioned = not failed and condition < _WORST_CONDITION
+        last_power = np.abs(recursion.powers[-1])
+        growth = np.vdot(last_power, last_power.T)
+        self.is_well_conditioned = not failed and condition < _WORST_CONDITION and growth < _MOST_GROWTH
 
         _, whitened = self._run(before.mean)
-        score = discounted_sum(whitened.dot(step.whitened_loading), powers)
+        score = recursion.backward_total(whitened.dot(step.whitened_loading))
         self._mean_slope = score.dot(self._inverse)
         self._shift = self._excess.dot(self._mean_slope)
         uncorrected = np.vdot(whitened, whitened)
@@ -95,7 +99,7 @@ class SteadyStretch:
         means = np.empty((len(self._data), len(first_mean)))
         means[0] = first_mean
         self._data[:-1].dot(step.gain.T, means[1:])
-        accumulate(means, [power.T for power in self._powers])
+        means = self._recursion.forward(means)
         surprises = self._data - means.dot(self._system.loading[: self._system.series].T)
         return means, surprises.dot(step.whitener.T)
 
@@ -126,9 +130,7 @@ class SteadyStretch:
         step = self._step
         periods, series = self._data.shape
         means, whitened = self._run(self._before.mean + self._shift)
-        reversed_scores = whitened[::-1].dot(step.whitened_loading)
-        accumulate(reversed_scores, self._powers)
-        scores = reversed_scores[::-1].copy()
+        scores = self._recursion.backward(whitened.dot(step.whitened_loading))
         slopes = np.zeros((periods, len(step.joint)))
         slopes[:-1, series:] = scores[1:]
         slopes[:, :series] = whitened.dot(step.whitener)
