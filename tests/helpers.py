@@ -59,7 +59,11 @@ def run_on(folder, text, command, *flags):
     """Saves `text` as model.mod in `folder`, and sends results to its `out`."""
     path = Path(folder, "model.mod")
     path.write_text(text, encoding="utf-8")
-    out = ["--out", Path(folder, "out")] if command in ("solve", "simulate", "run", "steady") else []
+    out = (
+        ["--out", Path(folder, "out")]
+        if command in ("solve", "simulate", "run", "steady", "estimate")
+        else []
+    )
     return run(command, path, *out, *flags)
 
 

@@ -104,7 +104,8 @@ class Fit:
         posterior = self.posterior
         rows: list[int] = []
         reason = "the model has no solution"
-        for row, step in enumerate(_CLIFF_STEP * np.sign(self.gradient) * posterior.scale):
+        sizes = np.maximum(posterior.scale, np.abs(self.point))
+        for row, step in enumerate(_CLIFF_STEP * np.sign(self.gradient) * sizes):
             moved = self.point.copy()
             moved[row] += step
             outcome = posterior.evaluate(moved) if math.isfinite(posterior.log_prior(moved)) else None
