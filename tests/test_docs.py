@@ -21,12 +21,12 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
 
 def test_the_python_examples_run_and_name_the_whole_api(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "rbc.mod").write_bytes((ROOT / "models/rbc.mod").read_bytes())
+    for name in ("rbc.mod", "estimated.mod", "estimated.csv"):
+        (tmp_path / name).write_bytes((ROOT / "models" / name).read_bytes())
     text = (ROOT / "docs/python.md").read_text("utf-8")
     names = {}
     for example in re.findall(r"```python\n(.*?)```", text, re.S):
         exec(example, names)
-    members = [
-        name for kind in (dsgec.Model, dsgec.Solution, dsgec.Moments) for name in vars(kind) if name[0] != "_"
-    ]
+    kinds = dsgec.Model, dsgec.Solution, dsgec.Moments, dsgec.Posterior
+    members = [name for kind in kinds for name in vars(kind) if name[0] != "_"]
     assert [name for name in (*dsgec.__all__, *members) if not re.search(rf"\b{name}\b", text)] == []

@@ -1,4 +1,4 @@
-"""Follows the tutorial, and the examples on linearising, as a reader would."""
+"""Follows the tutorials, and the examples on linearising, as a reader would."""
 
 import doctest
 import re
@@ -46,7 +46,7 @@ def type_python(_, body):
 STEPS = {"dynare": append, "diff": mend, "console": type_commands, "pycon": type_python}
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "linearize.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "tutorial-estimation.md", "linearize.md"])
 def test_the_page_does_what_it_says(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "100")

@@ -300,10 +300,12 @@ class Model:
     def compile(self, order: int | None = None) -> str:
         """Generates the source of a module that evaluates the equations, and needs only NumPy.
 
+        For a file with `estimated_params`, it also has the derivatives in the parameters.
+
         Args:
             order: The highest derivatives that it holds. By default the file's order, or 1.
         """
-        from dsgec.codegen.render import render
+        from dsgec.codegen.render import render, with_pull_backs
 
         job = self._job(Overrides(order))
         with guarded():
@@ -311,7 +313,10 @@ class Model:
             runner.advance(plans.TO_ANY_COMPUTATION)
             asked = order_of(job, self._program.first({Role.PERTURBATION}))
             limits.ORDER.check(asked, f"order {asked}")
-            return render(self._program.compiled.system, asked, runner.session.parameters())
+            system = self._program.compiled.system
+            source = render(system, asked, runner.session.parameters())
+            keywords = {getattr(statement, "keyword", "") for statement in self._program.statements}
+            return with_pull_backs(source, system) if "estimated_params" in keywords else source
 
     def linearize(self, *, log: bool = False) -> "LinearModel":
         """Expands the equations to first order, for text, LaTeX, a model file or matrices.

@@ -13,11 +13,6 @@ from dsgec.cli.console import Console, echo, echo_file
 @click.option(
     "-o", "--output", type=flags.PATH, metavar="MODULE.py", help="Where to write it. Default: print it."
 )
-@click.option(
-    "--parameter-derivatives",
-    is_flag=True,
-    help="Add the derivatives in the parameters, which a file with estimated_params always gets.",
-)
 def command(**given: Any) -> None:
     """Write the model as a Python module that needs only NumPy.
 
@@ -25,8 +20,6 @@ def command(**given: Any) -> None:
     Example:
       dsgec compile rbc.mod --order 2 -o rbc.py
     """
-    from dsgec.api.guard import guarded
-    from dsgec.codegen.render import with_pull_backs
     from dsgec.diagnostics import error
     from dsgec.diagnostics.message import well_formed
     from dsgec.output.folder import check_file_writable, write_file
@@ -40,11 +33,6 @@ def command(**given: Any) -> None:
     if target:
         check_file_writable(target)
     source = model.compile(given["order"])
-    program = model._program
-    is_estimated = any(getattr(each, "keyword", "") == "estimated_params" for each in program.statements)
-    if is_estimated or given["parameter_derivatives"]:
-        with guarded():
-            source = with_pull_backs(source, program.compiled.system)
     if target:
         write_file(target, well_formed(source).encode())
         echo(f"Wrote {target}")

@@ -176,12 +176,9 @@ def test_a_warm_gradient_imports_no_sympy():
     assert done.stdout.strip() == b"False"
 
 
-@pytest.mark.parametrize(
-    ("ending", "flags"), [("", ["--parameter-derivatives"]), ("estimated_params; rho, 0.5; end;", [])]
-)
-def test_compile_writes_the_derivatives(tmp_path, ending, flags):
+def test_compile_writes_the_derivatives(tmp_path):
     module = {}
-    exec(run_on(tmp_path, SMALL + ending, "compile", *flags).stdout, module)
+    exec(run_on(tmp_path, SMALL + "estimated_params; rho, 0.5; end;", "compile").stdout, module)
     assert "pull_back_*" in module["__doc__"]
     by_parameters = module["pull_back_static_residuals"](np.eye(2), [3, 4], [0], module["CALIBRATION"])
     assert by_parameters == approx(np.array([[-1, 0], [0, -4]]))
