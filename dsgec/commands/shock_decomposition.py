@@ -10,6 +10,7 @@ from dsgec.commands.calib_smoother import SmootherOptions, smooth_at
 from dsgec.commands.result import Result
 from dsgec.commands.smoother_result import SmootherResult, dated_table, describe, initial_name
 from dsgec.diagnostics import Warn, did_you_mean, error
+from dsgec.interpreter.estimation.points import values_kept
 from dsgec.interpreter.estimation.sample import place_of
 from dsgec.interpreter.estimation_setup.statements import GROUPS
 from dsgec.interpreter.fields import Fields, Lazy
@@ -36,7 +37,8 @@ def run(session: Session, command: Command) -> "DecompositionResult":
     if options.init_state > 1:
         raise error("option-value", "`init_state` is 0 or 1", place_of(session, command, "init_state"))
     groups = groups_named(session, command, options.use_shock_groups)
-    smoother = smooth_at(session, command, options)
+    with values_kept(session):  # As in Dynare, though its manual says that `parameter_set` stays.
+        smoother = smooth_at(session, command, options)
     parts = smoother.smoothing.parts(from_period_two=bool(options.init_state))
     result = DecompositionResult(smoother, parts, session.listed(command), groups, not options.nograph)
     session.remember(result)
@@ -110,7 +112,9 @@ class DecompositionResult(Result):
             totals = self.parts.sum(axis=2, keepdims=True)
             return np.concatenate([self.parts, totals], axis=2).transpose(1, 2, 0)
 
-        return self.smoother.dynare_fields() | {"oo_.shock_decomposition": Lazy(with_totals)}
+        fields = self.smoother.dynare_fields()
+        del fields["M_.H"]  # The model's values stay as they were.
+        return fields | {"oo_.shock_decomposition": Lazy(with_totals)}
 
     def _charts(self, units: str, warn: Warn) -> NamedCharts:
         return self.smoother.decomposition_charts({name: self.by_group(name) for name in self.variables})

@@ -32,6 +32,14 @@ _HARMLESS = re.compile(
     re.X,
 )
 
+# Any value but 0 changes what the commands on data compute, in a way that dsgec does not follow.
+_UNFOLLOWED = re.compile(
+    r"""varobs|occbin\.(likelihood|smoother)\.status|particle\.status|prior_restrictions\.\w+|endogenous_prior
+    |mh_posterior_mode_estimation|shock_decomp\.(init_state|with_epilogue|forecast)""",
+    re.X,
+)
+ANY_OF_ESTIMATION = "estimation"  # Stands for all of those in `CarriedOptions.need`.
+
 _OF_ESTIMATION = FIELDS.keys() - {
     field
     for row in KEYWORDS.values()
@@ -129,8 +137,7 @@ class CarriedOptions:
         is_number = isinstance(value, float | np.ndarray)
         text = " ".join(map(repr, np.ravel(np.asarray(value, dtype=float)).tolist())) if is_number else "?"
         spec = FIELDS.get(field)
-        is_of_estimation = field in _OF_ESTIMATION or field == "varobs"
-        if is_of_estimation:
+        if field in _OF_ESTIMATION or _UNFOLLOWED.fullmatch(field):
             self._assign_for_estimation(field, value if isinstance(value, str) else text, at)
             return True
         try:
@@ -157,9 +164,12 @@ class CarriedOptions:
                 self.set(field, _read(FIELDS[field], text))
                 self._usage.give(Option(field), f"`options_.{field}`", at)
                 return
+        if field not in FIELDS and text == "0.0":
+            return
         cause = f"dsgec does not know what this value of `options_.{field}` does"
         hint = "give it as an option of the command, or as a statement of the model file"
-        self._unknown[field] = error("matlab-refused", cause, at, hint=hint)
+        key = field if field in FIELDS else ANY_OF_ESTIMATION
+        self._unknown[key] = error("matlab-refused", cause, at, hint=hint)
 
 
 def _read(spec: OptionSpec, text: str) -> Any:

@@ -228,8 +228,8 @@ def refusal(command: tree.Command, source: Source) -> Error:
 
 
 def _is_contained(broken: tree.Broken) -> bool:
-    """Tells whether a mistake stays within a statement that only prepares work on data."""
-    if role_of(broken) is not Role.ESTIMATION_SETUP:
+    """Tells whether a mistake stays within a statement that prepares or does work on data."""
+    if role_of(broken) not in (Role.ESTIMATION_SETUP, Role.ESTIMATION):
         return False
     runs_on = "missing-end" if KEYWORDS[broken.keyword].form == "block" else "missing-semicolon"
     return all(mistake.code != runs_on for mistake in broken.errors)

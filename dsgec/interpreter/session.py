@@ -70,8 +70,13 @@ class Session(AtStatement):
         self._latest: dict[type, Any] = {}
         self._skipped: list[Location] = []
 
-    def run(self, on_command: Callable[[tree.Command], bool]) -> tree.Command | None:
+    def run(
+        self, on_command: Callable[[tree.Command], bool], *, until_data: bool = False
+    ) -> tree.Command | None:
         """Goes through the file, and calls `on_command` for each command, once its options are set.
+
+        Args:
+            until_data: Whether to stop at the first command that works on data, and leave its options unread.
 
         Returns:
             The command at which `on_command` gave False, or None at the end of the file.
@@ -79,6 +84,8 @@ class Session(AtStatement):
         with closing(self.workspace.run(self.program.script)) as statements:
             statement = next(statements, None)
             while statement is not None:
+                if until_data and role_of(statement) is Role.ESTIMATION:
+                    return self._unread(statement)
                 try:
                     goes_on = self._carry_out(statement, on_command)
                 except SOLVER_ERRORS as failure:
@@ -207,6 +214,11 @@ class Session(AtStatement):
                 return on_command(statement)
             self._skipped.append(self.at)
         return True
+
+    def _unread(self, statement: tree.Statement) -> tree.Command:
+        assert isinstance(statement, tree.Command | tree.Broken)
+        self.at = self.program.source.locate(statement.at, len(statement.keyword))
+        return tree.Command(statement.at, statement.keyword, {})
 
     def _prepare_estimation(self, statement: tree.Statement) -> None:
         assert isinstance(statement, tree.Block | tree.Command | tree.Broken)

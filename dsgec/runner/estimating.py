@@ -9,6 +9,7 @@ from dsgec.interpreter.estimation.sample import read_data
 from dsgec.interpreter.overrides import GivenData
 from dsgec.interpreter.session import implied
 from dsgec.model.estimation.posterior import Posterior
+from dsgec.model.failure import or_raise
 from dsgec.runner import plans
 from dsgec.runner.runner import Runner
 from dsgec.syntax import tree
@@ -28,7 +29,11 @@ def posterior(runner: Runner) -> tuple[Posterior, DataTable]:
     with session.at_command():
         options = session.options(PosteriorOptions, command)
         table = read_data(session, command, options)
-        return posterior_of(session, command, replace(options, data=GivenData(table))), table
+        density = posterior_of(session, command, replace(options, data=GivenData(table)))
+        # An estimation gives these at its mode, which the caller may never seek.
+        for diagnostic in or_raise(density.filter_input(density.start)).solution.steady.warnings:
+            session.warn(diagnostic)
+        return density, table
 
 
 def _advance(runner: Runner) -> tree.Command:

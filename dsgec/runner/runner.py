@@ -80,7 +80,7 @@ class Runner:
             self.job.program.refuse_mistakes()
         if Role.REFUSED not in plan.stops_at:
             self._compile_ahead()
-        self.stop = session.run(on_command)
+        self.stop = session.run(on_command, until_data=Role.ESTIMATION in plan.stops_at)
         if self.stop is None and plan != WHOLE_FILE:  # What the job does next belongs to no command.
             session.at = session.model.location
         session.note_skipped()

@@ -97,7 +97,8 @@ ESTIMATION = {
         keep_kalman_algo_if_singularity_is_detected rescale_prediction_error_covariance
         use_penalized_objective_for_hessian aim_solver k_order_solver sylvester sylvester_fixed_point_tol
         lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol lyapunov_complex_threshold dr
-        dr_cycle_reduction_tol dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter"""
+        dr_cycle_reduction_tol dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter
+        constant noconstant emas_drop emas_max_iter emas_tolf"""
     ),
     **_of_sampler(
         """mh_nblocks mh_nblck mh_drop mh_jscale mh_init_scale mh_init_scale_factor mh_tune_jscale
@@ -125,7 +126,7 @@ SHOCK_DECOMPOSITION = {
     "init_state": local("count", 0, "At 1, the shocks of period 1 count as initial values."),
     **_GROUPS,
     **_OWN_GRAPHS,
-    **refused("with_epilogue forecast_type"),
+    **refused("with_epilogue forecast_type forecast"),
 }
 PLOT_SHOCK_DECOMPOSITION = {
     **_GROUPS,

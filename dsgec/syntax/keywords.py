@@ -36,9 +36,7 @@ class Role(Enum):
     PATH_SETUP = auto()
     PATH_SOLVER = auto()
     EXTENDED_PATH = auto()
-    ESTIMATION_SETUP = (
-        auto()
-    )  # Matters only to the commands that work on data. Until then, no mistake counts.
+    ESTIMATION_SETUP = auto()  # Its mistakes count only for the commands that work on data.
     ESTIMATION = auto()  # Works on data, and may leave other values for later statements.
     SKIPPED = auto()
     REFUSED = auto()
@@ -312,7 +310,7 @@ KEYWORDS: dict[str, Keyword] = {
         needs_steady_state=True,
     ),
     "unit_root_vars": _command(
-        "unit_root_vars", Role.SETTING, "The old spelling of `nocheck`, for all later commands."
+        "unit_root_vars", Role.SETTING, "The old spelling of `nocheck` and `diffuse_filter`."
     ),
     "resid": _command(
         "resid",

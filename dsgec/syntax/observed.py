@@ -20,8 +20,15 @@ def observed_names(statements: Statements) -> tuple[str, ...]:
     Returns:
         Each name once, in the order of the file.
     """
-    commands = _commands(statements, "varobs")
-    return tuple(dict.fromkeys(name for command in commands for _, name in command.names))
+    names: list[str] = []
+    for statement in statements:
+        if isinstance(statement, tree.Broken):
+            names += statement.words
+        elif isinstance(statement, tree.Command) and statement.keyword == "varobs":
+            names += [name for _, name in statement.names]
+        elif isinstance(statement, tree.Command) and statement.keyword == "estimation" and names:
+            break  # Nothing below an estimation may change it.
+    return tuple(dict.fromkeys(names))
 
 
 def break_unobserved(statements: Statements, source: Source) -> Iterator[tree.Statement | tree.Native]:

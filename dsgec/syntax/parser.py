@@ -102,7 +102,9 @@ class _Parser:
                     self.declared.update(name.name for name in declaration.names)
             yield from self.on_the_fly
             if self.errors:
-                yield tree.Broken(at, keyword, tuple(self.errors))
+                listed = self.scanner.text[at + len(keyword) : self.scanner.position]
+                words = re.findall(r"\w+", listed) if keyword == "varobs" else ()
+                yield tree.Broken(at, keyword, tuple(self.errors), tuple(words))
             elif statement:
                 yield statement
             self.on_the_fly = []

@@ -177,6 +177,7 @@ class Broken(NamedTuple):
     at: int
     keyword: str
     errors: tuple[Diagnostic, ...]
+    words: tuple[str, ...] = ()  # Those of a `varobs`, which still tell a measurement error from a mistake.
 
 
 Statement = Declaration | Assignment | Block | Command | Broken

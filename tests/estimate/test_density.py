@@ -59,6 +59,17 @@ def test_a_trend_counts_the_rows_of_the_file_and_follows_its_parameter():
     assert at_start(text) == near(Twin().log_likelihood(detrended[2:]))
 
 
+def test_blocks_of_trends_add_up():
+    text = file(before="observation_trends; y (0.04); end; observation_trends; w (g); end;")
+    assert at_start(text) == near(Twin().log_likelihood(DATA - np.outer(np.arange(1, 31), [0.04, 0.01])))
+
+
+def test_varobs_may_stand_below_and_a_second_one_there_changes_nothing():
+    expected = near(Twin().log_likelihood(DATA))
+    assert at_start(file(model=edited(MODEL, "varobs y w;", ""), after="varobs y w;")) == expected
+    assert at_start(file(after="varobs x;")) == expected
+
+
 def test_prefilter_takes_out_the_means_of_the_cut_sample():
     text = file(options="prefilter=1, first_obs=6", before="mu = 0;")
     assert at_start(text) == near(Twin(mu=0).log_likelihood(DATA[5:] - DATA[5:].mean(axis=0)))
@@ -127,8 +138,9 @@ def test_the_wide_start_has_a_variance_of_ten():
     assert at_start(text) == near(stats.norm(0, math.sqrt(10)).logpdf(SERIES[0]) + log_density_of_changes(1))
 
 
-def test_the_diffuse_start_conditions_a_random_walk_on_its_first_value():
-    text = file("stderr e, 0.3;", "diffuse_filter", before="rho = 1;", model=AR1)
+@pytest.mark.parametrize(("options", "before"), [("diffuse_filter", ""), ("noconstant", "unit_root_vars y;")])
+def test_the_diffuse_start_conditions_a_random_walk_on_its_first_value(options, before):
+    text = file("stderr e, 0.3;", options, before=f"rho = 1; {before}", model=AR1)
     assert at_start(text) == near(log_density_of_changes(1) - math.log(2 * math.pi) / 2)
 
 

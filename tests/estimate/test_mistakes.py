@@ -5,13 +5,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import dsgec
 from tests.estimate.small import DATA, MODEL, Twin, file, save, warnings_of
-from tests.helpers import edited, failure, run_on
+from tests.helpers import edited, failure, run_on, warned
 
 PRIOR = "rho, beta_pdf, 0.5, 0.2;"
 TIED = edited(MODEL, "varobs y w", "varobs y w x")
 CASES = [
     (file("rho, beta_pfd, 0.5, 0.2;"), "bad-prior", "did you mean `beta_pdf`?"),
+    (file("rho, gamma, 0.5, 0.2;"), "bad-prior", "did you mean `gamma_pdf`?"),
     (file("rho, beta_pdf, 0.5, 0.6;"), "bad-prior", "the prior of `rho` is impossible"),
     (file(f"{PRIOR} phi, 0.3;"), "bad-prior", "there is no prior for `phi`"),
     (file("rho, 0.95, 0, 0.9;"), "out-of-bounds", "`rho` is 0.95, outside its bounds [0, 0.9]"),
@@ -27,6 +29,7 @@ CASES = [
     (file("stderr e, 0.01;", before="shocks; var e, u = 0.01; end;"), "bad-covariance", "impossible"),
     (file(model=edited(MODEL, "varobs y w;", "")), "out-of-order", "varobs"),
     (edited(file(), "datafile='data.csv', ", ""), "out-of-order", "--data"),
+    (file(options="mode_file='.'"), "file-not-found", ".mat"),
     (file(options="presample=30"), "bad-sample", "after `presample=30`"),
     (file("rho, 0.6; phi, 0.3; mu, 2;", "nobs=1"), "bad-sample", "too few rows"),
     (file(options="prefilter=1"), "bad-sample", "the steady state is not 0 for `y` (4)"),
@@ -60,6 +63,9 @@ REFUSED = {
     "mh_replic=500": edited(file(PRIOR), "mh_replic=0", "mh_replic=500"),
     "mh_replic=20000": edited(file(PRIOR), ", mh_replic=0", ""),
     "posterior_mean": file(PRIOR, after="shock_decomposition(parameter_set=posterior_mean);"),
+    ".prior": file(PRIOR, before="std(e).prior(shape=gamma, mean=0.2, stdev=0.1);"),
+    "particle.status": file(PRIOR, before="options_.particle.status = true;"),
+    "mode_file": file(PRIOR, before="options_.mode_file = no_such_name;"),
     "estim_params_": file(PRIOR, before="estim_params_.param_vals(1, 2) = 0.3;"),
 }
 
@@ -88,6 +94,28 @@ def test_series_that_the_model_ties_together_are_named():
 def test_a_mistake_in_the_estimation_does_not_stop_a_solution():
     text = edited(file("rho, beta_pdf, 0.5, 0.6;"), "estimation(", "stoch_simul(order=1);\nestimation(")
     assert run_on(".", text, "solve").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [("check", "endogenous_prior"), ("steady", "loglinear"), ("steady", "no_such"), ("compile", "dsge_var")],
+)
+def test_a_job_that_ends_above_the_estimation_does_not_read_its_options(command, options):
+    result = run_on(".", file(PRIOR, options), command)
+    assert result.exit_code == 0
+    assert result.stdout == run_on(".", file(PRIOR), command).stdout
+
+
+def test_a_broken_varobs_still_allows_a_measurement_error_in_a_solution():
+    text = edited(MODEL, "varobs y w;", "varobs y w(-1); shocks; var y = 1; end; stoch_simul(order=1);")
+    assert run_on(".", text, "solve").exit_code == 0
+
+
+def test_a_posterior_warns_of_a_steady_state_that_goes_unchecked():
+    block = "steady_state_model; x = 1; z = 0; y = 2; w = 1; end;"
+    with warned() as diagnostics:
+        dsgec.loads(file(options="diffuse_filter", before=block)).posterior()
+    assert "steady-state-unchecked" in [each.code for each in diagnostics]
 
 
 @pytest.mark.parametrize(

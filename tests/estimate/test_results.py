@@ -94,6 +94,25 @@ def test_later_commands_use_the_estimates():
     assert solution["irfs"]["e"]["x"] == near(point["stderr e"] * point["rho"] ** np.arange(3))
 
 
+@pytest.mark.parametrize(
+    ("command", "rho"),
+    [
+        ("shock_decomposition;", 0.3),
+        ("shock_decomposition(parameter_set=prior_mean);", 0.3),
+        ("calib_smoother(parameter_set=prior_mean);", 0.5),
+    ],
+)
+def test_only_the_smoother_leaves_its_parameter_set_to_later_commands(command, rho):
+    text = file("rho, beta_pdf, 0.5, 0.2;", after=f"rho = 0.3; {command} stoch_simul(order=1);")
+    assert results(text)[-1]["parameters"]["rho"] == rho
+
+
+def test_the_order_flag_is_for_the_other_commands():
+    text = file(after="stoch_simul(order=1);", model=edited(MODEL, "w = x + z", "w = x + z + z^2"))
+    assert run_on(".", text, "run", "--order", 2, "--no-plots").exit_code == 0
+    assert read_json("out/02_stoch_simul/results.json")["order"] == 2
+
+
 def test_matlab_code_reads_the_fields_of_oo():
     after = """
         beta = oo_.posterior_mode.shocks_std.e;

@@ -13,6 +13,9 @@ _MATLAB_ASSIGNMENT = re.compile(
     r"""(?:^|[;,\n])\s*(?:(\w+)\s*=(?!=)|set_param_value\s*\(\s*['"](\w+)['"])([^;\n]*)"""
 )
 _EDITS_ESTIMATED = re.compile(r"(?:^|[;,\n])\s*(estim_params_)\b[^=;\n]*=(?!=)")
+_DOTTED_PRIOR = re.compile(
+    r"(?:^|[;\n])\s*(?:\w+|(?:std|corr)\s*\([^()]*\))(\.(?:prior|options|subsamples))\s*\(\s*\w+\s*=(?!=)"
+)
 _WORD = re.compile(r"[^\W\d]\w*")
 
 
@@ -32,6 +35,10 @@ def refuse_restrictions(session: Session, command: tree.Command) -> None:
                 at = program.source.locate(statement.at + match.start(1), len(match[1]))
                 hint = "say it in `estimated_params`, `estimated_params_init` or `estimated_params_bounds`"
                 raise error("unsupported", "dsgec does not follow changes to `estim_params_`", at, hint=hint)
+            if match := _DOTTED_PRIOR.search(statement.text):
+                at = program.source.locate(statement.at + match.start(1), len(match[1]))
+                hint = "write a line of `estimated_params` instead"
+                raise error("unsupported", f"`{match[1]}(...)` is not supported", at, hint=hint)
         elif (keyword := getattr(statement, "keyword", "")) in ("irf_calibration", "moment_calibration"):
             cause = f"`{keyword}` restricts the prior of this estimation, which is not supported"
             at = program.source.locate(statement.at, len(keyword))

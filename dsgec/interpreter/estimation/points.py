@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +52,19 @@ def use_point(session: Session, quantities: Sequence[Quantity], x: Array) -> Non
             state.set_estimate(quantity.name, value)
         elif quantity.part in (Part.SHOCKS_STD, Part.SHOCKS_CORR):
             state.faults.pop((quantity.rows[0], quantity.rows[-1]), None)
+
+
+@contextmanager
+def values_kept(session: Session) -> Iterator[None]:
+    """Gives the parameters and the covariances their present values back afterwards."""
+    state = session.state
+    parameters = state.parameters.copy()
+    others = state.covariance, state.correlations, dict(state.faults), session.estimation.errors
+    try:
+        yield
+    finally:
+        state.parameters[:] = parameters
+        state.covariance, state.correlations, state.faults, session.estimation.errors = others
 
 
 def calibrated_value(session: Session, quantity: Quantity) -> float:
@@ -112,7 +126,7 @@ def read_mode_file(
     if path.suffix.lower() == ".json":
         return read_json_point(path, origin.files, quantities, at, session.warn)
     if path.suffix.lower() != ".mat":
-        path = path.with_name(path.name + ".mat")
+        path = Path(f"{path}.mat")
     last = session.estimation.last_estimate
     if last and path.stem == f"{Path(origin.file.name).stem}_mode" and path.parent.name == "Output":
         # Dynare would have written the last mode there.

@@ -32,7 +32,6 @@ from dsgec.syntax.files import Files
 class PosteriorOptions(SampleOptions):
     """The options that decide the posterior and its starting values, and the flag `--at`."""
 
-    order: int
     prior_trunc: float
     mode_file: str
     no_init_estimation_check_first_obs: bool
@@ -45,8 +44,9 @@ def posterior_of(session: Session, command: tree.Command, options: PosteriorOpti
     Raises:
         Error: For a mistake in the statements or the data, or if the posterior is zero at the start.
     """
-    if options.order != 1:
-        cause = f"estimation at `order={options.order}` needs a particle filter, which is not supported"
+    session.take_options(command, "order")  # `--order` is for the file's other commands.
+    if "order" in command.options and (order := command.options["order"].value) != 1:
+        cause = f"estimation at `order={order}` needs a particle filter, which is not supported"
         raise error("unsupported", cause, place_of(session, command, "order"), hint="write `order=1`")
     if not options.prior_trunc < 0.5:
         cause = "`prior_trunc` is the mass of each tail, and must be below 0.5"

@@ -13,6 +13,7 @@ from dsgec.data.observations import find_data_file, read_observations
 from dsgec.diagnostics import Location, count, error, listing, warning
 from dsgec.estimation.state_space import Start
 from dsgec.interpreter import data_window
+from dsgec.interpreter.options import ANY_OF_ESTIMATION
 from dsgec.interpreter.overrides import GivenData
 from dsgec.interpreter.session import Session
 from dsgec.interpreter.state import EDITED_COVARIANCES
@@ -54,8 +55,8 @@ def measurement_of(session: Session, command: tree.Command, options: SampleOptio
     setup = session.estimation
     setup.need(Topic.OBSERVATIONS)
     session.state.need([EDITED_COVARIANCES])
-    session.carried.need("varobs")
-    if not setup.observed:
+    session.carried.need(ANY_OF_ESTIMATION)
+    if not session.model.observed:
         hint = "list the variables that the data hold, as in `varobs y infl;`, above this command"
         raise error("out-of-order", f"`{command.keyword}` needs observed variables", hint=hint)
     if options.prefilter > 1:
@@ -105,6 +106,9 @@ def read_data(session: Session, command: tree.Command, options: SampleOptions) -
     origin = session.program.origin
     at = place_of(session, command, "datafile")
     files = origin.files
+    if any(each.keyword == "data" and each.at < command.at for each in session.program.commands):
+        hint = "give `datafile`, `first_obs` and `nobs` as options here, and remove `data`"
+        raise error("unsupported", "the `data` command is not supported", hint=hint)
     if options.data:
         source = options.data.source
         if isinstance(source, DataTable):
@@ -112,9 +116,6 @@ def read_data(session: Session, command: tree.Command, options: SampleOptions) -
         if isinstance(source, str | os.PathLike):
             files = Files()  # It is not a part of the model, and may have changed since an earlier call.
             source = find_data_file(Path(), os.fspath(source), files, None)
-    elif any(each.keyword == "data" and each.at < command.at for each in session.program.commands):
-        hint = "give `datafile`, `first_obs` and `nobs` as options here, and remove `data`"
-        raise error("unsupported", "the `data` command is not supported", hint=hint)
     elif options.datafile:
         source = find_data_file(origin.folder, options.datafile, files, at)
     else:

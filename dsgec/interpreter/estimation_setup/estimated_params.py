@@ -173,6 +173,8 @@ class EstimatedParams:
         word = field.name.lower()
         if word in PRIOR_SHAPES or self.evaluator.workspace.get(field.name) is not None:
             return PRIOR_SHAPES.get(word, "")
+        if f"{word}_pdf" in PRIOR_SHAPES:
+            raise self._unknown_shape(field, f"{word}_pdf")
         near = closest(word, PRIOR_SHAPES) or closest(f"{word}_pdf", PRIOR_SHAPES, 1)
         if near or word.endswith("_pdf"):
             raise self._unknown_shape(field, near)

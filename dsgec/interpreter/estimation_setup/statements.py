@@ -47,7 +47,6 @@ class EstimationSetup:
 
     Attributes:
         is_needed: Whether anything may read it. If not, the statements are skipped.
-        observed: The names in `varobs`, once that has been reached.
         errors: The measurement errors' covariance, in the order of `varobs`.
         slopes: Of the trends, by observed variable.
         initial_state: Levels before the first observation, by position among the states.
@@ -63,7 +62,7 @@ class EstimationSetup:
         self.locate = evaluator.locate
         self.warn = warn
         self.is_needed = evaluator.state.program.uses_data
-        self.observed: tuple[str, ...] = ()
+        self._varobs_at: int | None = None
         self.errors = self._no_errors()
         self.slopes: dict[str, Node] = {}
         self.initial_state: dict[int, Node] = {}
@@ -82,6 +81,8 @@ class EstimationSetup:
     def need(self, *topics: Topic | str) -> None:
         """Notes that a result rests on these topics, and raises the first mistake in their statements."""
         self.usage.use(*topics)
+        if Topic.OBSERVATIONS in topics and self._varobs_at is None:
+            self._read_later_varobs()
         for topic in topics:
             if topic in self._faults:
                 raise self._faults[topic]
@@ -112,14 +113,22 @@ class EstimationSetup:
         }
         return handlers.get(keyword) or self.estimated.carry_out
 
+    def _read_later_varobs(self) -> None:
+        """Carries out a `varobs` that stands below, since in Dynare it holds for the whole file."""
+        for statement in self.evaluator.state.program.statements:
+            if isinstance(statement, tree.Command | tree.Broken) and statement.keyword == "varobs":
+                self.carry_out(statement)
+                return
+
     def _varobs(self, command: tree.Command) -> None:
         at = self.locate(command.at, len(command.keyword))
-        if self.observed or not command.names:
-            cause = "there is a `varobs` already" if self.observed else "`varobs` lists no variable"
+        is_second = self._varobs_at not in (None, command.at)
+        if is_second or not command.names:
+            cause = "there is a `varobs` already" if is_second else "`varobs` lists no variable"
             raise error("syntax", cause, at, hint="list all observed variables in one `varobs`")
         for node in command.names:
             self._index(node, "var", "`varobs`")
-        self.observed = self.model.observed
+        self._varobs_at = command.at
 
     def _no_errors(self) -> Covariances:
         size = len(self.model.observed)
@@ -150,7 +159,6 @@ class EstimationSetup:
         self.errors = Covariances(matrix, correlations)
 
     def _trends(self, block: tree.Block) -> None:
-        self.slopes = {}
         for item in block.items:
             assert isinstance(item, tree.ObservationTrend)
             self._index(item, "var", "`observation_trends`")
