@@ -54,7 +54,9 @@ def run(session: Session, command: Command) -> EstimationResult:
     fit = _fit(session, posterior, options)
 
     points.use_point(session, posterior.quantities, fit.point)
-    session.estimation.last_estimate = posterior.quantities, fit.point
+    is_estimate = bool(fit.search or options.mode_file)
+    if is_estimate or not session.estimation.last_estimate:  # Mere starting values replace no mode.
+        session.estimation.last_estimate = posterior.quantities, fit.point
     session.carried.set("mode_file", "")  # As in Dynare, no later command starts from it unasked.
     drawn = listed if command.names else session.model.observed
     filter_input = fit.evaluation.filter_input
@@ -68,6 +70,7 @@ def run(session: Session, command: Command) -> EstimationResult:
         fit=fit,
         smoother=smoother,
         forecast=_forecast(smoother, listed, options) if options.forecast else None,
+        is_estimate=is_estimate,
         source=_source(options),
         draws_priors=bool(options.plot_priors),
         is_drawn=not options.nograph,
@@ -81,7 +84,7 @@ def _refuse_sampling(
     if options.at or options.draws == 0:
         return
     if options.draws:
-        hint = "use `--draws 0`, which stops at the mode"
+        hint = "ask for 0 draws, which stops at the mode"
         raise error("unsupported", "sampling from the posterior is not supported", hint=hint)
     if posterior.priors and (options.mh_replic or options.load_mh_file):
         option = "mh_replic" if options.mh_replic else "load_mh_file"

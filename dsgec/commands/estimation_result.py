@@ -43,6 +43,7 @@ class EstimationResult(Result):
     """The estimates, and all that follows from them.
 
     Attributes:
+        is_estimate: Whether the point comes from a search or a `mode_file`.
         source: Where the point comes from, if it was not searched for.
         draws_priors: Whether the priors are among the figures.
         is_drawn: Whether the file asks for figures.
@@ -51,6 +52,7 @@ class EstimationResult(Result):
     fit: Fit
     smoother: SmootherResult
     forecast: SampleForecast | None
+    is_estimate: bool
     source: str
     draws_priors: bool
     is_drawn: bool
@@ -65,7 +67,7 @@ class EstimationResult(Result):
         yield Tabulated(title, self._table(), "estimates.csv", notes=self._notes(), closing=self._densities())
         yield from self.smoother.files()
         yield Attachment(self.smoother.record_file, self.smoother.record())
-        if fit.search:
+        if self.is_estimate:  # Also if the `mode_file` is the last run's own, which would else be removed.
             yield Attachment("mode.mat", self._mode_file)
         yield Figures(self._charts, is_asked_for=self.is_drawn)
         if self.forecast:
@@ -104,10 +106,21 @@ class EstimationResult(Result):
         return {"smoother": self.smoother.record(), **forecast}
 
     def dynare_fields(self) -> Fields:
+        fields = self._mode_fields() if self.is_estimate else {}
+        priors = self.fit.posterior.priors
+        fields["oo_.prior"] = None
+        if priors:
+            fields["oo_.prior.mean"] = np.array([prior.mean for prior in priors])
+            fields["oo_.prior.mode"] = np.array([prior.mode for prior in priors])
+            fields["oo_.prior.variance"] = np.diag([prior.deviation**2 for prior in priors])
+        fields |= self.smoother.dynare_fields()
+        return fields | (self.forecast.dynare_fields() if self.forecast else {})
+
+    def _mode_fields(self) -> Fields:
         fit = self.fit
         posterior = fit.posterior
         prefix = "posterior" if posterior.priors else "mle"
-        own: Fields = dict.fromkeys((f"{prefix}_mode", f"{prefix}_std_at_mode", "MarginalDensity", "prior"))
+        own: Fields = dict.fromkeys((f"{prefix}_mode", f"{prefix}_std_at_mode", "MarginalDensity"))
         for quantity, value, deviation in zip(posterior.quantities, fit.point, fit.standard_errors):
             path = f"{quantity.part.name.lower()}.{'_'.join(quantity.written)}"
             own[f"{prefix}_mode.{path}"] = float(value)
@@ -117,11 +130,7 @@ class EstimationResult(Result):
         own["posterior.optimization.log_density"] = float(fit.evaluation.log_posterior)
         if posterior.priors:
             own["MarginalDensity.LaplaceApproximation"] = fit.log_laplace if fit.curvature else None
-            own["prior.mean"] = np.array([prior.mean for prior in posterior.priors])
-            own["prior.mode"] = np.array([prior.mode for prior in posterior.priors])
-            own["prior.variance"] = np.diag([prior.deviation**2 for prior in posterior.priors])
-        fields = {f"oo_.{name}": value for name, value in own.items()} | self.smoother.dynare_fields()
-        return fields | (self.forecast.dynare_fields() if self.forecast else {})
+        return {f"oo_.{name}": value for name, value in own.items()}
 
     def _table(self) -> Table:
         fit = self.fit

@@ -98,6 +98,8 @@ def _assign(session: Session) -> None:
 
     try:
         stop = session.run(on_command)
+        if is_exact:
+            session.estimation.warn_of_mistakes()
         if stop and is_exact and role_of(stop) not in (Role.ESTIMATION, Role.REFUSED):
             _need_values(session)
     except Error as failure:

@@ -72,6 +72,12 @@ class Runner:
                 return False
             if role in plan.carries_out or self.is_needed_later(command):
                 self.carry_out(command, lambda: carry_out(session, command), is_kept=role in plan.keeps)
+                if command.keyword == "estimation" and role not in plan.keeps:
+                    cause = (
+                        "the results are at the values that this estimation leaves, not at the calibration"
+                    )
+                    hint = "`dsgec estimate` shows them"
+                    session.warn(Diagnostic("note", "at-estimates", cause, session.at, hint))
             elif role is not Role.MODEL and role is not Role.AID:
                 self._has_passed_over |= role is not Role.ANALYSIS or bool(command.options)
             return True

@@ -33,6 +33,11 @@ def test_the_start(line, blocks, start):
     assert posterior(amended(line, blocks)).start == near([start])
 
 
+def test_the_calibration_that_starts_one_estimation_starts_the_next():
+    text = amended("rho;", "estimated_params_init(use_calibration); end;") + "estimation(mode_compute=0);"
+    assert results(text)[-1]["point"]["rho"] == 0.6
+
+
 def test_the_bounds_are_the_tighter_of_the_users_and_the_priors():
     density = posterior(file("mu, 2, 1.9, 50, normal_pdf, 2, 0.5;", "prior_trunc=0.01"))
     assert [*density.lower, *density.upper] == near([1.9, stats.norm(2, 0.5).ppf(0.99)])

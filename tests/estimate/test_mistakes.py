@@ -30,6 +30,8 @@ CASES = [
     (file(model=edited(MODEL, "varobs y w;", "")), "out-of-order", "varobs"),
     (edited(file(), "datafile='data.csv', ", ""), "out-of-order", "--data"),
     (file(options="mode_file='.'"), "file-not-found", ".mat"),
+    (file(options="mode_file=model_mode"), "file-not-found", "mode.mat"),
+    (file(after="estimation(first_obs=5);"), "bad-data", "`nobs=30` stays from the last command"),
     (file(options="presample=30"), "bad-sample", "after `presample=30`"),
     (file("rho, 0.6; phi, 0.3; mu, 2;", "nobs=1"), "bad-sample", "too few rows"),
     (file(options="prefilter=1"), "bad-sample", "the steady state is not 0 for `y` (4)"),
@@ -132,6 +134,21 @@ def test_data_in_other_units_are_warned_of(data, words):
 def test_a_mode_on_a_bound_is_named():
     warning = warnings_of(file("rho, 0.1, 0, 0.15; mu, 2;"))["mode-on-bound"]
     assert "`rho` is on its upper bound, 0.15" in warning
+
+
+def test_a_mode_at_a_priors_spike_blames_the_prior():
+    assert "its prior is highest at one end" in warnings_of(file("g, gamma_pdf, 0.1, 0.3;"))["mode-on-bound"]
+
+
+def test_a_deviation_that_vanishes_is_named():
+    warning = warnings_of(file("stderr y, 0.1;", before="shocks; var e; stderr 1; var u; stderr 1; end;"))
+    assert "`stderr y` is in effect 0" in warning["mode-on-bound"]
+
+
+def test_check_warns_of_a_mistake_in_the_estimated_lines():
+    result = run_on(".", file("rhoo, 0.5;"), "check")
+    assert result.exit_code == 0
+    assert "did you mean `rho`?" in result.stderr
 
 
 def test_quantities_that_the_data_cannot_tell_apart_are_named():

@@ -146,6 +146,26 @@ def test_a_saved_mode_serves_as_a_mode_file(saved):
     assert second["standard_errors"] == near(first["standard_errors"])
 
 
+def test_a_run_keeps_the_mode_file_that_it_has_read_among_its_own_results():
+    run_on(".", file(), "estimate")
+    mode = read_json("out/estimation.json")["point"]
+    for _ in range(2):
+        assert run_on(".", file(options="mode_compute=0, mode_file='out/mode'"), "estimate").exit_code == 0
+    assert read_json("out/estimation.json")["point"] == mode
+
+
+def test_mere_starting_values_replace_no_earlier_mode():
+    after = (
+        "estimation(mode_compute=0); g = oo_.mle_mode.parameters.rho; calib_smoother(parameter_set=mle_mode);"
+    )
+    fit, *_, solution = results(file("rho, 0.1;", after=f"{after} stoch_simul(order=1);"))
+    assert solution["parameters"]["g"] == solution["parameters"]["rho"] == fit["point"]["rho"]
+
+
+def test_a_solution_below_an_estimation_says_that_it_is_at_the_estimates():
+    assert "[at-estimates]" in run_on(".", file(after="stoch_simul(order=1);"), "solve").stderr
+
+
 def test_zero_draws_stop_at_the_mode_whatever_the_file_says_after_or_of_sampling():
     text = file("mu, normal_pdf, 3, 0.5;", "mode_compute=0", after="error('not reached');", model=NOISE)
     assert run_on(".", edited(text, "mh_replic=0", "mh_replic=9"), "estimate", "--draws", 0).exit_code == 0

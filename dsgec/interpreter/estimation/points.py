@@ -88,8 +88,11 @@ def read_json_point(
     path: Path, files: Files, quantities: Sequence[Quantity], at: Location | None, warn: Warn
 ) -> dict[str, float]:
     """Reads `{name: value}`, or the point of an `estimation.json`."""
-    file = files.text(path, at)
     form = 'it should read like {"rho": 0.9, "stderr e": 0.01}'
+    if path.suffix.lower() == ".mat":
+        hint = "give an estimation.json, or name this file in the option `mode_file` and use `--at start`"
+        raise error("bad-data", f"{path.name} is not JSON", hint=hint)
+    file = files.text(path, at)
     try:
         content = orjson.loads(file.text)
     except orjson.JSONDecodeError as failure:
@@ -132,6 +135,9 @@ def read_mode_file(
         # Dynare would have written the last mode there.
         saved = {quantity.name: value for quantity, value in zip(last[0], last[1].tolist())}
         return _by_name(path, quantities, saved, at, session.warn)
+    if path.stem.endswith("_mode") and not origin.files.exists(path):
+        hint = "Dynare writes this file, and dsgec a mode.mat among its results: copy that here, and name it"
+        raise error("file-not-found", f"cannot find the mode file {name}", at, hint=hint)
     try:
         content = origin.files.read(path, at)
         variables = matfile.read(content, path.name, at, as_doubles=True) if matfile.is_mat(content) else {}

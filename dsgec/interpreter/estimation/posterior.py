@@ -144,7 +144,9 @@ def _start(session: Session, line: Line, given: Mapping[str, float]) -> float:
     if not math.isnan(line.start):
         return line.start
     if session.estimation.estimated.use_calibration:
-        return points.calibrated_value(session, line.quantity)
+        value = points.calibrated_value(session, line.quantity)
+        session.estimation.estimated.set_start(name, value)  # As in Dynare, it serves later estimations too.
+        return value
     if line.prior:
         return line.prior.mean
     hint = f"write `{name}, 0.5;`, say, or add `estimated_params_init(use_calibration); end;`"

@@ -11,6 +11,7 @@ from dsgec.analysis.graph import Node, leaves
 from dsgec.data import DataTable
 from dsgec.data.observations import find_data_file, read_observations
 from dsgec.diagnostics import Location, count, error, listing, warning
+from dsgec.diagnostics.errors import InputError
 from dsgec.estimation.state_space import Start
 from dsgec.interpreter import data_window
 from dsgec.interpreter.options import ANY_OF_ESTIMATION
@@ -197,8 +198,14 @@ def _rows(session: Session, command: tree.Command, options: SampleOptions, table
             raise error("option-value", f"`{name}` counts rows, from 1", at, hint="write 1 or more")
         if value:
             settings[name] = data_window.Setting(name, value, at)
-    rows = data_window.select_rows(table, settings, 0, 0)
     is_inherited = "nobs" not in command.options and options.nobs == session.estimation.implied_nobs
+    try:
+        rows = data_window.select_rows(table, settings, 0, 0)
+    except InputError as failure:
+        if not is_inherited:
+            raise
+        note = f"as in Dynare, `nobs={options.nobs}` stays from the last command"
+        raise InputError(replace(failure.diagnostics[0], notes=(note,), hint="give `nobs` here")) from None
     if is_inherited and rows.stop < table.rows:
         left_out = count(table.rows - rows.stop, "row")
         cause = f"as in Dynare, `nobs={options.nobs}` stays from the last command, and leaves out {left_out}"

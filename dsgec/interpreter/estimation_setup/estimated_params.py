@@ -82,6 +82,9 @@ class EstimatedParams:
             self._lines = self._kept_by(block, new) | new
             self.is_used = False
 
+    def set_start(self, name: str, value: float) -> None:
+        self._lines[name] = replace(self._lines[name], start=value)
+
     def _kept_by(self, block: tree.Block, new: dict[str, Line]) -> dict[str, Line]:
         """Gives the earlier lines that a new block keeps. Dynare 5 keeps none, and Dynare 6 all."""
         if not self._lines or "overwrite" in block.options or new.keys() & self._lines.keys():
@@ -200,7 +203,7 @@ class EstimatedParams:
         elif length == 0:
             del self._lines[quantity.name]
         elif length == 1:
-            self._lines[quantity.name] = replace(line, start=numbers[0])
+            self.set_start(quantity.name, numbers[0])
         else:
             self._lines[quantity.name] = replace(line, lower=numbers[0], upper=numbers[1])
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -86,6 +87,12 @@ class EstimationSetup:
         for topic in topics:
             if topic in self._faults:
                 raise self._faults[topic]
+
+    def warn_of_mistakes(self) -> None:
+        """Warns of the mistakes so far, for a check that runs no command on data."""
+        for fault in self._faults.values():
+            for diagnostic in fault.diagnostics:
+                self.warn(replace(diagnostic, severity="warning"))
 
     def carry_out(self, statement: tree.Block | tree.Command | tree.Broken) -> None:
         """Carries out a statement, or the measurement errors in a `shocks` block."""

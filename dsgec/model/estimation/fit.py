@@ -16,6 +16,7 @@ from dsgec.model.estimation.quantities import DEVIATIONS
 from dsgec.model.failure import Failure, or_raise
 
 _NEAR_MODE = 0.05  # A point counts as the mode if a Newton step would gain less.
+_VANISHED = 1e-3  # A standard deviation counts as 0 below this share of its standard error.
 _CLIFF_STEP = 1e-4  # As a share of a quantity's scale.
 
 
@@ -91,7 +92,18 @@ class Fit:
             cause = f"the mode of `{quantities[row].name}` is on its {side} bound, {self.point[row]:.6g}"
             notes = ["it has no standard error, and those of the others take it as fixed"]
             hint = "widen the bound, tighten its prior, or calibrate it"
+            if (
+                self.posterior.priors
+                and self.posterior.priors[row].mode in self.posterior.priors[row].support
+            ):
+                hint = "its prior is highest at one end: give that a smaller deviation, or calibrate it"
             yield warning("mode-on-bound", cause, quantities[row].at, hint=hint, notes=notes)
+        for quantity, value, deviation in zip(quantities, self.point, self.standard_errors):
+            if quantity.part in DEVIATIONS and abs(value) < _VANISHED * deviation:
+                cause = f"the estimate of `{quantity.name}` is in effect 0, the least that it can be"
+                notes = ["there its standard error gives no confidence interval"]
+                hint = "remove this shock or error, or give it a prior that keeps it away from 0"
+                yield warning("mode-on-bound", cause, quantity.at, hint=hint, notes=notes)
         for group in self.curvature.flat:
             along = self._names(group) if len(group) == 1 else f"a mix of {self._names(group)}"
             cause = f"the Hessian is not positive definite: the density does not fall along {along}"
