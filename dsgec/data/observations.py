@@ -11,7 +11,7 @@ from dsgec.diagnostics import Location, Warn, error, ignore, listing, warning
 from dsgec.syntax.files import Files
 
 _DYNARE_SUFFIXES = (".m", ".mat", ".csv", ".xls", ".xlsx")
-_ORDER_FOR_VALUES = (".m", ".mat", ".xls", ".xlsx", ".csv")
+_BEFORE_CSV = (".m", ".mat", ".xls", ".xlsx")  # Of several files of values, Dynare takes the first of these.
 _OTHER_SUFFIXES = (".xlsm", ".ods", ".tsv", ".txt", ".dat")
 
 
@@ -52,15 +52,19 @@ def find_data_file(folder: Path, name: str, files: Files, at: Location | None) -
 
 
 def find_values_file(folder: Path, name: str, files: Files, at: Location | None, warn: Warn) -> Path:
-    """Finds the file of `initval_file` or `histval_file`. There, Dynare takes the first of several."""
+    """Finds the file of `initval_file` or `histval_file`. Of several, CSV wins, and then Dynare's choice."""
     path = folder / name.replace("\\", "/")
-    found = [] if path.suffix else _with_suffixes(path, _ORDER_FOR_VALUES, files)
+    if path.suffix and files.exists(path):
+        return path
+    found = [] if path.suffix else _with_suffixes(path, (".csv", *_BEFORE_CSV), files)
     if len(found) < 2:
         return find_data_file(folder, name, files, at)
-    others = listing((each.name for each in found[1:]), joint="or")
-    cause = f"as in Dynare, '{name}' means {found[0].name}, and not {others}"
+    chosen, *others = found
+    cause = f"'{name}' means {chosen.name}, and not {listing((each.name for each in others), joint='or')}"
+    if chosen.suffix.lower() == ".csv":  # Models that ran when only CSV was read must keep their results.
+        cause += f"; Dynare would read {others[0].name}"
     warn(warning("ignored-input", cause, at, hint="add the suffix of the file that you mean"))
-    return found[0]
+    return chosen
 
 
 def _with_suffixes(path: Path, suffixes: Sequence[str], files: Files) -> list[Path]:

@@ -16,7 +16,10 @@ from dsgec.syntax.decoding import tidy
 from dsgec.syntax.files import Files
 
 _SUFFIXES = (".xls", ".xlsx", ".xlsm", ".ods")
-_PLAIN_TEXT = re.compile(rb"[^<\0\n]+\n[^\0]*\Z|\xff\xfe[^<]")  # Lines without markup, or UTF-16.
+# Lines that do not start with markup, or UTF-16.
+_PLAIN_TEXT = re.compile(
+    rb"(?:\xef\xbb\xbf)?+\s*+(?!<)[^\0\r\n]++[\r\n][^\0]*+\Z|(?:\xff\xfe|\xfe\xff\0)[^<]"
+)
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 

@@ -66,11 +66,20 @@ class TestFinding:
         with pytest.raises(InputError, match=r"did you mean 'usdata\.mat'"):
             find_data_file(Path(), name, folder_of("usdata.mat", "usdata.mod"), None)
 
-    def test_a_file_of_values_is_the_first_of_several(self):
+    @pytest.mark.parametrize(
+        ("present", "found", "said"),
+        [
+            (["d.m", "d.csv"], "d.csv", "means d.csv, and not d.m; Dynare would read d.m"),
+            (["d.xlsx", "d.mat"], "d.mat", "means d.mat, and not d.xlsx"),
+        ],
+    )
+    def test_a_file_of_values_is_one_of_several(self, present, found, said):
         warnings = []
-        path = find_values_file(Path(), "d", folder_of("d.csv", "d.m"), None, warnings.append)
-        assert path == Path("d.m")
-        assert "means d.m, and not d.csv" in warnings[0].cause
+        assert find_values_file(Path(), "d", folder_of(*present), None, warnings.append) == Path(found)
+        assert warnings[0].cause.endswith(said)
+
+    def test_a_file_of_values_may_have_any_suffix(self):
+        assert find_values_file(Path(), "d.v2", folder_of("d.v2", "d.v2.csv"), None, print) == Path("d.v2")
 
 
 class TestText:

@@ -157,8 +157,18 @@ def test_an_error_in_the_old_format():
     assert "`#DIV/0!`" in refusal(OLD_FORMAT, name="d.xls", sheet="bad")
 
 
-def test_text_under_a_workbooks_suffix():
-    assert read(b"y\tz\n1\t2\n", "d.xls").rows == 1
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"y\tz\n1\t2\n",
+        b"\ny\tz\n1\t2\n",
+        b"y\tz\r1\t2\r",
+        b"Rates < 5\ny\tz\n1\t2\n",
+        "\ufeffy\tz\n1\t2\n".encode("utf-16-be"),
+    ],
+)
+def test_text_under_a_workbooks_suffix(content):
+    assert read(content, "d.xls").rows == 1
 
 
 def open_document(last_cell):
