@@ -47,6 +47,8 @@ def from_text(header: Row, below: list[Row], delimiter: str, wanted: Wanted) -> 
     header = delimited.with_row_names(header, rows, wanted.names, delimiter)
     places, label_columns = _assign(header, rows, wanted, header.file)
     delimited.check_shape(header, rows, delimiter, allow_nameless=wanted.is_sample)
+    if wanted.is_sample:
+        samples.check_short_rows(header, rows, wanted.warn)
     cells = _Cells(header, rows, places, None)
     return _table(cells, below, label_columns, delimiter, wanted)
 

@@ -206,7 +206,8 @@ def _explain_disorder(labels: tuple[str, ...], reading: dates.Reading, fault: in
         return "this row has no period", "fill it in, or remove the row"
     if math.isnan(reading.times[fault]):
         others = "below" if fault == 0 else "above"
-        return f"`{label}` is not a period like those {others} it", "spell all periods in one way"
+        hint = "spell all periods in one way; if this row is no period, remove it"
+        return f"`{label}` is not a period like those {others} it", hint
     cause = f"the period `{label}` does not follow `{labels[fault - 1][:40]}`"
     if label in labels[:fault]:
         return f"{cause}: it is there twice", "give one row to each period"

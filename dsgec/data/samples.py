@@ -17,6 +17,7 @@ from dsgec.data.rows import Row, StoredDate
 from dsgec.diagnostics import Warn, count, error, warning
 
 _YEAR = re.compile(r"(?<!\d)(?:1[5-9]|20)\d\d(?!\d)")
+_PROBED_ROWS = 20
 
 
 def numbered_rows(rows: list[Row], places: dict[str, int], warn: Warn) -> list[Row]:
@@ -74,7 +75,41 @@ def find_sample_periods(rows: list[Row], candidates: list[Labels]) -> Periods | 
     if periods is None or periods.first_count is not None or not sound_readings(periods.labels):
         for candidate in candidates:
             _refuse_newest_first(rows, candidate)
+    if periods is None or periods.is_index:
+        # A row such as `transform` or `Mittelwert`, or a gap, keeps a column from passing for dates.
+        unplaced = (each for each in candidates if each.role in ("other", "maybe dated"))
+        if dated := next((each for each in unplaced if _are_mostly_dates(rows, each.column)), None):
+            return find_periods(rows, [dated._replace(role="dated")])
     return periods
+
+
+def _are_mostly_dates(rows: list[Row], column: int) -> bool:
+    """Tells whether most cells in the middle of a column are dates, each another than the one above."""
+    first = max(0, (len(rows) - _PROBED_ROWS) // 2)
+    labels = [row.cell(column) for row in rows[first : first + _PROBED_ROWS]]
+    changes = sum(dates.is_date(after) and after != before for before, after in pairwise(labels))
+    return 2 * changes >= len(labels)
+
+
+def check_short_rows(header: Row, rows: list[Row], warn: Warn) -> None:
+    """Reports rows of text with fewer cells than names. Their values may stand under the wrong ones."""
+    width = max(column for column, heading in enumerate(header.cells, 1) if heading)
+    short = [row for row in rows if len(row.cells) < width]
+    if len(short) == len(rows):
+        cause = (
+            f"the header has {width} cells, but no row has more than {max(len(row.cells) for row in rows)}"
+        )
+        hint = (
+            "give each column one heading, in quotes if it holds the delimiter, and remove spare delimiters"
+        )
+        raise error("table-header", cause, header.locate(), hint=hint)
+    for row in short:
+        if any(map(NUMBER.fullmatch, row.cells)):
+            cells = count(len(row.cells), "cell")
+            cause = f"this row has {cells} for {width} columns, so the last are left empty"
+            hint = "write NaN for each missing value, so that the others stand under their names"
+            warn(warning("possible-typo", cause, row.locate(len(row.cells)), hint=hint))
+            return
 
 
 def _are_no_periods(labels: tuple[str, ...], role: str) -> bool:

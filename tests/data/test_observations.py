@@ -111,6 +111,33 @@ class TestText:
         rows = [f"{row},{cell},0" for row, cell in enumerate(cells.split())]
         assert_array_equal(read("\n".join([f"y,{heading},z", *rows])).columns["y"], [0, 1, 2, 3])
 
+    @pytest.mark.parametrize(
+        ("cells", "said"),
+        [
+            ("factors transform 3/1/1959 6/1/1959 9/1/1959 12/1/1959", "`factors` is not a period"),
+            ("2001Q1 2001Q2 2001Q3 Mittelwert", "`Mittelwert` is not a period"),
+            ("2001Q1 2001Q2 2001Q3 ", "this row has no period"),
+            ("2001Q1 2001Q2 2002Q3", "there is a gap"),
+            ("2001Q1 2001Q2 2001Q1 2001Q2", "it is there twice"),
+        ],
+    )
+    @pytest.mark.parametrize("form", ["{cell},1,2", "1,2,{cell}", "{row},1,2,{cell}"])
+    def test_dates_are_checked_under_any_heading_and_in_any_column(self, form, cells, said):
+        header = form.replace("1,2", "y,z").format(row="", cell="sasdate")
+        rows = [form.format(row=row, cell=cell) for row, cell in enumerate(cells.split(" "))]
+        assert said in refusal("\n".join([header, *rows]))
+
+    def test_the_date_of_a_vintage_is_no_period(self):
+        assert read("y,z,vintage\n1,2,2020-01-30\n1,2,2020-01-30\n1,2,2020-04-29\n").labels == ()
+
+    @pytest.mark.parametrize("text", ["GDP, real,y,z,w\n9,1,2,7\n9,3,4,7\n", "y\t\tz\n1\t2\n3\t4\n"])
+    def test_a_header_that_is_longer_than_all_rows_is_refused(self, text):
+        assert "but no row has more than" in refusal(text)
+
+    def test_a_short_row_gives_a_warning(self):
+        assert "d.csv:3:4: warning: this row has 2 cells for 3" in warnings_of("y,x,z\n1,9,2\n3,4\n")
+        assert not warnings_of("date,y,z,\n2001Q1,1,2\n2001Q2\n2001Q3,1,\n")
+
     def test_the_same_dates_twice(self):
         assert read("date,y,date,z\n2001Q1,1,2001Q1,2\n2001Q2,1,2001Q2,2\n").rows == 2
 
