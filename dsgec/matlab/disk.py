@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from dsgec.diagnostics import Error, Location
 from dsgec.diagnostics.errors import InputError
+from dsgec.matlab import functions
 from dsgec.matlab.values import Fault, Unknown, Value, known, room, text, tidy
 from dsgec.syntax.files import Files
 
@@ -24,6 +26,17 @@ class Disk:
 
     def has_script(self, name: str) -> bool:
         return self._files.exists(self._folder / f"{name}.m")
+
+    def unless_replaced(self, name: str) -> Callable[..., Value]:
+        """Gives one of MATLAB's functions, which is refused if the folder has its own of that name."""
+
+        def call(*arguments: Value) -> Value:
+            function = functions.find(name)
+            if function is None or self.has_script(name):
+                raise Fault(f"it calls {name}.m, and dsgec runs no MATLAB function or script")
+            return function(*arguments)
+
+        return call
 
     def check_unchanged(self, name: str) -> None:
         """Raises a Fault if a statement that was skipped may have written this file."""

@@ -51,6 +51,8 @@ class Effects:
         self.disk = Disk(folder, files)
         self.evaluator = MatlabEvaluator(self.dynare)
         self.evaluator.functions |= {"exist": self._exist, "load": self.disk.value}
+        # Many projects have a `detrend.m` of their own, such as an HP filter.
+        self.evaluator.functions["detrend"] = self.disk.unless_replaced("detrend")
         self.variables = self.evaluator.variables
         self.variables.update(pinned)
         self.assigned: dict[str, Location] = {}

@@ -266,3 +266,8 @@ def test_a_history_from_a_script(tmp_path):
         encoding="utf-8",
     )
     assert_allclose(dsgec.load(model).simulate()["y"], [2, 1, 0.5])
+
+
+def test_the_folders_own_detrend_is_not_taken_for_matlabs():
+    own = {"detrend.m": b"function y = detrend(x)\ny = x;\n"}
+    assert "it calls detrend.m" in refusal("y = detrend([1 3 4]);", beside=own)
