@@ -60,7 +60,7 @@ def test_a_slice_with_no_prior_and_no_solution():
 
 
 def test_data_are_markers_under_their_dates():
-    figure = drawn(smoothed_charts({"y": X}, {"y": np.array([0, np.nan, 2, 3])}, dates=DATES, first_period=9))
+    figure = drawn(smoothed_charts({"y": X}, {"y": np.array([0, np.nan, 2, 3])}, dates=DATES))
     axes = figure.axes[0]
     assert axes.lines[1].get_linestyle() == "None"
     assert {label.get_position()[0]: label.get_text() for label in axes.get_xticklabels()} == dict(
@@ -68,13 +68,8 @@ def test_data_are_markers_under_their_dates():
     )
 
 
-def test_periods_count_from_the_first():
-    assert drawn(shock_charts({"e": X}, first_period=9)).axes[0].lines[0].get_xdata().tolist() == [
-        9,
-        10,
-        11,
-        12,
-    ]
+def test_periods_count_from_one():
+    assert drawn(shock_charts({"e": X})).axes[0].lines[0].get_xdata().tolist() == [1, 2, 3, 4]
 
 
 def test_dates_must_match_the_periods():

@@ -1,7 +1,7 @@
 """The charts of an estimation: priors, slices through the mode, smoothed series and shock decompositions.
 
 Each function gives charts with the names of their files, and nothing if there is nothing to draw. A time
-axis shows `dates`, a label for each period, or else counts from `first_period`.
+axis shows `dates`, a label for each period, or else counts from 1.
 """
 
 from collections.abc import Mapping, Sequence
@@ -70,12 +70,12 @@ def slice_charts(slices: Mapping[str, Slice], mode: Mapping[str, float], *, abou
 
 
 def smoothed_charts(
-    smoothed: Series, data: Series, *, dates: Sequence[str] = (), first_period: int = 1, about: About = _PLAIN
+    smoothed: Series, data: Series, *, dates: Sequence[str] = (), about: About = _PLAIN
 ) -> Charts:
     """Charts each smoothed series as a line, with its data as markers if it has any. A gap is NaN."""
     panels = []
     for name, path in smoothed.items():
-        periods = _periods(path, dates, first_period)
+        periods = _periods(path, dates)
         curves = [Curve("smoothed", periods, path)]
         if name in data:
             curves.append(Curve("data", periods, data[name], style="markers"))
@@ -83,13 +83,11 @@ def smoothed_charts(
     return _named("smoothed", _over_time("Smoothed variables", panels, dates))
 
 
-def shock_charts(
-    shocks: Series, *, dates: Sequence[str] = (), first_period: int = 1, about: About = _PLAIN
-) -> Charts:
+def shock_charts(shocks: Series, *, dates: Sequence[str] = (), about: About = _PLAIN) -> Charts:
     """Charts each smoothed shock."""
     panels = []
     for name, path in shocks.items():
-        curve = Curve("", _periods(path, dates, first_period), path)
+        curve = Curve("", _periods(path, dates), path)
         panels.append(Panel(about.title(name), "", [curve], 0.0))
     return _named("smoothed_shocks", _over_time("Smoothed shocks", panels, dates))
 
@@ -99,7 +97,6 @@ def decomposition_charts(
     initial: Series | None = None,
     *,
     dates: Sequence[str] = (),
-    first_period: int = 1,
     about: About = _PLAIN,
 ) -> Charts:
     """Charts each variable as stacked bars, with their sum as a line.
@@ -119,7 +116,7 @@ def decomposition_charts(
         rest = None if initial is None else ("initial state", initial[name])
         if rest is None and not stacked:
             continue
-        periods = _periods(rest[1] if rest else stacked[0][1], dates, first_period)
+        periods = _periods(rest[1] if rest else stacked[0][1], dates)
         title = f"Shock decomposition of {about.title(name)}"
         unit = f"{about.unit(name)} deviation from the steady state".strip()
         charts.append((files[name], Stacks(title, "", unit, periods, stacked, rest, tuple(dates))))
@@ -156,10 +153,10 @@ def _marks(label: str, places: Array, style: Literal["rule", "crosses"]) -> Curv
     return Curve(label, places, np.full(len(places), np.nan), style=style)
 
 
-def _periods(path: Array, dates: Sequence[str], first_period: int) -> Array:
+def _periods(path: Array, dates: Sequence[str]) -> Array:
     if len(dates) not in (0, len(path)):
         raise ValueError(f"there are {len(dates)} dates for {len(path)} periods")
-    return np.arange(len(path)) + (1 if len(dates) else first_period)
+    return np.arange(1, len(path) + 1)
 
 
 def _over_time(title: str, panels: Sequence[Panel], dates: Sequence[str]) -> Panels:
