@@ -18,6 +18,7 @@ from dsgec.editor.findings import Findings, Job
 from dsgec.interpreter.overrides import Overrides
 from dsgec.interpreter.program import refusal, role_of
 from dsgec.interpreter.session import Session
+from dsgec.interpreter.usage import Topic
 from dsgec.runner import jobs, plans
 from dsgec.runner.runner import Runner, Step
 from dsgec.syntax import tree
@@ -46,6 +47,7 @@ def check(job: Job) -> Findings:
                 _solve(runner, findings)
             else:
                 _assign(session)
+        _note_estimation_faults(session, findings)
         values = session.parameters()
         findings.parameters = {name: value for name, value in values.items() if not math.isnan(value)}
     findings.files = set(files.seen)
@@ -103,6 +105,17 @@ def _assign(session: Session) -> None:
     except Error as failure:
         if is_exact or failure.code in _CERTAIN:
             raise
+
+
+def _note_estimation_faults(session: Session, findings: Findings) -> None:
+    """Notes the mistakes in `varobs`, `estimated_params` and their like, which wait for work on data."""
+    for topic in (Topic.OBSERVATIONS, Topic.ESTIMATED, Topic.VOLATILITY):
+        try:
+            session.estimation.need(topic)
+        except Error as failure:
+            for diagnostic in failure.diagnostics:
+                if diagnostic.code in (*_CERTAIN, "bad-prior"):
+                    findings.add(diagnostic)
 
 
 def _need_values(session: Session) -> None:

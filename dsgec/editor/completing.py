@@ -17,7 +17,7 @@ from dsgec.editor.vocabulary import ATTRIBUTES, DIRECTIVES, MACRO_FUNCTIONS, TAG
 from dsgec.editor.words import MATLAB, MODEL_BLOCKS, Word
 from dsgec.syntax.decoding import tidy
 from dsgec.syntax.functions import FUNCTIONS, OPERATORS
-from dsgec.syntax.keywords import BLOCK_WORDS, KEYWORDS
+from dsgec.syntax.keywords import BLOCK_WORDS, KEYWORDS, PRIOR_SHAPES
 
 _CURSOR = "ǁ"
 _INCLUDED = re.compile(r'\s*@#\s*include\s*"([^"]*)')
@@ -27,6 +27,7 @@ _ASSIGNABLE = {
     **dict.fromkeys(("initval", "endval", "histval"), VARIABLE_KINDS),
     "steady_state_model": ("var", "parameters"),
     "homotopy_setup": ("parameters", *SHOCK_KINDS),
+    **dict.fromkeys(("observation_trends", "filter_initial_state"), ("var",)),
     MATLAB: ("parameters",),
 }
 
@@ -68,7 +69,10 @@ def _for_word(reading: Reading, word: Word, known: Known) -> Items:
 
 def _in_statement(reading: Reading, word: Word, known: Known) -> Items:
     spec = KEYWORDS.get(word.context)
-    is_shocks = word.context in ("shocks", "mshocks")
+    if word.context.startswith("estimated_params"):
+        yield from _in_estimated_params(reading, word, known)
+        return
+    is_shocks = word.context in ("shocks", "mshocks", "heteroskedastic_shocks")
     if word.is_first and is_shocks:
         yield from _plain(BLOCK_WORDS, Kind.Keyword)
         return
@@ -77,7 +81,7 @@ def _in_statement(reading: Reading, word: Word, known: Known) -> Items:
         yield from openers
     kinds = _ASSIGNABLE.get(word.context) if word.is_first else None
     names_a_shock = is_shocks and word.lead in ("var", "corr") and "=" not in _line_before(word)
-    if word.lead == "irf_shocks" or names_a_shock:
+    if word.lead == "irf_shocks" or word.context == "shock_groups" or names_a_shock:
         kinds = SHOCK_KINDS
     elif word.context == "predetermined_variables" or (spec and spec.lists == ("var",)):
         kinds = ("var",)
@@ -86,6 +90,18 @@ def _in_statement(reading: Reading, word: Word, known: Known) -> Items:
         for name in (*FUNCTIONS, *(OPERATORS if word.context in MODEL_BLOCKS else ())):
             label = name.upper() if name in ("steady_state", "expectation") else name
             yield _item(label, Kind.Function, "", hovering.describe_function(name), 1)
+
+
+def _in_estimated_params(reading: Reading, word: Word, known: Known) -> Items:
+    commas_in_the_name = 1 if word.lead == "corr" else 0
+    kinds: tuple[str, ...] = ("parameters",)
+    if word.is_first:
+        yield from _plain(("stderr", "corr", "end"), Kind.Keyword)
+    elif _line_before(word).count(",") <= commas_in_the_name:
+        kinds = ("varexo", "var")
+    elif word.context == "estimated_params":
+        yield from _plain(PRIOR_SHAPES, Kind.Keyword)
+    yield from _names(reading, word, known, kinds)
 
 
 def _line_before(word: Word) -> str:

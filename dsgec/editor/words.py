@@ -153,6 +153,8 @@ class _Reader:
         outer = "".join(self.brackets[:1])
         if not last and self.form and (self.in_head or self._is_block_word(text.lower())):
             return "keyword"
+        if not last and self.context == "shock_groups":
+            return "other"  # A group's label, which may well be spelt as a variable is.
         if outer == "tags":
             return "tag"
         if outer == "options":

@@ -35,6 +35,16 @@ def test_a_quick_fix_mends_the_file(open_model, old, new, code, title):
     assert model.fixes(model.diagnostics(code)[0]) == {title: SMALL}
 
 
+@pytest.mark.parametrize(
+    ("right", "wrong", "code"), [("beta_pdf", "bta_pdf", "bad-prior"), ("rho", "rhoo", "unknown-name")]
+)
+def test_a_mistake_in_a_prior_is_shown(open_model, right, wrong, code):
+    line = "rho, beta_pdf, 0.5, 0.2;"
+    text = edited(SMALL, "stoch_simul", f"varobs y;\nestimated_params; {line} end;\nestimation;\nstoch_simul")
+    model = open_model(edited(text, line, line.replace(right, wrong)))
+    assert model.fixes(model.diagnostics(code)[0]) == {f"Change `{wrong}` to `{right}`": text}
+
+
 def test_a_missing_end_is_not_added_to_a_comment(open_model):
     model = open_model(SMALL + "initval; x = 1; // a guess")
     assert model.fixes(model.diagnostics("missing-end")[0]) == {"Insert `end;`": model.text + "\nend;\n"}

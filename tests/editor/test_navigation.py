@@ -53,6 +53,10 @@ def test_hover_explains_the_language_even_in_a_broken_file(open_model):
         ("rho = 0.5;", '@#include "|', "part.inc", "model.mod"),
         ("rho = 0.5;", "// r|", "", "rho"),
         ("var x y", "var x y |", "", "x exp"),
+        ("shocks;", "estimated_params; | end;\nshocks;", "rho stderr corr end", "x e"),
+        ("shocks;", "estimated_params; corr e, | end;\nshocks;", "e x", "rho beta_pdf"),
+        ("shocks;", "estimated_params; rho, | end;\nshocks;", "beta_pdf rho", "x e"),
+        ("shocks;", "shock_groups; supply = | end;\nshocks;", "e", "x rho"),
     ],
 )
 def test_completion_knows_where_it_is(open_model, folder, old, new, offered, not_offered):

@@ -87,3 +87,9 @@ def test_a_refusal_has_a_code():
     with pytest.raises(Error, match="cannot rename: ") as caught:
         renamable(Reading("none.mod", Inputs()), None)
     assert caught.value.code == "unsafe-rename"
+
+
+def test_the_label_of_a_group_is_not_renamed_with_a_variable(open_model):
+    text = SMALL + "shock_groups; x = e; end;\n"
+    model = open_model(text)
+    assert "shock_groups; x = e;" in applied(text, model.rename("var |x", "z")[model.uri])
