@@ -111,11 +111,13 @@ class Posterior:
     def _checked(self, x: Any) -> Array:
         """Reads a vector. One with names, such as a dict or a pandas series, is read by them."""
         try:
-            values = np.asarray([x[name] for name in self.names] if hasattr(x, "keys") else x, dtype=float)
+            if hasattr(x, "keys"):
+                x = [x[name] for name in self.names] if len(x) == len(self.names) else []
+            values = np.zeros(0) if np.iscomplexobj(x) else np.asarray(x, dtype=float)
         except (KeyError, TypeError, ValueError):
             values = np.zeros(0)
         if values.shape != (len(self.names),):
-            cause = f"x must hold {count(len(self.names), 'number')}, one for each of `names`"
+            cause = f"x must hold {count(len(self.names), 'real number')}, one for each of `names`"
             raise error("bad-argument", cause, hint="start from a copy of `start`")
         return values
 

@@ -1,5 +1,6 @@
 """`dsgec check`."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -21,4 +22,7 @@ def command(**given: Any) -> None:
     from dsgec.runner.runner import Runner
 
     console = Console()
-    jobs.check(Runner(flags.open_job(given, console.warn)), console.show)
+    runner = Runner(flags.open_job(given, console.warn))
+    jobs.check(runner, console.show)
+    for mistake in runner.session.estimation.mistakes():  # They stop only work on data.
+        console.warn(replace(mistake, severity="warning"))

@@ -18,7 +18,6 @@ from dsgec.editor.findings import Findings, Job
 from dsgec.interpreter.overrides import Overrides
 from dsgec.interpreter.program import refusal, role_of
 from dsgec.interpreter.session import Session
-from dsgec.interpreter.usage import Topic
 from dsgec.runner import jobs, plans
 from dsgec.runner.runner import Runner, Step
 from dsgec.syntax import tree
@@ -100,8 +99,6 @@ def _assign(session: Session) -> None:
 
     try:
         stop = session.run(on_command)
-        if is_exact:
-            session.estimation.warn_of_mistakes()
         if stop and is_exact and role_of(stop) not in (Role.ESTIMATION, Role.REFUSED):
             _need_values(session)
     except Error as failure:
@@ -111,13 +108,9 @@ def _assign(session: Session) -> None:
 
 def _note_estimation_faults(session: Session, findings: Findings) -> None:
     """Notes the mistakes in `varobs`, `estimated_params` and their like, which wait for work on data."""
-    for topic in (Topic.OBSERVATIONS, Topic.ESTIMATED, Topic.VOLATILITY):
-        try:
-            session.estimation.need(topic)
-        except Error as failure:
-            for diagnostic in failure.diagnostics:
-                if diagnostic.code in (*_CERTAIN, "bad-prior"):
-                    findings.add(diagnostic)
+    for diagnostic in session.estimation.mistakes():
+        if diagnostic.code in (*_CERTAIN, "bad-prior"):
+            findings.add(diagnostic)
 
 
 def _need_values(session: Session) -> None:

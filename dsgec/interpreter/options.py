@@ -25,7 +25,9 @@ _HARMLESS = re.compile(
     |SpectralDensity|lmmcp|ep\.(verbosity|maxit|debug|solve_algo|stack_solve_algo|use_bytecode)
     |particle|plot_\w+|prior\w*|posterior\w*|mode_\w+|mh_\w+|MCMC\w*|mcmc\w*|optim\w*|silent_optimizer|kalman\w*
     |riccati_tol|lik_\w+|smoother\w*|filter\w*|sub_draws|nodiagnostic|convergence|analytic_derivation\w*
-    |huge_number|shock_decomp|initial_date|ramsey|osr|occbin|gsa\w*|opt_gsa|mom|csminwel
+    |diffuse_filter|bayesian_irf|moments_varendo|presample|prefilter|nobs|first_obs|datafile|xls_\w+|varobs
+    |load_mh_file|cova_compute|forecast|huge_number
+    |shock_decomp|initial_date|ramsey|osr|occbin|gsa\w*|opt_gsa|mom|csminwel
     |Schur_vec_tol|simul_algo|simul_seed|tex|gmres\w*|robust_lin_solve|endogenous_terminal_period|fsolve_options
     |newrat|cmaes|simplex|simpsa|saopt|gmhmaxlik|use_dll|bytecode|block|MaxNumberOfBytes|MaximumNumberOfMegaBytes
     )(\.|$)""",

@@ -90,7 +90,6 @@ def check(runner: Runner, show: Show) -> None:
         if role_of(command) is Role.REFUSED:
             session.warn(replace(refusal(command, program.source).diagnostics[0], severity="warning"))
     stop = runner.advance(plans.TO_ANY_RESULT)
-    session.estimation.warn_of_mistakes()
     try:
         with session.at_command():
             session.listed(runner.perturbation_command())

@@ -68,6 +68,12 @@ REFUSED = {
     ".prior": file(PRIOR, before="std(e).prior(shape=gamma, mean=0.2, stdev=0.1);"),
     "particle.status": file(PRIOR, before="options_.particle.status = true;"),
     "mode_file": file(PRIOR, before="options_.mode_file = no_such_name;"),
+    "`save`": file(before="save data y w"),
+    "`datatomfile`": file(before="name = 'data';\ndatatomfile(name, {'y'; 'w'});"),
+    "`dynasave`": file(before="dynasave('data') y w;"),
+    "`copyfile`": file(options="mode_file=best", before="copyfile('a.mat', 'best.mat');"),
+    "`csvwrite`": f"{MODEL}csvwrite('data.csv', 1);\nhistval_file(datafile=data);",
+    "kalman_algo": file(options="kalman_algo=5"),
     "estim_params_": file(PRIOR, before="estim_params_.param_vals(1, 2) = 0.3;"),
 }
 
@@ -77,6 +83,14 @@ def test_what_is_not_built_is_refused_by_name(name, text):
     result = run_on(".", text, "run")
     assert result.exit_code == 3
     assert name in next(line for line in result.stderr.splitlines() if "error:" in line)
+
+
+def test_writes_to_other_files_and_harmless_fields_stop_nothing():
+    before = (
+        "save metadata rho\n% save data\nsaved = 1; options_.particle.status = 0; options_.forecast.x = 1;"
+    )
+    after = "save([M_.fname '_all']);\nshock_decomposition(nograph);\nsave data"
+    assert run_on(".", file(before=before, after=after), "run", "--no-plots").exit_code == 0
 
 
 def test_a_file_of_prior_restrictions_is_refused():

@@ -179,8 +179,9 @@ def test_a_posterior_pickles_with_its_data_and_reads_values_by_name():
     assert restored.log_density({"phi": 0.1, "rho": 0.2}) == near(Twin(0.2, 0.1).log_likelihood(DATA))
     fit = pickle.loads(pickle.dumps(restored.estimate(draws=0)))
     assert fit["log_likelihood"] == near(density.log_density(fit["point"]))
-    with pytest.raises(dsgec.Error, match="2 numbers"):
-        density.log_density([0.5])
+    for wrong in ([0.5], [0.5, 0.5j], {"rho": 0.5, "phi": 0.5, "mu": 1}):
+        with pytest.raises(dsgec.Error, match="2 real numbers"):
+            density.log_density(wrong)
 
 
 def test_the_bundled_model_recovers_the_values_that_made_its_data():

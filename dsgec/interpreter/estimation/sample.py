@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from dsgec.analysis.graph import Node, leaves
-from dsgec.data import DataTable
+from dsgec.data import DataTable, workbook
 from dsgec.data.observations import find_data_file, read_observations
 from dsgec.diagnostics import Location, count, error, listing, warning
 from dsgec.diagnostics.errors import InputError
@@ -17,6 +17,7 @@ from dsgec.interpreter import data_window
 from dsgec.interpreter.options import ANY_OF_ESTIMATION
 from dsgec.interpreter.overrides import GivenData
 from dsgec.interpreter.session import Session
+from dsgec.interpreter.skipped_writes import refuse_skipped_write
 from dsgec.interpreter.state import EDITED_COVARIANCES
 from dsgec.interpreter.usage import Topic
 from dsgec.model.estimation.measurement import InitialState, Measurement, Sample
@@ -27,7 +28,6 @@ from dsgec.syntax import tree
 from dsgec.syntax.files import Files
 
 _STATIONARY_CRITERIUM = 1 - 1e-6  # A stationary start counts a unit root as explosive.
-_WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".ods")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,11 +118,12 @@ def read_data(session: Session, command: tree.Command, options: SampleOptions) -
             files = Files()  # It is not a part of the model, and may have changed since an earlier call.
             source = find_data_file(Path(), os.fspath(source), files, None)
     elif options.datafile:
+        refuse_skipped_write(session.program, command, options.datafile)
         source = find_data_file(origin.folder, options.datafile, files, at)
     else:
         hint = "add the option `datafile='data.csv'`, or use `dsgec estimate --data FILE`"
         raise error("out-of-order", f"`{command.keyword}` needs data", hint=hint)
-    is_workbook = isinstance(source, Path) and source.suffix.lower() in _WORKBOOKS
+    is_workbook = isinstance(source, Path) and workbook.is_workbook(source, files.read(source, at))
     if not is_workbook:
         session.usage.decline("xls_sheet xls_range", "the data are not in a workbook")
     return read_observations(
@@ -147,6 +148,9 @@ def _start(session: Session, command: tree.Command, options: SampleOptions) -> S
     if options.lik_init not in (1, 2, 3):
         hint = "use 1 for a stationary start, 2 for a wide one, or 3 for the exact diffuse one"
         raise error("unsupported", f"`lik_init={options.lik_init}` is not supported", at, hint=hint)
+    if options.kalman_algo > 4:
+        at = place_of(session, command, "kalman_algo")
+        raise error("option-value", "`kalman_algo` runs from 0 to 4", at, hint="leave it out")
     if not (options.diffuse_filter or options.kalman_algo > 2):
         return Start(options.lik_init)
     if options.lik_init == 2:

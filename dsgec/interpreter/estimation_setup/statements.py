@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,7 +12,7 @@ from dsgec.analysis.graph import Node
 from dsgec.analysis.lowering import Lowering
 from dsgec.analysis.symbols import misuse
 from dsgec.arrays import Array
-from dsgec.diagnostics import Error, Location, Warn, count, error, listing
+from dsgec.diagnostics import Diagnostic, Error, Location, Warn, count, error, listing
 from dsgec.diagnostics.errors import InputError, error_from
 from dsgec.interpreter.expressions import ExpressionEvaluator
 from dsgec.interpreter.usage import Topic
@@ -88,11 +87,9 @@ class EstimationSetup:
             if topic in self._faults:
                 raise self._faults[topic]
 
-    def warn_of_mistakes(self) -> None:
-        """Warns of the mistakes so far, for a check that runs no command on data."""
-        for fault in self._faults.values():
-            for diagnostic in fault.diagnostics:
-                self.warn(replace(diagnostic, severity="warning"))
+    def mistakes(self) -> list[Diagnostic]:
+        """Lists the mistakes so far, for a check that runs no command on data."""
+        return [diagnostic for fault in self._faults.values() for diagnostic in fault.diagnostics]
 
     def carry_out(self, statement: tree.Block | tree.Command | tree.Broken) -> None:
         """Carries out a statement, or the measurement errors in a `shocks` block."""
