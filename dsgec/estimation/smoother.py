@@ -4,6 +4,10 @@ The filter here takes one observation at a time, on z = (y, x), in square-root f
 finds r[t], the derivative of the log likelihood in the mean of z[t]. Each shock and measurement error is
 then its covariance with z[t], times r[t].
 
+The states could be found so too, but a large variance would multiply the rounding errors in r[t], and a
+root on or above the unit circle would carry them on. So with  z = mean + U' ξ  for the filter's root U, the
+backward pass also finds the expected ξ, by projections and rotations alone.
+
 References:
     Koopman and Durbin (2000), "Fast filtering and smoothing for multivariate state space models".
 """
@@ -17,7 +21,6 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.estimation.kalman.diffuse import Revelation, Schedule, peak_around
-from dsgec.estimation.kalman.matrices import compress
 from dsgec.estimation.kalman.plain import SINGULAR_SHARE, singular
 from dsgec.estimation.kalman.start import Unconditional, wide_belief
 from dsgec.estimation.kalman.system import Belief, Prediction, System, require_finite, with_a_state
@@ -29,6 +32,7 @@ _AGREEMENT = 1e-5
 # Under an exact relation each series gets an error of this share of its size. Merely passing over what is
 # already known would be unstable: rounding errors could grow from period to period, unchecked.
 _BLUR = 3e-8
+_MOST_BLURS = 10  # A forecast may miss by so many of those errors.
 _MOST_AMPLIFIED = 1e3  # A forecast's deviation below so many of those errors is due to them alone.
 
 
@@ -58,8 +62,18 @@ class _Update:
     series: int
     gain: Array
     surprise: float
-    covariance: Array  # The finite part of the covariance of z with the observation.
+    exposure: Array  # The response of the observation's finite part to ξ.
     revelation: Revelation | None
+
+
+@dataclass(frozen=True, eq=False)
+class _Period:
+    """A period's updates. After them the states are `mean` + `root`' η, with η = `rotation`' ξ."""
+
+    updates: list[_Update]
+    mean: Array
+    rotation: Array
+    root: Array
 
 
 def smooth(space: StateSpace, data: Array) -> Smoothed:
@@ -93,15 +107,18 @@ class _Smoother:
         self._is_seen = ~np.isnan(data)
         self._system = System(space, np.concatenate((space.observed, np.arange(len(space.on_states)))))
         self._states = space.states + len(space.observed)
-        self._allowances = _AGREEMENT * np.abs(data).max(axis=0, where=self._is_seen, initial=0.0)
-        require_finite(self._allowances)
+        self._largest_data = np.abs(data).max(axis=0, where=self._is_seen, initial=0.0)
+        self._largest_sizes = np.zeros(len(space.observed))
+        require_finite(self._largest_data)
 
     def run(self) -> Smoothed:
         space = self._space
         series = self._system.series
         first, spread, revelations = self._start()
-        updates, updated, predicted = self._filter(first, deque(revelations))
-        slopes, diffuse_part = self._slopes(updates, spread.shape[1] - len(revelations))
+        periods, updated, predicted = self._filter(first, deque(revelations))
+        slopes, states, finite_part, diffuse_part = self._backward(
+            periods, spread.shape[1] - len(revelations)
+        )
 
         impulses = slopes.dot(self._system.impact)
         # As in Dynare, the first period's shocks take its own Q, although the first variance does not.
@@ -110,18 +127,25 @@ class _Smoother:
         errors = slopes[:, :series].dot(space.error_covariance)
         variables = shocks.dot(space.on_shocks.T)
         if len(variables):
-            smoothed = first.mean + first.root.dot(slopes[0]).dot(first.root) + spread.dot(diffuse_part)
+            smoothed = first.mean + finite_part[: len(first.root)].dot(first.root) + spread.dot(diffuse_part)
             variables[0] = smoothed[series:]
-        _propagate(space, variables)
+        # `states` lacks the directions that are still to be revealed, so until then the model carries them.
+        revealed = revelations[-1].period + 1 if revelations else 1
+        _propagate(space, variables[:revealed])
+        variables[revealed:] += states[revealed - 1 : -1].dot(space.on_states.T)
         require_finite(variables, updated, predicted, shocks, errors)
-        if self._blur:
-            self._require_fit(variables[:, space.observed] + errors)
+        self._require_fit(variables[:, space.observed] + errors)
         errors[~self._is_seen] = np.nan
         return Smoothed(variables, updated, predicted, shocks, errors)
 
     def _require_fit(self, fitted: Array) -> None:
         """Raises `SINGULAR` if the data break a relation that spans too many periods for `_update` to see."""
-        is_off = np.abs(fitted - self._data) > self._allowances
+        noise = _BLUR * self._largest_sizes
+        # A series of rounded zeros has no size of its own to be measured by.
+        allowances = np.where(self._largest_data > noise, _AGREEMENT * self._largest_data, noise)
+        is_off = np.abs(fitted - self._data) > allowances
+        if is_off.any() and not self._blur:
+            raise _ExactRelationError  # Rounding errors have passed for a variance.
         if is_off.any():
             period = int(is_off.any(axis=1).argmax())
             raise FilterError(Reason.SINGULAR, period, tuple(is_off[period].nonzero()[0].tolist()))
@@ -149,12 +173,12 @@ class _Smoother:
             first = replace(first, mean=space.first_mean[system.rows])
         return first, spread, revelations
 
-    def _filter(self, belief: Belief, pending: deque[Revelation]) -> tuple[list[list[_Update]], Array, Array]:
+    def _filter(self, belief: Belief, pending: deque[Revelation]) -> tuple[list[_Period], Array, Array]:
         """Gives each period's updates, the updated variables, and the predicted ones."""
         system = self._system
         series = system.series
         periods = len(self._data)
-        updates = []
+        steps = []
         updated = np.empty((periods, len(system.rows) - series))
         predicted = np.empty((periods + 1, len(system.rows) - series))
         predicted[0] = belief.mean[series:]
@@ -162,14 +186,15 @@ class _Smoother:
             revelations = []
             while pending and pending[0].period == period:
                 revelations.append(pending.popleft())
-            period_updates, belief = self._update(period, belief, revelations)
-            updates.append(period_updates)
+            updates, belief = self._update(period, belief, revelations)
             updated[period] = belief.mean[series:]
-            states = Belief(belief.mean[self._states], compress(belief.root[:, self._states]), belief.peak)
+            rotation, root = np.linalg.qr(belief.root[:, self._states])
+            states = Belief(belief.mean[self._states], root, belief.peak)
+            steps.append(_Period(updates, states.mean, rotation, root))
             # After the last period, only the mean is of use.
             belief = Prediction(system, states, min(period + 1, periods - 1)).after
             predicted[period + 1] = belief.mean[series:]
-        return updates, updated, predicted
+        return steps, updated, predicted
 
     def _update(
         self, period: int, before: Belief, revelations: list[Revelation]
@@ -181,15 +206,15 @@ class _Smoother:
         root = before.root.copy()
         updates = []
 
-        def take(index: int, gain: Array, covariance: Array, revelation: Revelation | None) -> None:
+        def take(index: int, gain: Array, revelation: Revelation | None) -> None:
             surprise = observations[index] - mean[index]
-            updates.append(_Update(index, gain, surprise, covariance, revelation))
+            updates.append(_Update(index, gain, surprise, root[:, index].copy(), revelation))
             mean[:] += surprise * gain
             root[:] -= root[:, index, None] * gain
 
         is_left = self._is_seen[period].copy()
         for revelation in revelations:
-            take(revelation.series, revelation.gain, root[:, revelation.series].dot(root), revelation)
+            take(revelation.series, revelation.gain, revelation)
             is_left[revelation.series] = False
         peak = before.peak
         if revelations:
@@ -197,8 +222,9 @@ class _Smoother:
         deviations = np.sqrt((root * root).sum(axis=0))
         sizes = deviations[:series] + np.abs(self._system.loading[:series]).dot(peak)
         blurs = self._blur * sizes
+        self._largest_sizes = np.maximum(self._largest_sizes, sizes)
+        allowances = np.maximum(_AGREEMENT * self._largest_data, _MOST_BLURS * _BLUR * self._largest_sizes)
         if self._blur:
-            self._allowances = np.maximum(self._allowances, blurs)
             root = np.concatenate((root, blurs[:, None] * np.eye(series, len(mean))))
         forecast_root = root[:, :series].copy()
         for index in is_left.nonzero()[0].tolist():
@@ -209,33 +235,45 @@ class _Smoother:
                 raise _ExactRelationError
             if deviation <= _MOST_AMPLIFIED * blurs[index]:
                 amplification = 1.0 if is_known else deviation / blurs[index]
-                if abs(observations[index] - mean[index]) > amplification * self._allowances[index]:
+                if abs(observations[index] - mean[index]) > amplification * allowances[index]:
                     parts = _parts(forecast_root, updates, index)
                     raise singular(period, index, parts, deviations[index], _MOST_AMPLIFIED * blurs[index])
             if not is_known:
-                take(index, covariance / covariance[index], covariance, None)
+                take(index, covariance / covariance[index], None)
         return updates, Belief(mean, root, np.maximum(peak, deviations[self._states]))
 
-    def _slopes(self, updates: list[list[_Update]], hidden: int) -> tuple[Array, Array]:
-        """Gives r[t], (periods, p + n), and the expected weight of each diffuse direction."""
-        slopes = np.zeros((len(updates), len(self._system.rows)))
+    def _backward(self, periods: list[_Period], hidden: int) -> tuple[Array, Array, Array, Array]:
+        """Goes back through the updates.
+
+        Returns:
+            r[t], (periods, p + n); the expected states, (periods, k); and for the first period the expected
+            ξ, and the expected weight of each diffuse direction.
+        """
+        slopes = np.zeros((len(periods), len(self._system.rows)))
+        states = np.empty((len(periods), len(self._states)))
+        finite_part = np.zeros(len(self._states))
         diffuse_part = np.zeros(hidden)
         later = np.zeros(len(self._states))
-        for slope, period_updates in zip(slopes[::-1], reversed(updates)):
+        for slope, state, period in zip(slopes[::-1], states[::-1], reversed(periods)):
+            carried = finite_part[: len(period.root)]  # The next period's ξ begins with this one's η.
+            state[:] = period.mean + carried.dot(period.root)
+            finite_part = period.rotation.dot(carried)
             slope[self._states] = later
-            for update in reversed(period_updates):
+            for update in reversed(period.updates):
+                exposure = update.exposure
+                unexplained = update.surprise - exposure.dot(finite_part[: len(exposure)])
                 slope[update.series] -= update.gain.dot(slope)
                 if update.revelation is None:
-                    slope[update.series] += update.surprise / update.covariance[update.series]
+                    variance = exposure.dot(exposure)
+                    slope[update.series] += update.surprise / variance
+                    finite_part += unexplained / variance * exposure
                     continue
                 # The revealed direction explains what the finite part leaves of the observation.
                 row = update.revelation.spread[update.series]
-                unexplained = update.surprise - update.covariance.dot(slope)
-                diffuse_part = update.revelation.remainder.dot(diffuse_part) + unexplained * row / row.dot(
-                    row
-                )
+                diffuse_part = update.revelation.remainder.dot(diffuse_part)
+                diffuse_part += unexplained / row.dot(row) * row
             later = slope.dot(self._system.loading)
-        return slopes, diffuse_part
+        return slopes, states, finite_part, diffuse_part
 
 
 def _parts(forecast_root: Array, updates: list[_Update], target: int) -> Array:

@@ -43,6 +43,35 @@ def test_a_smooth_trend_is_that_of_the_hodrick_prescott_filter():
     np.testing.assert_allclose(smooth(space, data).variables[:, 0], trend, atol=1e-7)
 
 
+def test_an_explosive_root_does_not_carry_rounding_errors_on():
+    space = space_of([[1.2], [2.4]], [[1], [2]], [0], [1], start=Start.WIDE)
+    data = np.random.default_rng(0).standard_normal((400, 1))
+    np.testing.assert_allclose(smooth(space, data).variables[1:, 0], data[1:, 0] / 2, atol=1e-12)
+
+
+def test_a_huge_unconditional_variance_costs_no_accuracy():
+    root = 0.9999
+    on_states = [[root, 0], [1, root], [1, root]]
+    space = space_of(on_states, [[1], [0], [0]], [0, 1], [2], error_covariance=np.array([[1e-4]]))
+    data = data_for(space)
+    expected = gaussian.expectations(space, data)
+    np.testing.assert_allclose(smooth(space, data).variables, expected["variables"], atol=1e-8)
+
+
+def test_a_tiny_series_that_two_large_ones_imply_does_not_spoil_the_fit():
+    on_states = [[0.9], [0.9 * 0.37], [0]]
+    space = space_of(on_states, [[1.3, 0.7], [1.3 * 0.37, 0.7 * 0.37 + 1e-7], [0, 1e-7]], [0], [0, 1, 2])
+    data = simulate(space, 100)
+    np.testing.assert_allclose(smooth(space, data).variables[:, :2], data[:, :2], atol=1e-6)
+
+
+def test_an_exact_relation_leaves_a_quiet_series_its_own_variance():
+    space = space_of([[1], [2], [2]], [[0], [0], [1e-4]], [0], [1, 2], start=Start.WIDE)
+    data = np.column_stack([np.zeros(20), 1e-4 * np.random.default_rng(0).standard_normal(20)])
+    data[:, 1] *= 2
+    np.testing.assert_allclose(smooth(space, data).shocks[1:, 0], data[1:, 1] / 1e-4, atol=1e-3)
+
+
 def test_a_series_that_the_others_imply_changes_nothing():
     on_states = [[0.5], [0.2], [0.7], [1]]
     on_shocks = [[1, 0, 1], [0, 1, 0], [1, 1, 1], [0, 0, 1]]
