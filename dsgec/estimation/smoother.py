@@ -230,14 +230,19 @@ class _Smoother:
         for index in is_left.nonzero()[0].tolist():
             covariance = root[:, index].dot(root)
             deviation = math.sqrt(covariance[index])
-            is_known = deviation <= SINGULAR_SHARE * sizes[index]
+            surprise = abs(observations[index] - mean[index])
+            # As in the plain filter, only the data can tell a solution's rounding errors from a small unit.
+            floor = SINGULAR_SHARE * max(sizes[index], min(surprise, deviations.max()))
+            is_known = deviation <= floor
             if is_known and not self._blur:
                 raise _ExactRelationError
-            if deviation <= _MOST_AMPLIFIED * blurs[index]:
+            if is_known or deviation <= _MOST_AMPLIFIED * blurs[index]:
                 amplification = 1.0 if is_known else deviation / blurs[index]
-                if abs(observations[index] - mean[index]) > amplification * allowances[index]:
+                if surprise > amplification * allowances[index]:
                     parts = _parts(forecast_root, updates, index)
-                    raise singular(period, index, parts, deviations[index], _MOST_AMPLIFIED * blurs[index])
+                    raise singular(
+                        period, index, parts, deviations[index], floor + _MOST_AMPLIFIED * blurs[index]
+                    )
             if not is_known:
                 take(index, covariance / covariance[index], None)
         return updates, Belief(mean, root, np.maximum(peak, deviations[self._states]))

@@ -66,6 +66,24 @@ def test_an_identity_names_its_series_in_any_units(function, units):
     assert error.series == (0, 2, 3)
 
 
+@pytest.mark.parametrize("function", FUNCTIONS)
+@pytest.mark.parametrize("start", Start)
+@pytest.mark.parametrize("observed", [[2], [0, 2], [2, 0]])
+def test_a_series_that_only_rounding_errors_move_is_singular(function, start, observed):
+    on_states = [[0.9, 0], [0.1, 0.5], [3e-17, -1e-17]]
+    space = space_of(on_states, [[1, 0], [0.3, 1], [2e-17, 4e-17]], [0, 1], observed, start=start)
+    error = refusal(function, space, np.random.default_rng(0).standard_normal((30, len(observed))))
+    assert error.reason is Reason.SINGULAR
+    assert error.series == (observed.index(2),)
+
+
+def test_data_in_far_too_large_units_still_have_a_density():
+    data = 1e12 * np.random.default_rng(0).standard_normal((30, 1))
+    space = space_of([[0]], [[1]], [0], [0])
+    assert log_likelihood(space, data) == pytest.approx(-np.sum(data**2) / 2, rel=1e-12)
+    np.testing.assert_allclose(smooth(space, data).shocks, data)
+
+
 def test_an_identity_that_is_never_observed_whole_is_no_fault():
     data = simulate(IDENTITY, 30)
     data[::2, 0] = np.nan

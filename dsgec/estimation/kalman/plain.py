@@ -21,6 +21,7 @@ from dsgec.linalg.routines import lapack
 
 # A forecast's standard deviation is a rounded zero below this share of the terms that it comes from.
 SINGULAR_SHARE = 1e-10
+INCREDIBLE = SINGULAR_SHARE**-2  # A squared surprise, over its variance.
 _INVOLVED_SHARE = 1e-6
 
 
@@ -47,7 +48,9 @@ class Stretch:
 
         factors = _triangular_factors(system, before.root, is_missing, first)
         pivots = np.abs(factors.diagonal(0, 1, 2)[:, :series])
-        peak = _check_pivots(system, factors, pivots, is_missing, before.peak, first)
+        deviations = np.sqrt(np.einsum("tij,tij->ti", factors, factors))
+        require_finite(deviations)
+        peak = _check_pivots(system, factors, deviations, pivots, is_missing, before.peak, first)
         # An upper triangle is inverted without exchanging rows, whatever the units.
         self._whiteners = np.linalg.inv(factors[:, :series, :series].mT).mT
         self._whiteners[is_missing] = 0
@@ -56,6 +59,8 @@ class Stretch:
 
         self._means, surprises = _means(system, before.mean, self._gains, np.where(is_missing, 0.0, data))
         self._whitened = (self._whiteners @ surprises[:, :, None])[:, :, 0]
+        if np.vdot(self._whitened, self._whitened) > INCREDIBLE:
+            _check_surprises(factors, deviations, pivots, self._whitened, first)
         terms = LOG_TWO_PI + 2 * np.log(pivots) + self._whitened**2
         terms[is_missing] = 0
         self.value = -0.5 * float(terms[self._skipped :].sum())
@@ -146,24 +151,45 @@ def _triangular_factors(system: System, first_root: Array, is_missing: Array, fi
 
 
 def _check_pivots(
-    system: System, factors: Array, pivots: Array, is_missing: Array, peak: Array, first: int
+    system: System,
+    factors: Array,
+    deviations: Array,
+    pivots: Array,
+    is_missing: Array,
+    peak: Array,
+    first: int,
 ) -> Array:
     """Raises `SINGULAR` if the past and the earlier series leave a series no variance. Gives the new peak."""
     series = system.series
-    deviations = np.sqrt(np.einsum("tij,tij->ti", factors, factors))
-    require_finite(deviations)
     peaks = np.maximum.accumulate(np.concatenate((peak[None], deviations[:, series:])))
     sizes = deviations[:, :series] + peaks[:-1].dot(np.abs(system.loading[:series]).T)
     is_known = (pivots <= SINGULAR_SHARE * sizes) & ~is_missing
     if is_known.any():
-        period, last = np.argwhere(is_known)[0].tolist()
-        factor = factors[period]
-        weights = np.linalg.solve(factor[:last, :last].T, factor[last, :last])
-        parts = np.abs(weights) * deviations[period, :last]
-        raise singular(
-            first + period, last, parts, deviations[period, last], SINGULAR_SHARE * sizes[period, last]
-        )
+        raise _first_singular(is_known, factors, deviations, SINGULAR_SHARE * sizes, first)
     return peaks[-1]
+
+
+def _check_surprises(factors: Array, deviations: Array, pivots: Array, whitened: Array, first: int) -> None:
+    """Raises `SINGULAR` if a series has next to no variance, beside both its data and the rest of z.
+
+    Where no shock moves a series, the model's solution may hold rounding errors and not zeros. Only the
+    data can tell those from a small unit.
+    """
+    floors = np.broadcast_to(SINGULAR_SHARE * deviations.max(), pivots.shape)
+    is_known = (pivots <= floors) & (whitened**2 > INCREDIBLE)
+    if is_known.any():
+        raise _first_singular(is_known, factors, deviations, floors, first)
+
+
+def _first_singular(
+    is_known: Array, factors: Array, deviations: Array, floors: Array, first: int
+) -> FilterError:
+    """Makes the error for the first observation that `is_known` marks, (periods, p)."""
+    period, last = np.argwhere(is_known)[0].tolist()
+    factor = factors[period]
+    weights = np.linalg.solve(factor[:last, :last].T, factor[last, :last])
+    parts = np.abs(weights) * deviations[period, :last]
+    return singular(first + period, last, parts, deviations[period, last], floors[period, last])
 
 
 def singular(period: int, last: int, parts: Array, deviation: float, floor: float) -> FilterError:

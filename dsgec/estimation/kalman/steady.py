@@ -17,6 +17,7 @@ import numpy as np
 from dsgec.arrays import Array
 from dsgec.estimation.kalman import riccati
 from dsgec.estimation.kalman.matrices import identity, symmetric
+from dsgec.estimation.kalman.plain import INCREDIBLE
 from dsgec.estimation.kalman.recursion import Recursion
 from dsgec.estimation.kalman.system import LOG_TWO_PI, Belief, Slope, System, Totals
 from dsgec.linalg.routines import lapack
@@ -46,13 +47,13 @@ def steady_stretch(system: System, before: Belief, data: Array) -> "SteadyStretc
             recursion = Recursion(step.transition, periods)
             if abs(recursion.powers[-1].trace()) < states + _MOST_EXCESS_TRACE:
                 stretch = SteadyStretch(system, before, data, step, recursion)
-                if stretch.is_well_conditioned:
+                if stretch.is_trusted:
                     return stretch
     step = riccati.steady_step(system, noise)
     if step is None:
         return None
     stretch = SteadyStretch(system, before, data, step, Recursion(step.transition, periods))
-    return stretch if stretch.is_well_conditioned and stretch.is_steady() else None
+    return stretch if stretch.is_trusted and stretch.is_steady() else None
 
 
 class SteadyStretch:
@@ -76,13 +77,15 @@ class SteadyStretch:
         condition = np.vdot(np.abs(self._inverse.T), np.abs(self._excess).dot(np.abs(information)))
         last_power = np.abs(recursion.powers[-1])
         growth = np.vdot(last_power, last_power.T)
-        self.is_well_conditioned = not failed and condition < _WORST_CONDITION and growth < _MOST_GROWTH
+        is_well_conditioned = not failed and condition < _WORST_CONDITION and growth < _MOST_GROWTH
 
         _, whitened = self._run(before.mean)
         score = recursion.backward_total(whitened.dot(step.whitened_loading))
         self._mean_slope = score.dot(self._inverse)
         self._shift = self._excess.dot(self._mean_slope)
         uncorrected = np.vdot(whitened, whitened)
+        # The plain filter tells whether such surprises are those of a series without a variance.
+        self.is_trusted = is_well_conditioned and uncorrected < INCREDIBLE
         squares = uncorrected - score.dot(self._shift)
         if uncorrected > _MOST_CANCELLATION * (squares + data.size):
             # The first mean is far off. From the best one, nothing cancels.
