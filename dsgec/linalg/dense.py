@@ -9,6 +9,7 @@ from dsgec.arrays import Array
 from dsgec.linalg.routines import lapack
 
 _MOST_SWEEPS = 200
+_NEGLIGIBLE = 1e-100
 
 
 def largest(matrix: Array) -> float:
@@ -20,6 +21,13 @@ def squared_norm(matrix: Array) -> float:
     """Adds up the squares of all entries, which is the quickest measure of a small matrix."""
     entries = matrix.ravel("K")
     return float(entries.dot(entries))
+
+
+def flush(matrix: Array) -> Array:
+    """Rounds tiny entries to 0, in place. Subnormal numbers would slow the next product down."""
+    matrix += _NEGLIGIBLE
+    matrix -= _NEGLIGIBLE
+    return matrix
 
 
 def moduli_of_eigenvalues(matrix: Array) -> Array:

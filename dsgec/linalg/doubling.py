@@ -8,14 +8,13 @@ Joining two such spans gives one of the same form and twice the length, and x te
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.linalg.dense import factor, largest, squared_norm
+from dsgec.linalg.dense import factor, flush, largest, squared_norm
 from dsgec.linalg.routines import lapack
 
 _MOST_STEPS = 30
 _MOST_SMALL_STEPS = 20
 _UNWATCHED_STEPS = 5
 _MOST_SQUARINGS = 14
-_NEGLIGIBLE = 1e-100
 _ROUNDING = 1e-16
 
 
@@ -44,9 +43,9 @@ def double(e: Array, y: Array, x: Array, f: Array) -> Array | None:
             x = x + back[:, :states]
             if largest(back[:, :states]) <= 1e-17 * largest(x):
                 return x if np.isfinite(x).all() else None
-            e = _flush(e @ e + forth[:, :states])
+            e = flush(e @ e + forth[:, :states])
             y = y + forth[:, states:]
-            f = _flush(back[:, states:])
+            f = flush(back[:, states:].copy())
     return None
 
 
@@ -85,8 +84,7 @@ def double_small(span: Array, states: int) -> Array | None:
         if step >= _UNWATCHED_STEPS:
             if squared_norm(e) * squared_norm(f) < _ROUNDING**2:
                 return span[states:, :states]
-            span += _NEGLIGIBLE  # As `_flush` does.
-            span -= _NEGLIGIBLE
+            flush(span)
     return None
 
 
@@ -112,8 +110,3 @@ def stein_sum(left: Array, right: Array, known: Array) -> Array | None:
         if step >= _UNWATCHED_STEPS and squared_norm(left) * squared_norm(right) < _ROUNDING**2:
             return total
     return None
-
-
-def _flush(matrix: Array) -> Array:
-    """Sets tiny entries to 0, as subnormal numbers would slow the next product down a hundredfold."""
-    return np.where(np.abs(matrix) < _NEGLIGIBLE, 0.0, matrix)

@@ -68,13 +68,6 @@ def compress(root: Array) -> Array:
     return lapack.dgeqrf(root)[0][:size] * lower_ones(size).T
 
 
-def flush(matrix: Array) -> Array:
-    """Rounds tiny entries to 0, in place. Subnormal numbers would slow the next product down."""
-    matrix += _NEGLIGIBLE
-    matrix -= _NEGLIGIBLE
-    return matrix
-
-
 def balancing_units(transition: Array) -> Array:
     """Finds powers of two, as units of the states, in which no entry of T is much above the rest."""
     sizes = np.abs(transition)

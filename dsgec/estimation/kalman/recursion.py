@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.estimation.kalman.matrices import flush
+from dsgec.linalg.dense import flush
 from dsgec.linalg.routines import blas
 
 _MOST_BANDED_STATES = 10

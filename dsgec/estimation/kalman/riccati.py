@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.estimation.kalman.matrices import flush, identity, symmetric
+from dsgec.estimation.kalman.matrices import identity, symmetric
 from dsgec.estimation.kalman.system import System
+from dsgec.linalg.dense import flush
 from dsgec.linalg.routines import lapack
 
 _MOST_DOUBLINGS = 30

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.estimation.kalman.matrices import balancing_units, compress, flush, schur
+from dsgec.estimation.kalman.matrices import balancing_units, compress, schur
 from dsgec.estimation.kalman.system import Belief, Slope, System, Totals
 from dsgec.estimation.state_space import FilterError, Reason
+from dsgec.linalg.dense import flush
 
 UNIT_MODULUS = 1 - 1e-6
 _WIDE_VARIANCE = 10.0
