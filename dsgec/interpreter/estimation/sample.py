@@ -12,6 +12,7 @@ from dsgec.data import DataTable, workbook
 from dsgec.data.observations import find_data_file, read_observations
 from dsgec.diagnostics import Location, count, error, listing, warning
 from dsgec.diagnostics.errors import InputError
+from dsgec.estimation.kalman.start import UNIT_MODULUS
 from dsgec.estimation.state_space import Start
 from dsgec.interpreter import data_window
 from dsgec.interpreter.options import ANY_OF_ESTIMATION
@@ -26,8 +27,6 @@ from dsgec.model.formulas import Formulas
 from dsgec.solvers.roots import CRITERIUM
 from dsgec.syntax import tree
 from dsgec.syntax.files import Files
-
-_STATIONARY_CRITERIUM = 1 - 1e-6  # A stationary start counts a unit root as explosive.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +64,7 @@ def measurement_of(session: Session, command: tree.Command, options: SampleOptio
     start = _start(session, command, options)
     criterium = options.qz_criterium
     if start is Start.STATIONARY:
-        criterium = min(criterium, _STATIONARY_CRITERIUM)
+        criterium = min(criterium, UNIT_MODULUS)  # This start counts a unit root as explosive.
     steady_options = session.steady.options()
     if start is Start.DIFFUSE:  # With a drift, a unit root has no steady state to check.
         steady_options = replace(steady_options, nocheck=True)
