@@ -64,7 +64,7 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, message="dsgec %(version)s")
 def cli() -> None:
-    """Compile and solve DSGE models written as Dynare-style .mod files.
+    """Compile, solve and estimate DSGE models written as Dynare-style .mod files.
 
     \b
     Example:

@@ -32,6 +32,7 @@ def set_up(session: Session, command: Command, options: SetupOptions) -> None:
             raise error("unsupported", "a `datafile` of expectations is not supported", hint=hint)
         from dsgec.interpreter.data import use_initial_file
 
+        session.check_unwritten(command)
         use_initial_file(session.state, command, session.at, session.warn)
     session.usage.wipe(Topic.PATH_EDIT, session.at)
     session.structures.prepared = prepare(

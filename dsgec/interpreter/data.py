@@ -12,7 +12,6 @@ from dsgec.data.pairs import read_pairs
 from dsgec.diagnostics import Location, Warn, count, error, ignore, listing, warning
 from dsgec.interpreter import data_window
 from dsgec.interpreter.data_rows import DataRows
-from dsgec.interpreter.skipped_writes import refuse_skipped_write
 from dsgec.interpreter.state import State
 from dsgec.interpreter.usage import Option, Topic
 from dsgec.model.timeline import Timeline, reach
@@ -53,7 +52,6 @@ def _data_file(state: State, command: tree.Command, at: Location, warn: Warn) ->
     if not option or not option.value:
         hint = "write `datafile='paths.csv'`"
         raise error("out-of-order", f"`{command.keyword}` needs a file", at, hint=hint)
-    refuse_skipped_write(state.program, command, option.value)
     return find_values_file(origin.folder, option.value, origin.files, at, warn)
 
 

@@ -40,7 +40,6 @@ _UNFOLLOWED = re.compile(
     |mh_posterior_mode_estimation|shock_decomp\.(init_state|with_epilogue|forecast)""",
     re.X,
 )
-ANY_OF_ESTIMATION = "estimation"  # Stands for all of those in `CarriedOptions.need`.
 
 _OF_ESTIMATION = FIELDS.keys() - {
     field
@@ -75,6 +74,11 @@ class CarriedOptions:
         """Raises the reason why a field has no value that dsgec can follow, if it has none."""
         if field in self._unknown:
             raise self._unknown[field]
+
+    def refuse_unfollowed(self) -> None:
+        """Raises for a field that would change work on data, and that no option of dsgec's stands for."""
+        for field in filter(_UNFOLLOWED.fullmatch, self._unknown):
+            self.need(field)
 
     def reset(self, specs: Iterable[OptionSpec]) -> None:
         """Gives their defaults back to the fields of those options that do not carry over."""
@@ -166,12 +170,12 @@ class CarriedOptions:
                 self.set(field, _read(FIELDS[field], text))
                 self._usage.give(Option(field), f"`options_.{field}`", at)
                 return
-        if field not in FIELDS and text == "0.0":
+        if field not in FIELDS and text in ("0.0", ""):
+            self._unknown.pop(field, None)
             return
         cause = f"dsgec does not know what this value of `options_.{field}` does"
         hint = "give it as an option of the command, or as a statement of the model file"
-        key = field if field in FIELDS else ANY_OF_ESTIMATION
-        self._unknown[key] = error("matlab-refused", cause, at, hint=hint)
+        self._unknown[field] = error("matlab-refused", cause, at, hint=hint)
 
 
 def _read(spec: OptionSpec, text: str) -> Any:

@@ -158,6 +158,12 @@ class Session(AtStatement):
             raise fault
         return calibration.covariance
 
+    def check_unwritten(self, command: tree.Command, name: str = "") -> None:
+        """Refuses to read a file that a skipped statement would have written: by default, the command's."""
+        option = command.options.get("datafile") or command.options.get("filename")
+        if name := name or (option.value if option else ""):
+            self.workspace.writes.check(name, command.keyword, self.warn)
+
     def remember(self, result: object) -> None:
         """Keeps a result for later commands, in place of the last one of its class."""
         self._latest[type(result)] = result
@@ -212,6 +218,9 @@ class Session(AtStatement):
             self.enter(statement)
             if KEYWORDS[statement.keyword].role is not Role.SKIPPED:
                 return on_command(statement)
+            if statement.keyword == "dynasave":
+                following = self.program.source.text[statement.at + len(statement.keyword) :]
+                self.workspace.writes.note_dynasave(following, self.at)
             self._skipped.append(self.at)
         return True
 

@@ -34,6 +34,7 @@ from dsgec.matlab.values import (
     tidy,
     truth,
 )
+from dsgec.matlab.writes import Writes
 from dsgec.syntax.files import Files
 from dsgec.syntax.source import Source
 from dsgec.syntax.tree import Native
@@ -85,6 +86,7 @@ class Workspace:
         numbers = {name: float(value) for name, value in pinned.items()}
         self._effects = self.effects_class(host, folder, files, numbers, keywords, Omissions(warn))
         self._evaluator = self._effects.evaluator
+        self.writes = Writes(folder, self._evaluator)
         self._warned: set[tuple[str, int]] = set()
         self.skipped: list[Location] = self._effects.omissions.skipped
         self.assigned: dict[str, Location] = self._effects.assigned
@@ -185,6 +187,10 @@ class Workspace:
             with blaming(statement.at):
                 raise
 
+    def _carry_out(self, statement: Statement, doubt: Unknown | None = None) -> None:
+        self.writes.note(statement, doubt)
+        self._effects.carry_out(statement, doubt)
+
     def _value(self, statement: Statement) -> Value:
         if isinstance(statement.tree, Assignment):
             raise Fault("an assignment stands where a value is needed; to compare, write `==`")
@@ -218,7 +224,7 @@ class Workspace:
         for statement in statements:
             if statement.text in _JUMPS and statement.text not in self._effects.variables:
                 return _JUMPS[statement.text]
-            self._attempt(statement, self._effects.carry_out)
+            self._attempt(statement, self._carry_out)
         return None
 
     def _if(self, block: Block, depth: int) -> _Flow:
@@ -339,7 +345,7 @@ class Workspace:
                 self._effects.check_solves(statement)
                 self._effects.check_calls(statement.names, statement.at)
             elif jump is None:
-                self._attempt(statement, lambda doubtful: self._effects.carry_out(doubtful, why))
+                self._attempt(statement, lambda doubtful: self._carry_out(doubtful, why))
         return why if leaves else None
 
     def _warn_of_shadows(self) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from dsgec.commands.failed import FailedResult
 from dsgec.commands.result import Result, carry_out
-from dsgec.diagnostics import Diagnostic, Location, count
+from dsgec.diagnostics import Diagnostic, Location, count, warning
 from dsgec.diagnostics.errors import SOLVER_ERRORS
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.program import role_of
@@ -72,12 +72,10 @@ class Runner:
                 return False
             if role in plan.carries_out or self.is_needed_later(command):
                 self.carry_out(command, lambda: carry_out(session, command), is_kept=role in plan.keeps)
-                if command.keyword == "estimation" and role not in plan.keeps:
-                    cause = (
-                        "the results are at the values that this estimation leaves, not at the calibration"
-                    )
-                    hint = "`dsgec estimate` shows them"
-                    session.warn(Diagnostic("note", "at-estimates", cause, session.at, hint))
+                if _moves_values(command) and role not in plan.keeps:
+                    cause = "the results are at the values that this command leaves, not at the calibration"
+                    hint = "`dsgec run` shows them; for the calibration, remove the command"
+                    session.warn(warning("at-estimates", cause, session.at, hint=hint))
             elif role is not Role.MODEL and role is not Role.AID:
                 self._has_passed_over |= role is not Role.ANALYSIS or bool(command.options)
             return True
@@ -168,6 +166,12 @@ class Runner:
             compiled = self.job.program.compiled
             if order <= _MOST_ORDER_AHEAD:
                 compiled.expected_order = max(compiled.expected_order, order)
+
+
+def _moves_values(command: tree.Command) -> bool:
+    """Tells whether a command leaves estimates, or the priors' values, in place of the calibration."""
+    chosen = command.options.get("parameter_set") if command.keyword == "calib_smoother" else None
+    return command.keyword == "estimation" or (chosen is not None and chosen.value != "calibration")
 
 
 def order_of(job: Job, command: tree.Command | None) -> int:

@@ -282,7 +282,7 @@ class _Parser:
             place = self.source.locate(at, len(written))
             if name not in known:
                 near = closest(name, known)
-                hint = f"did you mean `{near}`?" if near else "see docs/language.md for its options"
+                hint = f"did you mean `{near}`?" if near else "see docs/reference.md for its options"
                 cause = f"`{keyword}` has no option `{written}`"
                 fix = Fix(place, near) if near else None
                 self.errors.append(Diagnostic("error", "unknown-option", cause, place, hint, (), fix))

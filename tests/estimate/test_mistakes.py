@@ -68,9 +68,13 @@ REFUSED = {
     ".prior": file(PRIOR, before="std(e).prior(shape=gamma, mean=0.2, stdev=0.1);"),
     "particle.status": file(PRIOR, before="options_.particle.status = true;"),
     "mode_file": file(PRIOR, before="options_.mode_file = no_such_name;"),
-    "`save`": file(before="save data y w"),
-    "`datatomfile`": file(before="name = 'data';\ndatatomfile(name, {'y'; 'w'});"),
-    "`dynasave`": file(before="dynasave('data') y w;"),
+    "`save`": edited(file(before="save data y w"), "data.csv", "data"),
+    "`datatomfile`": edited(file(before="datatomfile('data', {'y'; 'w'});"), "data.csv", "data"),
+    "`writematrix`": file(before="name = 'data.csv';\nif 1 writematrix(1, name); end"),
+    "`dynasave`": edited(file(before="dynasave('data') y w;"), "data.csv", "data"),
+    "`fopen`": file(before="out = fopen('./data.csv', 'w');"),
+    "another folder": file(before="cd ../other"),
+    "`dlmwrite`": file(after="dlmwrite('data.csv', 1);\nshock_decomposition;"),
     "`copyfile`": file(options="mode_file=best", before="copyfile('a.mat', 'best.mat');"),
     "`csvwrite`": f"{MODEL}csvwrite('data.csv', 1);\nhistval_file(datafile=data);",
     "kalman_algo": file(options="kalman_algo=5"),
@@ -83,6 +87,29 @@ def test_what_is_not_built_is_refused_by_name(name, text):
     result = run_on(".", text, "run")
     assert result.exit_code == 3
     assert name in next(line for line in result.stderr.splitlines() if "error:" in line)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "save([M_.fname '_par.mat'], 'rho');",
+        "save('data.mat', 'rho');",
+        "source_file = fopen('data.csv', 'r');",
+        "disp('first, save the data');",
+        "if 0\nsave data.csv rho\nend",
+        "cd figures\ncd ..",
+        "options_.particle.status = 1; options_.particle.status = 0;",
+        "options_.prior_restrictions.routine = [];",
+    ],
+)
+def test_a_line_that_leaves_the_data_and_the_posterior_alone(line):
+    result = run_on(".", file(before=line), "estimate")
+    assert result.exit_code == 0
+    assert "warning" not in result.stderr
+
+
+def test_a_write_under_an_unknown_name_is_warned_of():
+    assert "whether it changes data.csv" in warnings_of(file(before="save(datestr(now));"))["matlab-not-run"]
 
 
 def test_writes_to_other_files_and_harmless_fields_stop_nothing():

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 import dsgec
 from tests.estimate.small import DATA, MODEL, Twin, file, near, posterior, results, save
-from tests.helpers import bundled, edited, read_json, run, run_on
+from tests.helpers import bundled, edited, read_json, run, run_on, warned
 
 NOISE = "var y; varexo e; parameters mu; model; y = mu + e; end; shocks; var e = 0.25; end; varobs y;\n"
 SERIES = DATA[:, 0]
@@ -162,8 +162,12 @@ def test_mere_starting_values_replace_no_earlier_mode():
     assert solution["parameters"]["g"] == solution["parameters"]["rho"] == fit["point"]["rho"]
 
 
-def test_a_solution_below_an_estimation_says_that_it_is_at_the_estimates():
-    assert "[at-estimates]" in run_on(".", file(after="stoch_simul(order=1);"), "solve").stderr
+@pytest.mark.parametrize("command", ["estimation(mh_replic=0, ", "calib_smoother(parameter_set=prior_mean, "])
+def test_a_solution_that_is_not_at_the_calibration_says_so(command):
+    text = f"{MODEL}estimated_params; rho, beta_pdf, 0.5, 0.2; end; {command}datafile=data); stoch_simul;"
+    with warned() as diagnostics:
+        assert dsgec.loads(text).solve().parameters["rho"] != 0.6
+    assert [each.code for each in diagnostics] == ["at-estimates"]
 
 
 def test_zero_draws_stop_at_the_mode_whatever_the_file_says_after_or_of_sampling():

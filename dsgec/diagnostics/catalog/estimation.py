@@ -16,7 +16,7 @@ ENTRIES = {
     "no-likelihood": Entry(3, "The Kalman filter overflows at the given values."),
     "unit-root-in-filter": Entry(5, "A model with a unit root needs `diffuse_filter` or `lik_init=2`."),
     "mode-not-found": Entry(6, "The search for the mode ended at a point that is no peak."),
-    "at-estimates": Entry(WARNING, "A note that the job has carried out an `estimation` on its way."),
+    "at-estimates": Entry(WARNING, "A command on the way has put other values in place of the calibration."),
     "data-far-from-model": Entry(
         WARNING, "A series' mean or scale is far from the model's, or the data are too few to tell much."
     ),

@@ -19,7 +19,6 @@ from dsgec.interpreter.estimation.sample import (
 )
 from dsgec.interpreter.estimation_setup.estimated_params import Line
 from dsgec.interpreter.session import Session
-from dsgec.interpreter.skipped_writes import refuse_skipped_write
 from dsgec.interpreter.usage import Topic
 from dsgec.model.estimation import data_checks
 from dsgec.model.estimation.posterior import Posterior
@@ -63,7 +62,7 @@ def posterior_of(session: Session, command: tree.Command, options: PosteriorOpti
     given: dict[str, float] = {}
     if options.mode_file:
         at = place_of(session, command, "mode_file")
-        refuse_skipped_write(session.program, command, options.mode_file)
+        session.check_unwritten(command, options.mode_file)
         given |= points.read_mode_file(session, options.mode_file, quantities, at)
     if isinstance(options.at, Path):
         given |= points.read_json_point(options.at, Files(), quantities, None, session.warn)

@@ -15,10 +15,8 @@ from dsgec.diagnostics.errors import InputError
 from dsgec.estimation.kalman.start import UNIT_MODULUS
 from dsgec.estimation.state_space import Start
 from dsgec.interpreter import data_window
-from dsgec.interpreter.options import ANY_OF_ESTIMATION
 from dsgec.interpreter.overrides import GivenData
 from dsgec.interpreter.session import Session
-from dsgec.interpreter.skipped_writes import refuse_skipped_write
 from dsgec.interpreter.state import EDITED_COVARIANCES
 from dsgec.interpreter.usage import Topic
 from dsgec.model.estimation.measurement import InitialState, Measurement, Sample
@@ -55,7 +53,7 @@ def measurement_of(session: Session, command: tree.Command, options: SampleOptio
     setup = session.estimation
     setup.need(Topic.OBSERVATIONS)
     session.state.need([EDITED_COVARIANCES])
-    session.carried.need(ANY_OF_ESTIMATION)
+    session.carried.refuse_unfollowed()
     if not session.model.observed:
         hint = "list the variables that the data hold, as in `varobs y infl;`, above this command"
         raise error("out-of-order", f"`{command.keyword}` needs observed variables", hint=hint)
@@ -117,7 +115,7 @@ def read_data(session: Session, command: tree.Command, options: SampleOptions) -
             files = Files()  # It is not a part of the model, and may have changed since an earlier call.
             source = find_data_file(Path(), os.fspath(source), files, None)
     elif options.datafile:
-        refuse_skipped_write(session.program, command, options.datafile)
+        session.check_unwritten(command, options.datafile)
         source = find_data_file(origin.folder, options.datafile, files, at)
     else:
         hint = "add the option `datafile='data.csv'`, or use `dsgec estimate --data FILE`"
