@@ -41,6 +41,9 @@ _UNFOLLOWED = re.compile(
     re.X,
 )
 
+# What Dynare shows for these until they are given.
+_UNSET = {"first_obs": np.nan, "nobs": np.nan, "xls_sheet": 1.0, "parameter_set": np.zeros((0, 0))}
+
 _OF_ESTIMATION = FIELDS.keys() - {
     field
     for row in KEYWORDS.values()
@@ -125,6 +128,8 @@ class CarriedOptions:
                 continue
             if spec.kind in ("row", "word") and value.isdecimal():
                 values[field] = float(value)
+            elif field in _UNSET and not value:
+                values[field] = _UNSET[field]
             elif spec.kind == "text" and value:
                 values[field] = value
             elif spec.kind == "counts":
@@ -180,6 +185,6 @@ class CarriedOptions:
 
 def _read(spec: OptionSpec, text: str) -> Any:
     """Reads an option's value from MATLAB's numbers. An empty array restores the default."""
-    if not text:
+    if not text or (spec.kind == "row" and text == "nan"):
         return spec.default
     return bool(float(text)) if spec.kind == "flag" else convert(spec.kind, text)

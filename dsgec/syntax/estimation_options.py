@@ -36,7 +36,7 @@ _SAMPLE = {
     "datafile": carried("datafile", "text", "", "The observations: a CSV, Excel, MAT or `.m` file."),
     "xls_sheet": carried("xls_sheet", "text", "", "The workbook's sheet; by default the first."),
     "xls_range": carried("xls_range", "text", "", "The sheet's cells, with the header, as in `B2:E90`."),
-    "first_obs": carried("first_obs", "row", "1", "The first row to use, by number or date."),
+    "first_obs": carried("first_obs", "row", "", "The first row to use, by number or date; by default 1."),
     "nobs": carried("nobs", "row", "", "The number of rows to use; by default all the rest."),
     "prefilter": carried("prefilter", "count", 0, "At 1, takes each series' mean out."),
     "loglinear": carried_flag("loglinear", "Gives results in the logs of all variables."),

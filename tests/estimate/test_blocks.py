@@ -104,6 +104,13 @@ def test_a_local_follows_the_estimate():
     assert "stale-assignment" not in warnings_of(text)
 
 
+def test_a_sample_that_is_unset_reads_as_nan_and_can_be_unset_again():
+    before = "g = isnan(options_.first_obs) + isnan(options_.nobs);"
+    after = "options_.nobs = NaN;\nbeta = options_.first_obs / 4;\nestimation;"
+    last = results(file(options="mode_compute=0, nobs=20", before=before, after=after))[-1]
+    assert (last["observations"], last["parameters"]["g"], last["parameters"]["beta"]) == (30, 2, 0.25)
+
+
 def test_the_sample_length_stays_for_the_next_command():
     text = file(options="mode_compute=0, first_obs=11", after="estimation(first_obs=1);")
     assert [result["observations"] for result in results(text)] == [20, 20]

@@ -211,6 +211,8 @@ def _rows(session: Session, command: tree.Command, options: SampleOptions, table
         left_out = count(table.rows - rows.stop, "row")
         cause = f"as in Dynare, `nobs={options.nobs}` stays from the last command, and leaves out {left_out}"
         session.warn(warning("sample-carried-over", cause, hint="give `nobs` here"))
+    if not options.first_obs:
+        session.carried.set("first_obs", "1")
     if not options.nobs:
         session.estimation.implied_nobs = str(len(rows))
         session.carried.set("nobs", str(len(rows)))
