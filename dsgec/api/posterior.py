@@ -1,17 +1,19 @@
 """`Posterior`: the density that a file's `estimation` stands for."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dsgec import blas
-from dsgec.api.guard import guarded
+from dsgec.api.guard import guarded, python_warning
 from dsgec.api.results import Result
 from dsgec.arguments import check_count
 from dsgec.arrays import Array
 from dsgec.diagnostics import count, error, ignore
 from dsgec.interpreter.job import Job
 from dsgec.interpreter.overrides import GivenData, Overrides
+from dsgec.interpreter.program import read
 from dsgec.runner import estimating
 from dsgec.runner.runner import Runner
 
@@ -32,7 +34,8 @@ class Posterior:
         self._job = _job
         given = None if _data is None else GivenData(_data)
         with guarded():
-            self._density, self._data = estimating.posterior(Runner(self._with(Overrides(data=given))))
+            runner = Runner(replace(_job, overrides=Overrides(data=given)))
+            self._density, self._data = estimating.posterior(runner)
         self.names = self._density.names
 
     def __repr__(self) -> str:
@@ -99,14 +102,10 @@ class Posterior:
             PathError: If the search does not converge.
         """
         check_count("seed", seed, 0)
-        runner = Runner(self._with(Overrides(data=GivenData(self._data), draws=draws)))
+        runner = Runner(replace(self._job, overrides=Overrides(data=GivenData(self._data), draws=draws)))
         with guarded():
             estimating.estimate(runner)
             return Result(runner.steps[-1])
-
-    def _with(self, overrides: Overrides) -> Job:
-        job = self._job
-        return Job(job.program, job.pinned, overrides, job.warn)
 
     def _checked(self, x: Any) -> Array:
         """Reads a vector. One with names, such as a dict or a pandas series, is read by them."""
@@ -124,11 +123,8 @@ class Posterior:
 
 def _restored(origin: Any, pinned: Any, data: Any) -> Posterior:
     """Reads a pickled posterior again, without the warnings that it gave the first time."""
-    from dsgec.api.guard import python_warning
-    from dsgec.interpreter.program import read
-
     with guarded():
         program = read(origin, ignore)
     posterior = Posterior(Job(program, pinned, Overrides(), ignore), data)
-    posterior._job = Job(program, pinned, Overrides(), python_warning)
+    posterior._job = replace(posterior._job, warn=python_warning)
     return posterior

@@ -122,7 +122,7 @@ class _Layout:
         printer = self.printer
         differentiator = Differentiator(self.graph)
         dynamic = sweeps.columns_of_point(system)
-        undated = {(name, 0): index for index, name in enumerate((*model.variables, *model.shocks))}
+        undated = sweeps.static_columns(model)
         context = {
             "version": __version__,
             "order": self.order,

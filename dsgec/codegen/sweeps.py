@@ -89,6 +89,11 @@ def columns_of_point(system: System) -> dict[tuple[str, int], int]:
     return columns | {(name, 0): 3 * n + index for index, name in enumerate(system.model.shocks)}
 
 
+def static_columns(model: Specification) -> dict[tuple[str, int], int]:
+    """Gives each (name, 0) its place in the static equations' point, which stacks y and u."""
+    return {(name, 0): index for index, name in enumerate((*model.variables, *model.shocks))}
+
+
 def _jacobian(system: System, differentiator: ReverseDifferentiator) -> dict[tuple[int, int], Node]:
     """Finds the first derivatives that are not plain numbers, by their row and their column of z."""
     columns = columns_of_point(system)

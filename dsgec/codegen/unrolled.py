@@ -1,13 +1,13 @@
 """Writes a system's terms out one by one in Python floats, which beat NumPy's kernels at a single point."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from dsgec.analysis.graph import Graph, Node, ordered
 from dsgec.analysis.printing import Printer, Text
 from dsgec.analysis.system import System, static
 from dsgec.codegen.python import PythonPrinter, inputs_of, leaf_names, parameter_names
-from dsgec.codegen.sweeps import closed_form_results, columns_of_point
+from dsgec.codegen.sweeps import closed_form_results, columns_of_point, static_columns
 from dsgec.symbolic.derivatives import Differentiator
 from dsgec.symbolic.shapes import Term, group_terms
 
@@ -44,13 +44,12 @@ def of_system(system: System) -> dict[str, Any]:
         model.graph, [static(model, e.residual, undated) for e in model.static_equations]
     )
     dynamic_groups = group_terms(model.graph, system.residuals)
-    static_columns = {(name, 0): index for index, name in enumerate((*model.variables, *model.shocks))}
     writer = _Writer(model.graph)
     terms = writer.terms(static_groups)
     slopes = writer.slopes(dynamic_groups, columns_of_point(system))
     roots = {
         "static_terms": [term for _, term in terms],
-        "static_slopes": list(writer.slopes(static_groups, static_columns).values()),
+        "static_slopes": list(writer.slopes(static_groups, static_columns(model)).values()),
         "dynamic_slopes": list(slopes.values()),
     }
     if model.steady_block is not None:
@@ -71,9 +70,7 @@ def of_expressions(roots: Sequence[Node]) -> dict[str, Any]:
     graph = Graph()
     copies = {leaf: graph.node("steady", (), str(place)) for place, leaf in enumerate(inputs_of(roots))}
     printer = FloatPrinter({("steady", leaf.value): f"y[{leaf.value}]" for leaf in copies.values()})
-    for node in ordered(roots, copies):
-        copies[node] = graph.node(node.op, tuple(copies[arg] for arg in node.args), node.value)
-    code = printer.code([copies[root] for root in roots])
+    code = printer.code([_copy(graph, root, copies, lambda node: None) for root in roots])
     return {
         "codes": {"expressions": code},
         "functions": sorted(printer.functions),
@@ -106,24 +103,33 @@ class _Writer:
         return {place: self.graph.sum(parts[place]) for place in sorted(parts)}
 
     def _filled(self, shape: Node, term: Term) -> Node:
-        """Makes  weight * shape(inputs, constants).  Nothing is cancelled, so that no NaN is lost."""
-        graph = self.graph
-        filled: dict[Node, Node] = {}
-        for node in ordered([shape]):
-            if node.op == "input":
-                filled[node] = self._copied(term.inputs[node.value])
-            elif node.op == "constant":
-                filled[node] = self._copied(term.constants[node.value])
-            else:
-                filled[node] = graph.node(node.op, tuple(filled[arg] for arg in node.args), node.value)
-        return graph.product([self._copied(term.weight), filled[shape]])
+        """Makes  weight * shape(inputs, constants)."""
+
+        def of_term(node: Node) -> Node | None:
+            parts = {"input": term.inputs, "constant": term.constants}.get(node.op)
+            return None if parts is None else self._copied(parts[node.value])
+
+        filled = _copy(self.graph, shape, {}, of_term)
+        return self.graph.product([self._copied(term.weight), filled])
 
     def _copied(self, root: Node) -> Node:
         """Copies an expression without its dates, which do not matter at the steady state."""
-        copies = self._copies
-        for node in ordered([root], copies):
-            if node.op == "variable":
-                copies[node] = self.graph.node("steady", (), node.value[0])
-            else:
-                copies[node] = self.graph.node(node.op, tuple(copies[arg] for arg in node.args), node.value)
-        return copies[root]
+        return _copy(self.graph, root, self._copies, self._undated)
+
+    def _undated(self, node: Node) -> Node | None:
+        return self.graph.node("steady", (), node.value[0]) if node.op == "variable" else None
+
+
+def _copy(
+    graph: Graph, root: Node, copies: dict[Node, Node], stand_in: Callable[[Node], Node | None]
+) -> Node:
+    """Copies an expression to another graph. Nothing is cancelled, so that no NaN is lost.
+
+    Args:
+        copies: The nodes that have been copied so far. It gains the new ones.
+        stand_in: Gives what replaces a node, or None to copy it.
+    """
+    for node in ordered([root], copies):
+        copy = stand_in(node)
+        copies[node] = copy or graph.node(node.op, tuple(copies[arg] for arg in node.args), node.value)
+    return copies[root]

@@ -8,9 +8,8 @@ from typing import Any
 from dsgec.data import frames, reading, workbook
 from dsgec.data.table import DataTable, Wanted
 from dsgec.diagnostics import Location, Warn, error, ignore, listing, warning
-from dsgec.syntax.files import Files
+from dsgec.syntax.files import DYNARE_DATA_SUFFIXES, Files
 
-_DYNARE_SUFFIXES = (".m", ".mat", ".csv", ".xls", ".xlsx")
 _BEFORE_CSV = (".m", ".mat", ".xls", ".xlsx")  # Of several files of values, Dynare takes the first of these.
 _OTHER_SUFFIXES = (".xlsm", ".ods", ".tsv", ".txt", ".dat")
 
@@ -30,10 +29,10 @@ def find_data_file(folder: Path, name: str, files: Files, at: Location | None) -
         The file's path.
     """
     path = folder / name.replace("\\", "/")
-    has_suffix = path.suffix.lower() in _DYNARE_SUFFIXES + _OTHER_SUFFIXES
+    has_suffix = path.suffix.lower() in DYNARE_DATA_SUFFIXES + _OTHER_SUFFIXES
     if has_suffix and files.exists(path):
         return path
-    found = _with_suffixes(path, _DYNARE_SUFFIXES, files) or _with_suffixes(path, _OTHER_SUFFIXES, files)
+    found = _with_suffixes(path, DYNARE_DATA_SUFFIXES, files) or _with_suffixes(path, _OTHER_SUFFIXES, files)
     if len(found) > 1:
         cause = f"'{name}' is ambiguous: it may be {listing((each.name for each in found), joint='or')}"
         raise error("bad-data", cause, at, hint=f"add the suffix, as in '{name}{found[0].suffix}'")
@@ -47,7 +46,7 @@ def find_data_file(folder: Path, name: str, files: Files, at: Location | None) -
     elif has_suffix:
         hint = f"check the name; the full path is '{os.path.abspath(path)}'"
     else:
-        hint = f"check the name; '{os.path.abspath(path)}' was tried with {listing(_DYNARE_SUFFIXES)}"
+        hint = f"check the name; '{os.path.abspath(path)}' was tried with {listing(DYNARE_DATA_SUFFIXES)}"
     raise error("file-not-found", f"cannot find the data file '{name}'", at, hint=hint)
 
 
@@ -79,7 +78,7 @@ def _with_suffixes(path: Path, suffixes: Sequence[str], files: Files) -> list[Pa
 
 def _near_files(path: Path, files: Files) -> list[str]:
     """Names the data files that differ from `path` by a slip or by their suffix."""
-    suffixes = _DYNARE_SUFFIXES + _OTHER_SUFFIXES
+    suffixes = DYNARE_DATA_SUFFIXES + _OTHER_SUFFIXES
     bare = path.with_suffix("") if path.suffix.lower() in suffixes else path
     near = [*_with_suffixes(bare, suffixes, files)]
     near += filter(None, (files.nearest(Path(f"{bare}{suffix}")) for suffix in suffixes))

@@ -12,6 +12,7 @@ from dsgec.matlab.evaluator import MatlabEvaluator
 from dsgec.matlab.statements import Statement
 from dsgec.matlab.tree import Access, Assignment, Constant, Node
 from dsgec.matlab.values import Fault, Unknown, text
+from dsgec.syntax.files import DYNARE_DATA_SUFFIXES
 
 # Which argument names the file, and the suffix that it gets if it has none.
 _TARGETS = {
@@ -22,7 +23,6 @@ _TARGETS = {
     **dict.fromkeys(("writecell", "writematrix", "writetable"), (1, ".txt")),
     **dict.fromkeys(("copyfile", "movefile"), (1, "")),
 }
-_DATA_SUFFIXES = (".m", ".mat", ".csv", ".xls", ".xlsx")
 _HINT = "make the file beforehand, as with `dsgec simulate`, and remove this statement"
 
 
@@ -68,7 +68,7 @@ class Writes:
         if self._last_move and self._folder != self._home and not Path(name).is_absolute():
             cause = f"`{reader}` would read {name} in another folder, and dsgec skips this change of folder"
             raise error("matlab-refused", cause, self._last_move.at, hint="give the file's path instead")
-        for candidate in (path, *(Path(f"{path}{suffix}") for suffix in _DATA_SUFFIXES)):
+        for candidate in (path, *(Path(f"{path}{suffix}") for suffix in DYNARE_DATA_SUFFIXES)):
             if write := self._by_path.get(candidate):
                 cause = f"`{reader}` reads {name}, which this `{write.function}` writes, and dsgec skips it"
                 raise error("matlab-refused", cause, write.at, hint=_HINT)

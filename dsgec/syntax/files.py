@@ -10,6 +10,8 @@ from dsgec.diagnostics import Error, Location, closest, error
 from dsgec.syntax.decoding import decode
 from dsgec.syntax.source import TextFile
 
+DYNARE_DATA_SUFFIXES = (".m", ".mat", ".csv", ".xls", ".xlsx")  # Tried for a name without one.
+
 
 class Files:
     """Reads each file once, and remembers it in `seen` by its absolute path.

@@ -82,6 +82,7 @@ class Fit:
     def doubts(self) -> Iterator[Diagnostic]:
         """Warns of quantities on a bound or a cliff, and of those that nothing pins down."""
         quantities = self.posterior.quantities
+        priors = self.posterior.priors
         if self.search and self.search.is_at_cliff:
             yield self._at_cliff()
         if self.curvature is None:
@@ -92,10 +93,7 @@ class Fit:
             cause = f"the mode of `{quantities[row].name}` is on its {side} bound, {self.point[row]:.6g}"
             notes = ["it has no standard error, and those of the others take it as fixed"]
             hint = "widen the bound, tighten its prior, or calibrate it"
-            if (
-                self.posterior.priors
-                and self.posterior.priors[row].mode in self.posterior.priors[row].support
-            ):
+            if priors and priors[row].mode in priors[row].support:
                 hint = "its prior is highest at one end: give that a smaller deviation, or calibrate it"
             yield warning("mode-on-bound", cause, quantities[row].at, hint=hint, notes=notes)
         for quantity, value, deviation in zip(quantities, self.point, self.standard_errors):
