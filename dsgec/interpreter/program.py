@@ -89,6 +89,10 @@ class Program:
         rests = (re.sub(r"set_param_value\s*\(\s*['\"]\w+['\"]", "", line) for line in lines)
         return frozenset(word for rest in rests for word in re.findall(r"\w+", rest))
 
+    def above(self, command: tree.Command) -> list[tree.Statement | tree.Native]:
+        """Lists the statements above a command, which is all of them for one that the file does not have."""
+        return [each for each in self.statements if each.at < command.at or not command.at]
+
     def matlab_after(self, place: Location) -> list[tree.Native]:
         """Lists the lines of MATLAB below a place, and those in other files."""
         lines = (each for each in self.statements if isinstance(each, tree.Native))

@@ -120,6 +120,14 @@ def test_writes_to_other_files_and_harmless_fields_stop_nothing():
     assert run_on(".", file(before=before, after=after), "run", "--no-plots").exit_code == 0
 
 
+@pytest.mark.parametrize("ending", ["estimation;", ""])
+def test_the_data_command_is_refused_with_or_without_an_estimation(ending):
+    text = f"{MODEL}estimated_params; rho, 0.6; end;\ndata(file='data.csv', first_obs=5Y);\n{ending}"
+    result = run_on(".", text, "estimate", "--data", "data.csv")
+    assert result.exit_code == 3
+    assert "the `data` command is not supported" in result.stderr
+
+
 def test_a_file_of_prior_restrictions_is_refused():
     Path("model_prior_restrictions.m").write_text("function p = f()\np = 0;", encoding="utf-8")
     result = run_on(".", file(PRIOR), "estimate")

@@ -29,7 +29,7 @@ def refuse_restrictions(session: Session, command: tree.Command) -> None:
             cause = f"{path.name} would change the prior, and dsgec does not run it"
             hint = "write its restrictions as bounds in `estimated_params`, and move the file away"
             raise error("unsupported", cause, hint=hint)
-    for statement in _before(session, command):
+    for statement in program.above(command):
         if isinstance(statement, tree.Native):
             if match := _EDITS_ESTIMATED.search(statement.text):
                 at = program.source.locate(statement.at + match.start(1), len(match[1]))
@@ -50,7 +50,7 @@ def refuse_estimates_in_shocks(
 ) -> None:
     """Refuses a variance that is written in terms of an estimated parameter, as it would not follow it."""
     estimated = _parameters(quantities)
-    blocks = (each for each in _before(session, command) if isinstance(each, tree.Block))
+    blocks = (each for each in session.program.above(command) if isinstance(each, tree.Block))
     for item in (item for block in blocks for item in block.items if isinstance(item, tree.Covariance)):
         for node in tree.names_in(item.value):
             if node.name in estimated:
@@ -102,7 +102,7 @@ def _derived(
 ) -> dict[str, tuple[int, list[str]]]:
     """Finds the names whose last assignment rests on estimated parameters: its offset, and those."""
     derived: dict[str, tuple[int, list[str]]] = {}
-    for offset, target, words in _assignments(_before(session, command)):
+    for offset, target, words in _assignments(session.program.above(command)):
         sources = [word for word in words if word in estimated]
         sources += [source for word in words if word in derived for source in derived[word][1]]
         derived.pop(target, None)
@@ -122,11 +122,6 @@ def _assignments(statements: Sequence[tree.Statement | tree.Native]) -> Iterator
             for match in _MATLAB_ASSIGNMENT.finditer(statement.text):
                 group = 1 if match[1] else 2
                 yield statement.at + match.start(group), match[group], _WORD.findall(match[3])
-
-
-def _before(session: Session, command: tree.Command) -> list[tree.Statement | tree.Native]:
-    """Lists the statements above a command, which is all of them for one that the file does not have."""
-    return [each for each in session.program.statements if each.at < command.at or not command.at]
 
 
 def _parameters(quantities: Sequence[Quantity]) -> set[str]:

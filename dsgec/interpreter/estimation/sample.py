@@ -104,7 +104,7 @@ def read_data(session: Session, command: tree.Command, options: SampleOptions) -
     origin = session.program.origin
     at = place_of(session, command, "datafile")
     files = origin.files
-    if any(each.keyword == "data" and each.at < command.at for each in session.program.commands):
+    if any(getattr(each, "keyword", "") == "data" for each in session.program.above(command)):
         hint = "give `datafile`, `first_obs` and `nobs` as options here, and remove `data`"
         raise error("unsupported", "the `data` command is not supported", hint=hint)
     if options.data:
