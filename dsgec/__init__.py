@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from dsgec.version import __version__
 
 if TYPE_CHECKING:
+    from dsgec.api.estimate import Estimate
     from dsgec.api.guard import ModelWarning
     from dsgec.api.model import Model, load, loads
     from dsgec.api.plotting import plot
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Error",
+    "Estimate",
     "InputError",
     "LimitError",
     "Model",
@@ -62,6 +64,7 @@ _HOMES = (
     "solvers.matrices",
     "api.plotting",
     "api.results",
+    "api.estimate",
     "api.posterior",
 )
 

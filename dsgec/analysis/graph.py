@@ -53,6 +53,16 @@ class Graph:
         self.zero = self.number(0.0)
         self.one = self.number(1.0)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_ranks": 1 + max(node.rank for node in self.nodes())}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _ranks=count(state["_ranks"]))
+
+    def nodes(self) -> list[Node]:
+        """Lists all nodes so far, each after its arguments."""
+        return list(self._nodes.values())
+
     def node(self, op: str, args: tuple[Node, ...] = (), value: Any = None) -> Node:
         """Finds or makes a node, without simplifying it.
 

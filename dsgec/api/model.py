@@ -267,7 +267,7 @@ class Model:
             The result of each command that has one, in order. One that has failed inside `try` or under
             `noprint` has the key "failure".
         """
-        from dsgec.api.results import Result
+        from dsgec.api.estimate import result_of
         from dsgec.output.destination import Destination
         from dsgec.runner.delivery import deliver_run
 
@@ -279,7 +279,7 @@ class Model:
                 steps = runner.steps
             else:
                 steps = deliver_run(job, Destination(Path(out)), lambda step: None)
-            return [Result(step) for step in steps]
+            return [result_of(step) for step in steps]
 
     def command(self, name: str, /, variables: Sequence[str] = (), **options: Any) -> "Result":
         """Carries out one Dynare command, as in `model.command("forecast", periods=8)`.
@@ -291,11 +291,11 @@ class Model:
             variables: The names that it lists, in place of the file's.
             **options: Its options, over the file's. A flag takes True or False.
         """
-        from dsgec.api.results import Result
+        from dsgec.api.estimate import result_of
         from dsgec.runner.one_command import one_command
 
         with guarded():
-            return Result(one_command(self._job(Overrides()), name, variables, options))
+            return result_of(one_command(self._job(Overrides()), name, variables, options))
 
     def compile(self, order: int | None = None) -> str:
         """Generates the source of a module that evaluates the equations, and needs only NumPy.

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dsgec import blas
+from dsgec.api.estimate import Estimate
 from dsgec.api.guard import guarded, python_warning
-from dsgec.api.results import Result
-from dsgec.arguments import check_count
 from dsgec.arrays import Array
 from dsgec.diagnostics import count, error, ignore
 from dsgec.interpreter.job import Job
@@ -87,25 +86,47 @@ class Posterior:
             value, gradient = self._density.log_density_and_gradient(self._checked(x))
         return float(value), gradient
 
-    def estimate(self, draws: int | None = None, seed: int | None = None) -> Result:
+    def estimate(
+        self,
+        draws: int | None = None,
+        seed: int | None = None,
+        *,
+        sampler: str | None = None,
+        chains: int | None = None,
+        jobs: int = 1,
+        scheduler: str | None = None,
+    ) -> Estimate:
         """Does what `dsgec estimate` does, and writes nothing.
 
         Args:
-            draws: At 0, searches for the mode and stops there. By default the file decides.
+            draws: Searches for the mode, and then keeps so many draws in each chain. 0 stops at the mode.
+                By default it draws until they are enough, unless the file says `mh_replic=0`.
             seed: Of the draws. The search does not depend on it.
+            sampler: "nuts", which is the default, "metropolis" or "smc".
+            chains: By default 4, or `mh_nblocks` for Metropolis.
+            jobs: The number of local processes.
+            scheduler: The address of a Dask cluster, in place of those.
 
         Returns:
-            The keys of `estimation.json`, and under "smoother" those of `smoother.json`.
+            The keys of `estimation.json`, and those of the other files under "smoother", "forecast" and
+            "bands". Draws that cannot be trusted come with a `ModelWarning`.
 
         Raises:
-            InputError: If draws are asked for, which are not supported.
-            PathError: If the search does not converge.
+            PathError: If the search does not converge, or the sampler cannot start.
         """
-        check_count("seed", seed, 0)
-        runner = Runner(replace(self._job, overrides=Overrides(data=GivenData(self._data), draws=draws)))
+        flags = Overrides(
+            data=GivenData(self._data),
+            draws=draws,
+            seed=seed,
+            sampler=sampler,
+            chains=chains,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+        runner = Runner(replace(self._job, overrides=flags))
         with guarded():
             estimating.estimate(runner)
-            return Result(runner.steps[-1])
+            return Estimate(runner.steps[-1])
 
     def _checked(self, x: Any) -> Array:
         """Reads a vector. One with names, such as a dict or a pandas series, is read by them."""

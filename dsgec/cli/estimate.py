@@ -18,16 +18,19 @@ from dsgec.cli.console import Console
         help="Do not search: compute all at the starting values, or at those in this file.",
     ),
     flags.draws,
+    flags.seed,
+    flags.workers,
     flags.output,
 )
 def command(**given: Any) -> None:
-    """Estimate a model on data: the mode, standard errors, and smoothed variables and shocks.
+    """Estimate a model on data: the mode, the smoothed series, and draws from the posterior.
 
-    Carries out FILE up to and including its first estimation.
+    Carries out FILE up to and including its first estimation. By default it draws until every quantity has
+    400 effective draws, and warns if the chains have not converged.
 
     \b
     Example:
-      dsgec estimate model.mod --data us.csv --draws 0 --plots
+      dsgec estimate model.mod --data us.csv --jobs 4 --plots
     """
     from dsgec.runner import delivery, estimating
 

@@ -10,7 +10,7 @@ import click
 
 from dsgec.arguments import ORIGINS
 from dsgec.diagnostics import Warn, error, warning
-from dsgec.interpreter.overrides import METHODS, SOLVERS, GivenData, Overrides, sunspots_for
+from dsgec.interpreter.overrides import METHODS, SAMPLERS, SOLVERS, GivenData, Overrides, sunspots_for
 
 if TYPE_CHECKING:
     from dsgec.api.model import Model
@@ -77,7 +77,16 @@ method = click.option(
 )
 seed = _count("--seed", 0, "The seed of random draws. Default: the file's, or 0.")
 periods = _count("--periods", 1, "The number of periods to simulate.", "T")
-draws = _count("--draws", 0, "At 0, search for the mode and stop there, whatever the file says.")
+draws = group(
+    _count(
+        "--draws", 0, "Search for the mode, then keep this many draws in each chain. 0 stops at the mode."
+    ),
+    click.option(
+        "--sampler", type=click.Choice(SAMPLERS), help="How to draw from the posterior. Default: nuts."
+    ),
+    _count("--chains", 1, "The number of chains. Default: 4, or mh_nblocks for metropolis."),
+    click.option("--resume", is_flag=True, help="Carry on with the draws of an earlier run."),
+)
 drop = _count("--drop", 0, "Periods to leave out at the start.")
 sampling = group(
     periods,

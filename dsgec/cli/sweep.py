@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 )
 @click.option("--points", type=flags.PATH, metavar="FILE", help="A column for each parameter, a row a point.")
 @click.option("--stat", "statistics", multiple=True, metavar="KIND:...", help="See above. May repeat.")
-@click.option("--resume", is_flag=True, help="Carry on with an interrupted sweep.")
+@click.option("--resume", "resumes", is_flag=True, help="Carry on with an interrupted sweep.")
 @flags.group(flags.model_file, flags.order, flags.pruning, flags.solver, flags.workers, flags.out)
 @click.option(
     "--plots/--no-plots", default=None, help="Draw a determinacy map and the statistics, or do not."
@@ -62,7 +62,7 @@ def command(**given: Any) -> None:
         for name in flags.numbers(given["settings"], "--set"):
             if name in plan.points.names:
                 raise error("bad-argument", f"`{name}` is both swept and set", hint="leave out its `--set`")
-        tally = write(plan, to, resume=given["resume"])
+        tally = write(plan, to, resume=given["resumes"])
         if not given["quiet"]:
             noun = "points" if tally.done > 1 else "point"
             section(f"Sweep ({tally.done:,} {noun})", summary(tally))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsgec.commands.smoother_result import SmootherResult, solution_of
+from dsgec.commands.smoother_result import SmootherResult
 from dsgec.diagnostics import did_you_mean, error, listing, warning
 from dsgec.estimation.state_space import Start
 from dsgec.interpreter.estimation import points
@@ -20,7 +20,7 @@ from dsgec.model.estimation import data_checks
 from dsgec.model.estimation.explanations import with_unit_root_explained
 from dsgec.model.estimation.measurement import FilterInput
 from dsgec.model.estimation.quantities import impossible_covariance
-from dsgec.model.estimation.smoothing import Smoothing
+from dsgec.model.estimation.smoothing import Smoothing, solution_of
 from dsgec.model.failure import Failure
 from dsgec.syntax.estimation_options import LEFT_OUT, PARAMETER_SETS
 from dsgec.syntax.tree import Command
@@ -86,8 +86,9 @@ def smoothed(
 
 
 def _use_parameter_set(session: Session, command: Command, name: str) -> None:
-    """Makes current the values of this name. Without one, those of the last estimation, if there was any."""
+    """Makes current the values of this name. By default: the last posterior mean or mode, if any."""
     setup = session.estimation
+    name = name or ("posterior_mean" if setup.from_draws else "")
     at = place_of(session, command, "parameter_set")
     if name and name not in PARAMETER_SETS:
         hint = did_you_mean(name, PARAMETER_SETS, f"choose {listing(PARAMETER_SETS, joint='or')}")
@@ -102,9 +103,12 @@ def _use_parameter_set(session: Session, command: Command, name: str) -> None:
             raise error("out-of-order", f"`{name}` needs priors", at, hint="use `mle_mode` or `calibration`")
         values = np.array([prior.mean if name == "prior_mean" else prior.mode for prior in priors])
         points.use_point(session, [line.quantity for line in lines], values)
+    elif name in setup.from_draws:
+        points.use_point(session, *setup.from_draws[name])
     elif name in ("posterior_mean", "posterior_median"):
         cause = f"`{name}` needs draws from the posterior, and there are none"
-        raise error("unsupported", cause, at, hint="use `posterior_mode`")
+        hint = "use `posterior_mode`, or give `estimation` an `mh_replic` above 0"
+        raise error("out-of-order", cause, at, hint=hint)
     elif setup.last_estimate is None:
         hint = "put `estimation` above this command, or use `parameter_set=calibration`"
         raise error("out-of-order", f"`{name}` needs an estimation", at, hint=hint)

@@ -1,29 +1,37 @@
-"""`estimation`: the mode of the posterior or of the likelihood, and the smoothed series there."""
+"""`estimation`: the mode of the posterior or of the likelihood, the smoothed series there, and draws."""
 
 from dataclasses import dataclass, replace
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from dsgec.commands.calib_smoother import smoothed
 from dsgec.commands.estimation_result import EstimationResult, SampleForecast
-from dsgec.commands.forecast import ForecastOptions
+from dsgec.commands.forecast import ForecastOptions, ForecastResult
 from dsgec.commands.smoother_result import SmootherResult
-from dsgec.diagnostics import error, warning
+from dsgec.diagnostics import Error, error, warning
+from dsgec.diagnostics.errors import LimitError
+from dsgec.estimation.mode import Mode
 from dsgec.interpreter.estimation import points
 from dsgec.interpreter.estimation.posterior import PosteriorOptions, posterior_of
 from dsgec.interpreter.estimation.sample import place_of
 from dsgec.interpreter.session import Session
-from dsgec.interpreter.usage import Topic
+from dsgec.interpreter.usage import Flag, Option, Topic
 from dsgec.model.estimation.fit import Fit, search
 from dsgec.model.estimation.posterior import Posterior
+from dsgec.model.failure import or_raise
+from dsgec.model.solution import PerturbationSolution
 from dsgec.progress import status_line
-from dsgec.results.forecast import forecast
+from dsgec.syntax.estimation_options import SAMPLING
 from dsgec.syntax.tree import Command
+
+if TYPE_CHECKING:
+    from dsgec.commands.sampling.bands_result import BandsResult
+    from dsgec.commands.sampling.run import Run
+    from dsgec.model.estimation.sampled import Sampled
 
 
 @dataclass(frozen=True, kw_only=True)
 class EstimationOptions(PosteriorOptions):
-    """The options in the command's row, and the flags that it takes."""
+    """The options in the command's row that hold with and without draws, and the flag `--draws`."""
 
     mode_compute: str
     cova_compute: int
@@ -31,6 +39,7 @@ class EstimationOptions(PosteriorOptions):
     load_mh_file: bool
     bayesian_irf: bool
     moments_varendo: bool
+    smoother: bool
     plot_priors: int
     forecast: int
     conf_sig: float
@@ -43,20 +52,24 @@ class EstimationOptions(PosteriorOptions):
 
 
 def run(session: Session, command: Command) -> EstimationResult:
-    """Estimates the model. The estimates become the current values, for all later statements."""
+    """Estimates the model. The mode, or after draws their mean, becomes the current values."""
     options = session.options(EstimationOptions, command)
     listed = session.listed(command)
     if options.forecast and not 0 < options.conf_sig < 1:
         at = place_of(session, command, "conf_sig")
         raise error("option-value", "`conf_sig` must lie between 0 and 1", at, hint="write, say, 0.9")
     posterior = posterior_of(session, command, options)
-    _refuse_sampling(session, command, options, posterior)
-    fit = _fit(session, posterior, options)
+    sampling = _sampling(session, command, options, posterior)
+    is_searched = not options.at and (options.draws is not None or options.mode_compute != "0")
+    mode = _search(posterior, sampling) if is_searched else None
+    fit = _fit(session, posterior, mode, options, needs_mode=sampling is None)
 
+    setup = session.estimation
     points.use_point(session, posterior.quantities, fit.point)
     is_estimate = bool(fit.search or options.mode_file)
-    if is_estimate or not session.estimation.last_estimate:  # Mere starting values replace no mode.
-        session.estimation.last_estimate = posterior.quantities, fit.point
+    if is_estimate or not setup.last_estimate:  # Mere starting values replace no mode.
+        setup.last_estimate = posterior.quantities, fit.point
+        setup.from_draws = {}
     session.carried.set("mode_file", "")  # As in Dynare, no later command starts from it unasked.
     drawn = listed if command.names else session.model.observed
     filter_input = fit.evaluation.filter_input
@@ -64,51 +77,74 @@ def run(session: Session, command: Command) -> EstimationResult:
         session, command, filter_input, drawn, options.filtered_vars, options.filter_step_ahead
     )
     session.usage.use(Topic.VALUES)
-    session.usage.decline("bayesian_irf moments_varendo", "there are no draws from the posterior")
     listed = session.model.observed if options.consider_only_observed and not command.names else listed
-    return EstimationResult(
+    result = EstimationResult(
         fit=fit,
         smoother=smoother,
         forecast=_forecast(smoother, listed, options) if options.forecast else None,
         is_estimate=is_estimate,
-        source=_source(options),
+        source="the end of the search" if mode else _source(options),
         draws_priors=bool(options.plot_priors),
         is_drawn=not options.nograph,
     )
+    if sampling:
+        result = _with_draws(session, command, options, sampling, result, mode, listed)
+    session.remember(result)
+    return result
 
 
-def _refuse_sampling(
+def _sampling(
     session: Session, command: Command, options: EstimationOptions, posterior: Posterior
-) -> None:
-    """Refuses draws before the search, as later results would rest on the posterior mean."""
-    if options.at or options.draws == 0:
-        return
-    if options.draws:
-        hint = "ask for 0 draws, which stops at the mode"
-        raise error("unsupported", "sampling from the posterior is not supported", hint=hint)
-    if posterior.priors and (options.mh_replic or options.load_mh_file):
-        option = "mh_replic" if options.mh_replic else "load_mh_file"
-        asked = f"`mh_replic={options.mh_replic}`" if options.mh_replic else "`load_mh_file`"
-        if option not in command.options:
-            asked += ", which is in force here,"
-        cause = f"{asked} asks for sampling from the posterior, which is not supported"
-        hint = "to stop at the mode, write `mh_replic=0`, or use `dsgec estimate --draws 0`"
-        raise error("unsupported", cause, place_of(session, command, option), hint=hint)
+) -> "Run | None":
+    """Prepares the draws if any are asked for, and else tells the ledger what is idle without them."""
+    if options.draws and not posterior.priors:
+        hint = "give each line of `estimated_params` a prior, or ask for 0 draws"
+        raise error("bad-prior", "draws need priors, and this estimation has none", hint=hint)
+    if options.at:
+        reason = "`--at` asks for no draws"
+    elif options.draws == 0:
+        reason = "`--draws 0` stops at the mode"
+    elif not posterior.priors:
+        reason = "there are no priors, and so no draws"
+    elif options.draws or options.mh_replic or options.load_mh_file:
+        from dsgec.commands.sampling.run import Run
 
-
-def _fit(session: Session, posterior: Posterior, options: EstimationOptions) -> Fit:
-    """Searches for the mode or takes the start, and adds standard errors where they have a meaning."""
-    is_searched = not options.at and (options.draws is not None or options.mode_compute != "0")
-    if is_searched:
-        with status_line("Searching for the mode") as show:
-            fit = search(posterior, lambda count, best: show(f"{count:,} evaluations, best {best:.4f}"))
+        return Run(session, command, posterior)
     else:
-        fit = Fit.at(posterior, posterior.start)
+        reason = "`mh_replic=0` stops at the mode, unless `--draws` asks for more"
+    session.usage.decline("bayesian_irf moments_varendo", "there are no draws from the posterior")
+    for flag in ("sampler", "chains", "resume", "seed", "jobs", "scheduler"):
+        session.usage.take(flag, Flag(flag))
+        session.usage.decline(flag, reason)
+    # Files keep the sampler's options beside `mh_replic=0`, for a later run.
+    session.usage.use(*(Option(spec.fields[0]) for spec in SAMPLING.values()))
+    return None
+
+
+def _search(posterior: Posterior, sampling: "Run | None") -> Mode:
+    """Searches for the mode, unless a resumed run has done that."""
+    if sampling and sampling.search:
+        return sampling.search
+    with status_line("Searching for the mode") as show:
+        return search(posterior, lambda count, best: show(f"{count:,} evaluations, best {best:.4f}"))
+
+
+def _fit(
+    session: Session, posterior: Posterior, mode: Mode | None, options: EstimationOptions, *, needs_mode: bool
+) -> Fit:
+    """Takes the end of a search or the start, and adds standard errors where they have a meaning."""
+    fit = Fit.at_end_of(posterior, mode) if mode else Fit.at(posterior, posterior.start)
+    if mode and not fit.search:
+        failure = fit.unconverged(mode)
+        if needs_mode:
+            raise failure
+        hint = "the sampler goes on from there, and its own checks judge the draws"
+        session.warn(replace(failure.diagnostics[0], severity="warning", hint=hint))
     if options.cova_compute:
         fit = fit.with_curvature()
     if fit.curvature and not fit.is_at_mode:
         fit = replace(fit, curvature=None)
-        if options.mode_file and not options.at:
+        if options.mode_file and not (options.at or mode):
             cause = "the values of `mode_file` are not the mode for this model and these data"
             notes = ["so there are no standard errors; Dynare would show those that the file holds"]
             hint = "to search from them, remove `mode_compute=0`, or use `--draws 0`"
@@ -128,19 +164,75 @@ def _source(options: EstimationOptions) -> str:
 def _forecast(
     smoother: SmootherResult, variables: tuple[str, ...], options: EstimationOptions
 ) -> SampleForecast:
-    """Forecasts from the last smoothed period. As in Dynare, the bands reflect future shocks only."""
     smoothing = smoother.smoothing
-    solution = smoother.solution
-    rule = solution.rule
-    rows = solution.rows(variables)
-    start = rule.steady_state + smoothing.in_deviations.variables[-1]
-    bands = forecast(rule, start, options.forecast, confidence=options.conf_sig, rows=rows, pruning=False)
-    zero = np.zeros((options.forecast, len(start)))
-    shift = (smoothing.in_levels(zero, smoothing.sample.periods) - rule.steady_state)[:, rows]
-    mean, lower, upper = (
-        dict(zip(variables, (band + shift).T)) for band in (bands.mean, bands.lower, bands.upper)
-    )
+    bands = smoothing.forecast(smoother.solution, variables, options.forecast, options.conf_sig)
+    mean, lower, upper = (dict(zip(variables, band.T)) for band in (bands.mean, bands.lower, bands.upper))
     variances = smoothing.filter_input.space.error_covariance.diagonal()
     error_variances = dict(zip(smoothing.sample.names, variances.tolist())) if variances.any() else {}
     own_options = ForecastOptions(options.forecast, options.conf_sig, options.nograph)
     return SampleForecast(own_options, mean, lower, upper, smoother.about, error_variances)
+
+
+def _with_draws(
+    session: Session,
+    command: Command,
+    options: EstimationOptions,
+    sampling: "Run",
+    result: EstimationResult,
+    mode: Mode | None,
+    variables: tuple[str, ...],
+) -> EstimationResult:
+    """Adds the draws and their bands to the result at the mode."""
+    from dsgec.commands.sampling import stage
+
+    fit = result.fit
+    anchor = fit
+    if sampling.needs_mode and not mode and not (fit if fit.curvature else fit.with_curvature()).is_at_mode:
+        mode = _search(fit.posterior, None)
+        anchor = Fit.at_end_of(fit.posterior, mode)
+    of_draws, of_bands = stage.sample(session, command, sampling, fit, anchor, mode, variables)
+    return replace(
+        result,
+        of_draws=of_draws,
+        of_bands=of_bands,
+        at_mean=_move_to_mean(session, command, result, of_draws.sampled),
+        forecast=_predictive(of_bands, options) if of_bands else None,
+    )
+
+
+def _move_to_mean(
+    session: Session, command: Command, result: EstimationResult, sampled: "Sampled"
+) -> SmootherResult | None:
+    """Makes the posterior mean the current values, and smooths the data there if the model allows."""
+    posterior = result.fit.posterior
+    mean = sampled.spread.mean
+    points.use_point(session, posterior.quantities, mean)
+    session.estimation.from_draws = {
+        "posterior_mean": (posterior.quantities, mean),
+        "posterior_median": (posterior.quantities, sampled.spread.median),
+    }
+    at_mode = result.smoother
+    try:
+        filter_input = or_raise(posterior.filter_input(mean))
+        return smoothed(
+            session, command, filter_input, at_mode.variables, at_mode.keeps_filtered, at_mode.horizons
+        )
+    except LimitError:
+        raise
+    except Error as failure:
+        session.forget(PerturbationSolution)
+        cause = "the model has no likelihood at the posterior mean, which later commands use"
+        hint = "the mean may lie between two peaks: see the densities of `--plots`"
+        session.warn(warning("mean-unsolved", cause, hint=hint, notes=[failure.diagnostics[0].cause]))
+        return None
+
+
+def _predictive(of_bands: "BandsResult", options: EstimationOptions) -> ForecastResult | None:
+    """Gives the forecast whose bands reflect both the estimates and future shocks, if there is one."""
+    band = of_bands.bands.by_kind.get("forecast")
+    if band is None:
+        return None
+    parts = band.spread.mean, band.spread.hpd_low, band.spread.hpd_high
+    mean, lower, upper = (dict(zip(of_bands.wanted.variables, part)) for part in parts)
+    own_options = ForecastOptions(options.forecast, of_bands.probability, options.nograph)
+    return ForecastResult(own_options, mean, lower, upper, of_bands.about)

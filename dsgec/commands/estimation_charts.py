@@ -1,9 +1,12 @@
 """The curves behind an estimation's own figures: its priors, and slices through its point."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from dsgec.arrays import named
+from dsgec.arrays import Array, named
 from dsgec.model.estimation.fit import Fit
+from dsgec.model.estimation.posterior import Posterior
 from dsgec.model.failure import Failure
 from dsgec.output.figures.estimation import Charts, Slice, prior_charts, slice_charts
 
@@ -16,16 +19,24 @@ _SLICE_WIDTH = 3  # In standard errors.
 def of_priors(fit: Fit) -> Charts:
     """Charts each prior's density, with the start and the mode."""
     posterior = fit.posterior
+    spans = [
+        (prior.quantile(_TAIL), prior.quantile(1 - _TAIL), start, point)
+        for prior, start, point in zip(posterior.priors, posterior.start, fit.point)
+    ]
+    mode = named(posterior.names, fit.point) if fit.is_at_mode else None
+    return prior_charts(prior_densities(posterior, spans), named(posterior.names, posterior.start), mode)
+
+
+def prior_densities(posterior: Posterior, spans: Sequence[Sequence[float]]) -> dict[str, tuple[Array, Array]]:
+    """Evaluates each prior on a grid that covers its span's values, within the bounds."""
     densities = {}
-    for row, prior in enumerate(posterior.priors):
-        ends = [prior.quantile(_TAIL), prior.quantile(1 - _TAIL), posterior.start[row], fit.point[row]]
-        margin = 0.05 * np.ptp(ends)
-        low = max(min(ends) - margin, posterior.lower[row])
-        high = min(max(ends) + margin, posterior.upper[row])
+    for row, (prior, span) in enumerate(zip(posterior.priors, spans)):
+        margin = 0.05 * (max(span) - min(span))
+        low = max(min(span) - margin, posterior.lower[row])
+        high = min(max(span) + margin, posterior.upper[row])
         values = np.linspace(low, high, _DENSITY_POINTS)
         densities[posterior.names[row]] = values, np.exp(prior.log_density(values))
-    mode = named(posterior.names, fit.point) if fit.is_at_mode else None
-    return prior_charts(densities, named(posterior.names, posterior.start), mode)
+    return densities
 
 
 def of_slices(fit: Fit) -> Charts:

@@ -1,10 +1,10 @@
 """An estimation, as the terminal, the files, the figures and `oo_` get it."""
 
-import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,7 +18,20 @@ from dsgec.interpreter.estimation.points import saved_name
 from dsgec.interpreter.fields import Fields
 from dsgec.model.estimation.fit import Fit
 from dsgec.output.sections import Attachment, Figures, NamedCharts, Record, Section, Tabulated
-from dsgec.output.tables import Table
+from dsgec.output.tables import Table, aligned
+
+if TYPE_CHECKING:
+    from dsgec.commands.sampling.bands_result import BandsResult
+    from dsgec.commands.sampling.result import PosteriorResult
+
+_OF_DRAWS = (
+    *(
+        f"posterior_{name}"
+        for name in ("mean", "median", "std", "variance", "hpdinf", "hpdsup", "deciles", "density")
+    ),
+    *("posterior.metropolis", "MarginalDensity", "PosteriorIRF", "PosteriorTheoreticalMoments"),
+    *("MeanForecast", "PointForecast", "PointForecastME"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +60,19 @@ class EstimationResult(Result):
         source: Where the point comes from, if it was not searched for.
         draws_priors: Whether the priors are among the figures.
         is_drawn: Whether the file asks for figures.
+        at_mean: After draws, the smoother at their mean. It is in `oo_`, and the one at the point in files.
     """
 
     fit: Fit
     smoother: SmootherResult
-    forecast: SampleForecast | None
+    forecast: ForecastResult | None
     is_estimate: bool
     source: str
     draws_priors: bool
     is_drawn: bool
+    of_draws: "PosteriorResult | None" = None
+    of_bands: "BandsResult | None" = None
+    at_mean: SmootherResult | None = None
 
     record_file = "estimation.json"
 
@@ -65,6 +82,8 @@ class EstimationResult(Result):
         title = "Posterior mode" if fit.posterior.priors else "Maximum likelihood"
         title = title if fit.search else f"{kind} (at {self.source})"
         yield Tabulated(title, self._table(), "estimates.csv", notes=self._notes(), closing=self._densities())
+        for part in self._parts:
+            yield from part.sections()
         yield from self.smoother.files()
         yield Attachment(self.smoother.record_file, self.smoother.record())
         if self.is_estimate:  # Also if the `mode_file` is the last run's own, which would else be removed.
@@ -97,24 +116,41 @@ class EstimationResult(Result):
                 "evaluations": search.evaluations,
                 "restarts": search.restarts,
             }
-        digest = hashlib.sha256(np.nan_to_num(sample.values, nan=np.inf).astype("<f8").tobytes()).hexdigest()
-        data = {"file": sample.source, "first_obs": sample.first_row, "sha256": digest}
+        record |= self.of_draws.record() if self.of_draws else {}
+        data = {"file": sample.source, "first_obs": sample.first_row, "sha256": sample.digest}
+        data["counted"] = sample.digest_after(fit.posterior.measurement.presample)
         return record | {"provenance": {"data": data}}
 
     def unrecorded(self) -> Record:
-        forecast = {"forecast": self.forecast.record()} if self.forecast else {}
-        return {"smoother": self.smoother.record(), **forecast}
+        parts = {"smoother": self.smoother, "forecast": self.forecast, "bands": self.of_bands}
+        record = {name: part.record() for name, part in parts.items() if part}
+        return record | (self.of_draws.unrecorded() if self.of_draws else {})
 
     def dynare_fields(self) -> Fields:
-        fields = self._mode_fields() if self.is_estimate else {}
+        fields: Fields = {}
+        if self.is_estimate or self.of_draws:  # An earlier estimation's must not pass for this one's.
+            fields |= dict.fromkeys(f"oo_.{name}" for name in _OF_DRAWS)
+        fields |= self._mode_fields() if self.is_estimate else {}
         priors = self.fit.posterior.priors
         fields["oo_.prior"] = None
         if priors:
             fields["oo_.prior.mean"] = np.array([prior.mean for prior in priors])
             fields["oo_.prior.mode"] = np.array([prior.mode for prior in priors])
             fields["oo_.prior.variance"] = np.diag([prior.deviation**2 for prior in priors])
-        fields |= self.smoother.dynare_fields()
-        return fields | (self.forecast.dynare_fields() if self.forecast else {})
+        if not self.of_draws:
+            fields |= self.smoother.dynare_fields()
+            return fields | (self.forecast.dynare_fields() if self.forecast else {})
+        if self.at_mean:
+            fields |= self.at_mean.dynare_fields()
+        else:
+            fields |= dict.fromkeys(self.smoother.dynare_fields())
+        for part in self._parts:
+            fields |= part.dynare_fields()
+        return fields
+
+    @property
+    def _parts(self) -> "list[PosteriorResult | BandsResult]":
+        return [part for part in (self.of_draws, self.of_bands) if part]
 
     def _mode_fields(self) -> Fields:
         fit = self.fit
@@ -122,9 +158,8 @@ class EstimationResult(Result):
         prefix = "posterior" if posterior.priors else "mle"
         own: Fields = dict.fromkeys((f"{prefix}_mode", f"{prefix}_std_at_mode", "MarginalDensity"))
         for quantity, value, deviation in zip(posterior.quantities, fit.point, fit.standard_errors):
-            path = f"{quantity.part.name.lower()}.{'_'.join(quantity.written)}"
-            own[f"{prefix}_mode.{path}"] = float(value)
-            own[f"{prefix}_std_at_mode.{path}"] = float(deviation) if fit.curvature else None
+            own[f"{prefix}_mode.{quantity.field}"] = float(value)
+            own[f"{prefix}_std_at_mode.{quantity.field}"] = float(deviation) if fit.curvature else None
         own["posterior.optimization.mode"] = fit.point
         own["posterior.optimization.Variance"] = fit.curvature.covariance if fit.curvature else None
         own["posterior.optimization.log_density"] = float(fit.evaluation.log_posterior)
@@ -166,10 +201,9 @@ class EstimationResult(Result):
         if fit.posterior.priors:
             numbers["log prior"] = fit.evaluation.log_prior
             numbers["log posterior"] = fit.evaluation.log_posterior
-        if not math.isnan(fit.log_laplace):
+        if not (math.isnan(fit.log_laplace) or self.of_draws):  # Else it stands beside the other estimates.
             numbers["log marginal density (Laplace)"] = fit.log_laplace
-        width = max(map(len, numbers))
-        return ["", *(f"{name:<{width}}  {value:12.4f}" for name, value in numbers.items())]
+        return ["", *aligned(numbers)]
 
     def _mode_file(self) -> Iterator[bytes]:
         """Writes the mode as Dynare does, so that `mode_file` takes it here and there."""
@@ -184,6 +218,8 @@ class EstimationResult(Result):
         yield mat_file(saved | ({"hh": fit.curvature.hessian} if fit.curvature else {}))
 
     def _charts(self, units: str, warn: Warn) -> NamedCharts:
+        for part in self._parts:
+            yield from part.charts(units, warn)
         if self.draws_priors:
             yield from estimation_charts.of_priors(self.fit)
         yield from estimation_charts.of_slices(self.fit)

@@ -13,10 +13,9 @@ from dsgec.commands.result import Result
 from dsgec.commands.stoch_simul_result import rule_fields
 from dsgec.diagnostics import Warn, count
 from dsgec.interpreter.fields import Fields, Lazy
-from dsgec.model.estimation.measurement import FilterInput, Sample
+from dsgec.model.estimation.measurement import Sample
 from dsgec.model.estimation.smoothing import Smoothing
-from dsgec.model.failure import or_raise
-from dsgec.model.solution import PerturbationSolution, SolveOptions, solve_around
+from dsgec.model.solution import PerturbationSolution
 from dsgec.output.figures import estimation as charts
 from dsgec.output.figures.series import About
 from dsgec.output.sections import (
@@ -31,13 +30,6 @@ from dsgec.output.sections import (
 from dsgec.output.tables import Table
 
 INITIAL = "initial"  # The part of a decomposition that no shock in the sample explains.
-
-
-def solution_of(filter_input: FilterInput) -> PerturbationSolution:
-    """Gives the filter's solution in the form that other commands take."""
-    measurement = filter_input.measurement
-    options = SolveOptions(loglinear=measurement.loglinear, qz_criterium=measurement.criterium)
-    return or_raise(solve_around(filter_input.solution.steady, options))
 
 
 def describe(sample: Sample) -> str:

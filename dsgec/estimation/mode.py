@@ -35,6 +35,7 @@ class Mode:
         has_converged: Whether no step from here is expected to gain more than 1e-6.
         is_at_cliff: Whether it lies against the edge of the region in which the model has a solution.
         method: The name of the method, for the user.
+        rivals: The ends of the other climbs, each as a row of its value and its point, (climbs, 1 + k).
     """
 
     point: Array
@@ -43,6 +44,7 @@ class Mode:
     restarts: int
     has_converged: bool
     is_at_cliff: bool
+    rivals: Array
     method: str = METHOD
 
 
@@ -106,7 +108,12 @@ def find_mode(
     if np.any(np.abs(spot.point) > 1e100):  # It ran away, and only overflow stopped it.
         has_converged = False
         is_at_cliff = False
-    return Mode(spot.point, spot.value, counter.evaluations, search.restarts, has_converged, is_at_cliff)
+    rivals = np.array([[top.spot.value, *top.spot.point] for top in search.rivals]).reshape(
+        -1, 1 + len(start)
+    )
+    return Mode(
+        spot.point, spot.value, counter.evaluations, search.restarts, has_converged, is_at_cliff, rivals
+    )
 
 
 class _Counter:
@@ -144,6 +151,7 @@ class _Search:
         upper = whole.upper - whole.margin(whole.upper)
         self.surface = replace(whole, lower=lower, upper=upper)
         self.restarts = 0
+        self.rivals: list[_Top] = []
         self._start = np.clip(start, lower, upper)
         self._counter = counter
 
@@ -171,10 +179,14 @@ class _Search:
         for attempt in range(_FURTHER_STARTS):
             self.restarts += 1
             rough = self._climb_roughly(self._random_start(best, attempt, rng), 100 + 25 * size)
-            if rough is None or rough.spot.value < best.spot.value + _CLEARLY_HIGHER:
+            if rough is None:
+                continue
+            if rough.spot.value < best.spot.value + _CLEARLY_HIGHER:
+                self.rivals.append(rough)
                 continue
             top = self._finish(rough)
             if self._height_without_spikes(top.spot) > self._height_without_spikes(best.spot):
+                self.rivals.append(best)
                 best = top
         return best
 

@@ -42,7 +42,15 @@ _UNFOLLOWED = re.compile(
 )
 
 # What Dynare shows for these until they are given.
-_UNSET = {"first_obs": np.nan, "nobs": np.nan, "xls_sheet": 1.0, "parameter_set": np.zeros((0, 0))}
+_UNSET = {
+    "first_obs": np.nan,
+    "nobs": np.nan,
+    "xls_sheet": 1.0,
+    "parameter_set": np.zeros((0, 0)),
+    "mh_jscale": 0.2,
+    "mh_init_scale": 0.4,
+    "sub_draws": np.zeros((0, 0)),
+}
 
 _OF_ESTIMATION = FIELDS.keys() - {
     field

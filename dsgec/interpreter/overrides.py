@@ -16,7 +16,11 @@ T = TypeVar("T")
 
 METHODS = ("perturbation", "perfect-foresight", "extended-path", "extended-perturbation")
 SOLVERS = ("qz", "gensys")
-_LEAST = {"order": 1, "periods": 1, "drop": 0, "seed": 0, "replications": 1, "irf": 0, "jobs": 1, "draws": 0}
+SAMPLERS = ("nuts", "metropolis", "smc")
+_LEAST = {
+    **dict.fromkeys(("order", "periods", "replications", "jobs", "chains"), 1),
+    **dict.fromkeys(("drop", "seed", "irf", "draws"), 0),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,9 @@ class Overrides:
     data: GivenData | None = None
     at: Path | Literal["start"] | None = None
     draws: int | None = None
+    sampler: str | None = None
+    chains: int | None = None
+    resume: bool = False
 
     def __post_init__(self) -> None:
         for name, least in _LEAST.items():
@@ -58,6 +65,7 @@ class Overrides:
             raise error("bad-argument", f"pruning must be True or False, not {self.pruning!r}")
         check_choice("solver", self.solver, SOLVERS)
         check_choice("method", METHODS[0] if self.method is None else self.method, METHODS)
+        check_choice("sampler", SAMPLERS[0] if self.sampler is None else self.sampler, SAMPLERS)
         check_impulse(self.irf_size, self.irf_from)
         if self.at is not None and self.draws is not None:
             cause = "`--at` asks for no search, and `--draws` asks for one"

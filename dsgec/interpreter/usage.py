@@ -73,7 +73,7 @@ _REASONS = {
     **dict.fromkeys(("order", "solver", "sunspots"), "no result comes from perturbation"),
     **dict.fromkeys(("irf", "irf_size", "irf_from"), "no impulse responses are asked for"),
     **dict.fromkeys(("jobs", "scheduler"), "there are no replications to share out"),
-    **dict.fromkeys(("data", "at", "draws"), "nothing is estimated"),
+    **dict.fromkeys(("data", "at", "draws", "sampler", "chains", "resume"), "nothing is estimated"),
     "lmmcp": "the model has no `mcp` tag or complementarity condition",
     "seed": "nothing is drawn at random",
     "drop": "only a random path has periods to drop",

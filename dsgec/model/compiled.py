@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,11 @@ class Compiled:
         self._module: ModuleType | None = None
         self._last: tuple[ModuleType, bytes, Array] | None = None
         self._static_terms: dict[Node, list[Node]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickles the equations alone. The copy compiles them again, to the same order."""
+        order = self._module.ORDER if self._module else self.expected_order
+        return Compiled, (self.system,), {"expected_order": order}
 
     def module(self, order: int = 1) -> ModuleType:
         """Gives the generated module, with derivatives up to this order at least."""

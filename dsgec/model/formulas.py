@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,10 @@ class Formulas:
     def __init__(self, model: Specification, nodes: Sequence[Node]) -> None:
         self._model = model
         self._nodes = tuple(nodes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickles the expressions, and not their module."""
+        return Formulas, (self._model, self._nodes)
 
     def values(self, parameters: Array) -> Array:
         """Evaluates each expression at `parameters`, (p,). Outside a function's domain it is NaN."""

@@ -21,6 +21,7 @@ class Table(NamedTuple):
     rows: Sequence[Any]
     columns: Sequence[str]
     values: Array  # (rows, columns)
+    decimals: Mapping[str, int] = {}  # Of the columns that are not shown with the usual number.
 
     @classmethod
     def of_series(
@@ -89,7 +90,8 @@ class Table(NamedTuple):
         used = margin
         shown = 0
         for name, values in zip(self.columns, self.values[:_MOST_ROWS].T):
-            cells = [_shortened(name), *(number(value, decimals) for value in values.tolist())]
+            own = self.decimals.get(name, decimals)
+            cells = [_shortened(name), *(number(value, own) for value in values.tolist())]
             size = max(map(len, cells)) + 2
             if used + size > width and panels[-1]:
                 if len(panels) == _MOST_PANELS:
@@ -124,11 +126,17 @@ def number(value: float, decimals: int = 4) -> str:
         return "n/a"
     if abs(value) < 1e-13:
         return "0"
-    is_readable = 10.0 ** (1 - decimals) <= abs(value) < 1e7 or (decimals <= 2 and abs(value) < 1)
+    is_readable = abs(value) < 1e7 and (decimals <= 2 or abs(value) >= 10.0 ** (1 - decimals))
     if is_readable:
         return f"{value:.{decimals}f}"
     digits = min(decimals, 4) - 2 if decimals > 2 else decimals
     return f"{value:.{digits}e}"
+
+
+def aligned(numbers: Mapping[str, float]) -> list[str]:
+    """Writes a line for each name, with the numbers under one another."""
+    width = max(map(len, numbers), default=0)
+    return [f"{name:<{width}}  {value:12.4f}" for name, value in numbers.items()]
 
 
 def csv_cell(text: str) -> str:

@@ -58,8 +58,6 @@ def spread(
 
     Their length follows the clock, so a result must not depend on where they are cut.
 
-    Their length follows the clock, so a result must not depend on where they are cut.
-
     Args:
         pool: The workers.
         numbers: The numbers of the pieces of work.

@@ -34,7 +34,7 @@ def deliver(job: Job, name: str, work: Callable[[Runner], object], to: Destinati
     Files come before printing, so that a closed pipe cannot cost them.
     """
     to.check(CERTAIN_FILES[name])
-    runner = Runner(job)
+    runner = Runner(replace(job, folder=to.folder, keeps_draws=name == "estimate"))
     work(runner)
     publish(runner, name, to)
     for step in runner.steps:
@@ -69,7 +69,7 @@ def deliver_run(job: Job, to: Destination, show: Show) -> list[Step]:
         show(step)
 
     to.check(CERTAIN_FILES["run"])
-    runner = Runner(job, on_step)
+    runner = Runner(replace(job, folder=to.folder, keeps_draws=True), on_step)
     try:
         jobs.run(runner)
     except Error as failure:

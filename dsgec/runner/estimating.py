@@ -37,10 +37,6 @@ def posterior(runner: Runner) -> tuple[Posterior, DataTable]:
 
 
 def _advance(runner: Runner) -> tree.Command:
-    """Goes to the first `estimation`. A file without one gets one at its end, which stops at the mode."""
-    session = runner.session
-    session.estimation.is_needed = True
-    command = runner.advance(plans.TO_ESTIMATION.showing_aids())
-    if command is None:
-        session.carried.set("mh_replic", 0)
-    return command or implied("estimation")
+    """Goes to the first `estimation`. A file without one gets one at its end."""
+    runner.session.estimation.is_needed = True
+    return runner.advance(plans.TO_ESTIMATION.showing_aids()) or implied("estimation")

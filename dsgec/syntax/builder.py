@@ -10,7 +10,7 @@ from dsgec.syntax import grammars, tree
 from dsgec.syntax.scanner import Chunk
 
 _STARTS = ["declaration", "command", "assignment", "model_item", "shock_item", "homotopy_item", "expression"]
-_STARTS += ["selection", "estimated_item", "trend_item", "group_item"]
+_STARTS += ["selection", "estimated_item", "trend_item", "group_item", "comparison_command"]
 _KINDS = {"|e": "var", "|x": "varexo", "|p": "parameters"}
 
 
@@ -88,6 +88,13 @@ class _Builder(Transformer[Token, Any]):
 
     def command(self, parts: list[Any]) -> tuple[list[tree.Option], tuple[tree.Name, ...]]:
         return parts[0] or [], tuple(map(self._name, parts[1:]))
+
+    def comparison_command(self, parts: list[Any]) -> tuple[list[tree.Option], list[tuple[tree.Name, float]]]:
+        return parts[0] or [], parts[1:]
+
+    def compared(self, parts: list[Any]) -> tuple[tree.Name, float]:
+        weight = self.number(parts[1:]).value if parts[1] else 1.0
+        return tree.Name(self._at(parts[0]), parts[0].strip("'\"")), weight
 
     def options(self, parts: list[Any]) -> list[tree.Option]:
         return list(filter(None, parts))

@@ -27,7 +27,9 @@ LEFT_OUT = ("filter_covariance", "filter_decomposition", "smoothed_state_uncerta
 
 
 def _of_sampler(names: str) -> OptionSpecs:
-    spec = OptionSpec("any", None, "Tunes a sampler, or its diagnostics.", "accepted")
+    spec = OptionSpec(
+        "any", None, "Picks or tunes another of Dynare's samplers, or its diagnostics.", "accepted"
+    )
     return dict.fromkeys(names.split(), spec)
 
 
@@ -61,6 +63,37 @@ _OWN_GRAPHS = {
     **formats("nodisplay colormap"),
 }
 
+_CHAINS = carried("mh_nblck", "count", 2, "The number of Metropolis chains.")
+SAMPLING = {
+    "mh_nblocks": _CHAINS,
+    "mh_nblck": _CHAINS,
+    "mh_drop": carried("mh_drop", "number", 0.5, "The share of each Metropolis chain that is dropped."),
+    "mh_jscale": carried("mh_jscale", "number", 0.0, "The scale of Metropolis steps; by default tuned."),
+    "mh_tune_jscale": carried(
+        "mh_tune_jscale.target", "share?", 0.0, "Tunes the scale to accept this share; by default 0.33."
+    ),
+    "mh_init_scale": carried(
+        "mh_init_scale", "number", 0.0, "The scale of Metropolis starts around the mode."
+    ),
+    "mh_init_scale_factor": carried(
+        "mh_init_scale_factor", "number", 2.0, "That scale over the one of the steps, if it is not given."
+    ),
+    "mcmc_jumping_covariance": carried(
+        "MCMC_jumping_covariance",
+        "text",
+        "hessian",
+        "The shape of Metropolis steps: also `prior_variance`, `identity_matrix` or a MAT-file.",
+    ),
+    "mh_conf_sig": carried(
+        "mh_conf_sig", "number", 0.9, "The coverage of HPD intervals and posterior bands."
+    ),
+    "mh_recover": carried_flag("mh_recover", "Carries on an interrupted run, as `--resume` does."),
+    "sub_draws": carried("sub_draws", "count", 0, "The number of draws behind posterior bands."),
+    "posterior_max_subsample_draws": carried(
+        "posterior_max_subsample_draws", "count", 1200, "That number, if `sub_draws` is not given."
+    ),
+}
+
 ESTIMATION = {
     **_SAMPLE,
     "presample": carried("presample", "count", 0, "Periods that are filtered but not counted."),
@@ -74,10 +107,14 @@ ESTIMATION = {
     "mode_file": carried("mode_file", "text", "", "Starts from the mode in this MAT or JSON file."),
     "mode_compute": carried("mode_compute", "word", "4", "At 0, there is no search for the mode."),
     "cova_compute": carried("cova_compute", "count", 1, "At 0, there are no standard errors."),
-    "mh_replic": carried("mh_replic", "count", 20000, "Must be 0 if there are priors: nothing is sampled."),
-    "load_mh_file": carried_flag("load_mh_file", "Needs earlier draws, so it is refused as sampling is."),
-    "bayesian_irf": carried_flag("bayesian_irf", "Has an effect only with draws."),
-    "moments_varendo": carried_flag("moments_varendo", "Has an effect only with draws."),
+    "mh_replic": carried(
+        "mh_replic", "count", 20000, "At 0, there are no draws. The length of a Metropolis chain."
+    ),
+    "load_mh_file": carried_flag("load_mh_file", "Adds to the draws of dsgec's last run on this posterior."),
+    "bayesian_irf": carried_flag("bayesian_irf", "Gives posterior bands of impulse responses."),
+    "moments_varendo": carried_flag("moments_varendo", "Gives posterior bands of theoretical moments."),
+    "smoother": carried_flag("smoother", "After draws, gives posterior bands of smoothed series."),
+    **SAMPLING,
     "plot_priors": carried("plot_priors", "count", 1, "At 0, the priors are not drawn."),
     "forecast": length("forecast", 0, "Forecasts this many periods past the sample."),
     "conf_sig": carried("forecasts.conf_sig", "number", 0.9, "The coverage of forecast bands."),
@@ -87,7 +124,7 @@ ESTIMATION = {
     **shared.GRAPHS,
     **shared.PRINTING,
     **formats(
-        """smoother tex dirname silent_optimizer selected_variables_only consider_all_endogenous
+        """tex dirname silent_optimizer selected_variables_only consider_all_endogenous
         consider_all_endogenous_and_auxiliary posterior_graph posterior_nograph mode_check
         mode_check_neighbourhood_size mode_check_symmetric_plots mode_check_number_of_points"""
     ),
@@ -101,9 +138,8 @@ ESTIMATION = {
         constant noconstant emas_drop emas_max_iter emas_tolf"""
     ),
     **_of_sampler(
-        """mh_nblocks mh_nblck mh_drop mh_jscale mh_init_scale mh_init_scale_factor mh_tune_jscale
-        mh_tune_guess mh_conf_sig mh_recover mcmc_jumping_covariance sub_draws posterior_max_subsample_draws
-        posterior_sampling_method posterior_sampler_options load_results_after_load_mh nodiagnostic
+        """mh_tune_guess posterior_sampling_method posterior_sampler_options load_results_after_load_mh
+        nodiagnostic
         no_posterior_kernel_density taper_steps geweke_interval raftery_lewis_diagnostics raftery_lewis_qrs
         brooks_gelman_plotrows mh_initialize_from_previous_mcmc mh_initialize_from_previous_mcmc_directory
         mh_initialize_from_previous_mcmc_record mh_initialize_from_previous_mcmc_prior"""

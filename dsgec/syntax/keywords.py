@@ -360,7 +360,7 @@ KEYWORDS: dict[str, Keyword] = {
     "estimation": _command(
         "estimation",
         Role.ESTIMATION,
-        "Finds the mode of the posterior or the likelihood, and smooths the data.",
+        "Finds the mode, smooths the data, and draws from the posterior.",
         estimation_options.ESTIMATION | _OF_DRAWS,
         lists=("var",),
     ),
@@ -384,6 +384,12 @@ KEYWORDS: dict[str, Keyword] = {
         "Draws the last decomposition again, for other variables or groups.",
         estimation_options.PLOT_SHOCK_DECOMPOSITION,
         lists=("var",),
+    ),
+    "model_comparison": _command(
+        "model_comparison",
+        Role.ANALYSIS,
+        "Gives the posterior probabilities of estimated models.",
+        {"marginal_density": local("text", "laplace", "Or `modifiedharmonicmean`, or `smc`.")},
     ),
     "stoch_simul": _command(
         "stoch_simul",
@@ -487,7 +493,7 @@ KEYWORDS: dict[str, Keyword] = {
         "command",
         "refused",
         "Other work with data.",
-        """method_of_moments smoother2histval model_comparison identification
+        """method_of_moments smoother2histval identification
         dynare_sensitivity sensitivity realtime_shock_decomposition
         initial_condition_decomposition squeeze_shock_decomposition prior_function
         posterior_function bvar_density bvar_forecast bvar_irf sbvar svar markov_switching ms_estimation

@@ -21,6 +21,7 @@ _STRAY_ENDING = re.compile(r"[,:][^\S\n]*\n\s*(?=[^\W\d]|[#\[])")
 _FORMS = {
     "declaration": "a declaration reads `var c $C$ (long_name='Consumption') k;`",
     "command": "a command reads `stoch_simul(order=1, irf=20) y c;`",
+    "comparison_command": "it reads `model_comparison(marginal_density=laplace) sticky(0.7) flexible(0.3);`",
     "selection": "name the equations, as in `('Euler', sector='a', [type='b', country='c'])`",
     "assignment": "an assignment reads `name = expression;`",
     "model_item": "an equation reads `expression = expression;`",

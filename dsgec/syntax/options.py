@@ -118,6 +118,7 @@ EXAMPLES = {
     "word": "a number or a name",
     "name?": "a name",
     "row": "a whole number, such as 20",
+    "share?": "a share, such as 0.25",
     "flag": "no value",
     "expression": "an expression",
 }
@@ -191,12 +192,20 @@ def _truth(text: str) -> bool:
     return text.lower() == "true"
 
 
-_BARE: dict[str, Any] = {"flag": True, "any": True, "band": (6.0, 32.0), "names?": (), "name?": "default"}
+_BARE: dict[str, Any] = {
+    "flag": True,
+    "any": True,
+    "band": (6.0, 32.0),
+    "names?": (),
+    "name?": "default",
+    "share?": 0.33,
+}
 _READERS: dict[str, Callable[[str], Any]] = {
     "flag": _truth,
     "any": str,
     "count": _count,
     "number": _number,
+    "share?": _number,
     "counts": _counts,
     "band": _band,
     "names": _words,

@@ -165,6 +165,9 @@ class _Parser:
             length = tree.Option(at, "periods", head._replace(text=head.text.replace("=", " ")))
             return tree.Command(at, keyword, self._options("simul", [length]))
         head = self._cut_at_keyword(head) if spec.form != "block" else self._cut_after_options(keyword, head)
+        if keyword == "model_comparison":
+            given, models = self._build(head, "comparison_command") or ([], ())
+            return tree.Command(at, keyword, self._options(keyword, given), models=tuple(models))
         if keyword in _SELECTING:
             chosen = self._selection(head)
             names = ()

@@ -169,6 +169,7 @@ class Command(NamedTuple):
     options: Options
     names: tuple[Name, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
+    models: tuple[tuple[Name, float], ...] = ()  # Of `model_comparison`, each with its prior weight.
 
 
 class Broken(NamedTuple):

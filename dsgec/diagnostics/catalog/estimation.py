@@ -16,6 +16,10 @@ ENTRIES = {
     "no-likelihood": Entry(3, "The Kalman filter overflows at the given values."),
     "unit-root-in-filter": Entry(5, "A model with a unit root needs `diffuse_filter` or `lik_init=2`."),
     "mode-not-found": Entry(6, "The search for the mode ended at a point that is no peak."),
+    "sampler-failed": Entry(6, "A sampler finds no point to start from, or does not get to the posterior."),
+    "no-earlier-draws": Entry(
+        3, "`load_mh_file` finds no finished run on this posterior that it can extend."
+    ),
     "at-estimates": Entry(WARNING, "A command on the way has put other values in place of the calibration."),
     "data-far-from-model": Entry(
         WARNING, "A series' mean or scale is far from the model's, or the data are too few to tell much."
@@ -33,5 +37,17 @@ ENTRIES = {
     ),
     "flat-posterior": Entry(
         WARNING, "The Hessian at the mode is not positive definite along these quantities."
+    ),
+    "chains-disagree": Entry(WARNING, "R-hat is too high for these quantities."),
+    "few-effective-draws": Entry(WARNING, "The draws say too little of these quantities."),
+    "divergences": Entry(WARNING, "Many trajectories of NUTS broke down, so it may miss a region."),
+    "peak-not-visited": Entry(WARNING, "The search has found a high peak that no draw came near."),
+    "rough-density": Entry(WARNING, "A log marginal density is too uncertain to compare models by."),
+    "mean-unsolved": Entry(WARNING, "The model has no likelihood at the posterior mean."),
+    "sampling-progress": Entry(
+        WARNING, "A note of where a sampler starts, or of what `--resume` would find."
+    ),
+    "doubtful-comparison": Entry(
+        WARNING, "A compared model has other data, unsound draws, or has changed since it was estimated."
     ),
 }

@@ -15,5 +15,6 @@ ENTRIES = {
     ),
     "nothing-to-draw": Entry(WARNING, "One of the results that share a figure has no line in it."),
     "no-results": Entry(3, "A folder given to `dsgec compare` holds no impulse responses and no path."),
+    "needs-arviz": Entry(2, "`to_arviz()` needs ArviZ, which a plain install leaves out."),
     "needs-pandas": Entry(2, "`to_frame()` needs pandas, which a plain install leaves out."),
 }

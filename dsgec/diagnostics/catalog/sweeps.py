@@ -3,7 +3,9 @@
 from dsgec.diagnostics.catalog import WARNING, Entry
 
 ENTRIES = {
-    "cannot-resume": Entry(2, "The unfinished sweep in the folder is of another model or another request."),
+    "cannot-resume": Entry(
+        2, "The sweep or the draws in the folder are of another file or request, or damaged."
+    ),
     "worker-lost": Entry(1, "A local worker ended, or one task ended several workers of a cluster."),
     "cluster-missing": Entry(2, "`--scheduler` needs the `cluster` extra, which installs Dask."),
     "cluster-unreachable": Entry(1, "No Dask scheduler answers at the address, or it went away."),

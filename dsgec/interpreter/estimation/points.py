@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import orjson
@@ -138,9 +139,8 @@ def read_mode_file(
     if path.stem.endswith("_mode") and not origin.files.exists(path):
         hint = "Dynare writes this file, and dsgec a mode.mat among its results: copy that here, and name it"
         raise error("file-not-found", f"cannot find the mode file {name}", at, hint=hint)
+    variables = read_mat_variables(session, path, at, "`mode_file`")
     try:
-        content = origin.files.read(path, at)
-        variables = matfile.read(content, path.name, at, as_doubles=True) if matfile.is_mat(content) else {}
         names = list(texts(variables["parameter_names"])) if "parameter_names" in variables else []
     except Fault as failure:
         raise failure.unknown(at).refusal("`mode_file`") from None
@@ -156,6 +156,15 @@ def read_mode_file(
         )
         raise _bad_mode_file(cause, at)
     return {quantity.name: number for quantity, number in zip(quantities, numbers)}
+
+
+def read_mat_variables(session: Session, path: Path, at: Location, option: str) -> Mapping[str, Any]:
+    """Reads the MAT-file that an option names. A file of another kind has no variables."""
+    content = session.program.origin.files.read(path, at)
+    try:
+        return matfile.read(content, path.name, at, as_doubles=True) if matfile.is_mat(content) else {}
+    except Fault as failure:
+        raise failure.unknown(at).refusal(option) from None
 
 
 def saved_name(quantity: Quantity) -> str:

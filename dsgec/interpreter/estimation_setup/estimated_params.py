@@ -24,13 +24,14 @@ _PRIOR_FORM = (
 
 @dataclass(frozen=True)
 class Line:
-    """One quantity's settings. A number that is not given is NaN."""
+    """One quantity's settings. A number that is not given is NaN. `jump` is its own `mh_jscale`."""
 
     quantity: Quantity
     start: float = math.nan
     lower: float = math.nan
     upper: float = math.nan
     prior: Prior | None = None
+    jump: float = math.nan
 
 
 class EstimatedParams:
@@ -153,7 +154,7 @@ class EstimatedParams:
         line = Line(quantity, start, lower, upper)
         if not has_prior:
             return line
-        numbers = [self._number(field, quantity) for field in after] + [math.nan] * 2
+        numbers = [self._number(field, quantity) for field in after] + [math.nan] * 3
         try:
             prior = make_prior(self._shape(fields[shape]), *numbers[:4])
         except PriorError as failure:
@@ -167,7 +168,7 @@ class EstimatedParams:
             cause = f"this prior keeps `{quantity.name}` above 0"
             hint = "to allow any correlation, add `-1, 1` after its deviation"
             self.warn(replace(warning("possible-typo", cause, quantity.at, hint=hint), severity="note"))
-        return replace(line, prior=prior)
+        return replace(line, prior=prior, jump=numbers[4])
 
     def _shape(self, field: tree.Expression | None) -> str:
         """Gives the shape that a field names, or nothing if it is a value."""

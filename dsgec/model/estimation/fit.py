@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import Diagnostic, error, listing, warning
+from dsgec.diagnostics import Diagnostic, Error, error, listing, warning
 from dsgec.estimation.curvature import Curvature, curvature
 from dsgec.estimation.mode import Mode, find_mode
 from dsgec.model.estimation.posterior import Evaluation, Posterior
@@ -42,6 +42,17 @@ class Fit:
         """Evaluates the posterior at a point at which it is not zero."""
         evaluation = or_raise(posterior.evaluate(point))
         return cls(posterior, point, evaluation, posterior.log_density_and_gradient(point)[1])
+
+    @classmethod
+    def at_end_of(cls, posterior: Posterior, mode: Mode) -> "Fit":
+        """Evaluates the posterior where a search has ended. It keeps the search only if that is a peak."""
+        point = mode.point.copy()
+        if not posterior.priors:  # The likelihood is the same for either sign of a standard deviation.
+            is_deviation = np.array([quantity.part in DEVIATIONS for quantity in posterior.quantities])
+            flipped = is_deviation & (point < 0) & (-point <= posterior.upper)
+            point[flipped] *= -1
+        fit = cls.at(posterior, point)
+        return replace(fit, search=mode) if mode.has_converged or mode.is_at_cliff else fit
 
     @property
     def standard_errors(self) -> Array:
@@ -109,6 +120,16 @@ class Fit:
             hint = "calibrate one of them, or give it an informative prior"
             yield warning("flat-posterior", cause, quantities[group[0]].at, hint=hint, notes=notes)
 
+    def unconverged(self, mode: Mode) -> Error:
+        """Makes the error for a search that has ended here, at a point that is no peak."""
+        names = self.posterior.names
+        steepest = np.argsort(-np.abs(np.nan_to_num(self.gradient, nan=np.inf)) * self.posterior.scale)[:5]
+        values = listing(f"`{names[row]}` = {self.point[row]:.6g}" for row in steepest)
+        cause = f"the search for the mode did not converge in {mode.evaluations:,} evaluations"
+        notes = [f"it reached a log density of {mode.value:.4f}, which is steepest in {values}"]
+        hint = "the density may rise without end: give these bounds or tighter priors, or start elsewhere"
+        return error("mode-not-found", cause, hint=hint, notes=notes)
+
     def _at_cliff(self) -> Diagnostic:
         """Names the quantities in which a small step uphill leaves the model without a solution."""
         posterior = self.posterior
@@ -132,34 +153,13 @@ class Fit:
         return listing(f"`{self.posterior.names[row]}`" for row in rows)
 
 
-def search(posterior: Posterior, on_step: Callable[[int, float], Any] | None = None) -> Fit:
-    """Finds the mode, from the posterior's start.
+def search(posterior: Posterior, on_step: Callable[[int, float], Any] | None = None) -> Mode:
+    """Searches for the mode, from the posterior's start.
 
     Args:
         on_step: Hears the number of evaluations so far, and the best log posterior.
-
-    Raises:
-        Error: `mode-not-found`, if the search ends at a point that is no peak.
     """
-    mode = find_mode(
-        posterior.log_density_and_gradient,
-        posterior.start,
-        posterior.lower,
-        posterior.upper,
-        scale=posterior.scale,
-        on_step=on_step,
+    objective = posterior.log_density_and_gradient
+    return find_mode(
+        objective, posterior.start, posterior.lower, posterior.upper, scale=posterior.scale, on_step=on_step
     )
-    point = mode.point.copy()
-    if not posterior.priors:  # The likelihood is the same for either sign of a standard deviation.
-        is_deviation = np.array([quantity.part in DEVIATIONS for quantity in posterior.quantities])
-        flipped = is_deviation & (point < 0) & (-point <= posterior.upper)
-        point[flipped] *= -1
-    fit = replace(Fit.at(posterior, point), search=mode)
-    if mode.has_converged or mode.is_at_cliff:
-        return fit
-    steepest = np.argsort(-np.abs(np.nan_to_num(fit.gradient, nan=np.inf)) * posterior.scale)[:5]
-    values = listing(f"`{posterior.names[row]}` = {point[row]:.6g}" for row in steepest)
-    cause = f"the search for the mode did not converge in {mode.evaluations:,} evaluations"
-    notes = [f"it reached a log density of {mode.value:.4f}, which is steepest in {values}"]
-    hint = "the density may rise without end: give these bounds or tighter priors, or start elsewhere"
-    raise error("mode-not-found", cause, hint=hint, notes=notes)

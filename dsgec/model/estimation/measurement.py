@@ -1,5 +1,6 @@
 """How the data meet the model:  observation = steady state + slope * row + deviation + error."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -46,10 +47,24 @@ class Sample:
         counts = np.count_nonzero(~np.isnan(self.values), axis=0)
         return np.nansum(self.values, axis=0) / np.maximum(counts, 1)
 
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 of the values."""
+        return _digest(self.values)
+
+    def digest_after(self, presample: int) -> str:
+        """Hashes the values that a likelihood counts, whatever the order of the series."""
+        of_series = sorted(_digest(series) for series in self.values[presample:].T)
+        return hashlib.sha256("".join(of_series).encode()).hexdigest()
+
     def period_name(self, period: int) -> str:
         """Names a period, counted from 0, as the user can find it in the data."""
         row = f"row {self.first_row + period} of the data"
         return f"{self.labels[period]} ({row})" if self.labels else row
+
+
+def _digest(values: Array) -> str:
+    return hashlib.sha256(np.nan_to_num(values, nan=np.inf).astype("<f8").tobytes()).hexdigest()
 
 
 class InitialState(NamedTuple):

@@ -42,6 +42,11 @@ class Quantity(NamedTuple):
     rows: tuple[int, ...]
     at: Location
 
+    @property
+    def field(self) -> str:
+        """Its path below a field such as `oo_.posterior_mean`."""
+        return f"{self.part.name.lower()}.{'_'.join(self.written)}"
+
 
 @dataclass(frozen=True, eq=False)
 class Covariances:
@@ -56,6 +61,9 @@ class CovarianceMap:
 
     D holds the standard deviations and C the correlations, whether estimated or calibrated. F holds the
     calibrated covariances, which do not move with D.
+
+    Attributes:
+        varies: Marks the rows whose variance is estimated, or calibrated above 0.
     """
 
     def __init__(
@@ -68,6 +76,8 @@ class CovarianceMap:
         self._calibrated = calibrated
         variances = calibrated.matrix.diagonal()
         self._deviations = np.sqrt(variances)
+        self.varies = variances > 0
+        self.varies[self._rows] = True
         self._fixed = calibrated.matrix - np.diag(variances)
         self._correlation = np.eye(len(variances))
         given = self.correlations(np.zeros(len(quantities)))

@@ -1,5 +1,6 @@
 """What the data say of the model's variables and shocks, in the user's units and by name."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,16 @@ from dsgec.estimation.smoother import Smoothed, decompose, smooth
 from dsgec.estimation.state_space import FilterError
 from dsgec.model.estimation.explanations import explain_filter
 from dsgec.model.estimation.measurement import FilterInput, Sample
+from dsgec.model.failure import or_raise
+from dsgec.model.solution import PerturbationSolution, SolveOptions, solve_around
+from dsgec.results.forecast import Forecast, forecast
+
+
+def solution_of(filter_input: FilterInput) -> PerturbationSolution:
+    """Gives the filter's solution in the form that other commands take."""
+    measurement = filter_input.measurement
+    options = SolveOptions(loglinear=measurement.loglinear, qz_criterium=measurement.criterium)
+    return or_raise(solve_around(filter_input.solution.steady, options))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +94,18 @@ class Smoothing:
         for _ in range(horizon):
             deviations = deviations[:, space.states] @ space.on_states.T
         return self.in_levels(deviations, horizon)
+
+    def forecast(
+        self, solution: PerturbationSolution, variables: Sequence[str], periods: int, confidence: float
+    ) -> Forecast:
+        """Forecasts from the last smoothed period. As in Dynare, the bands reflect future shocks only."""
+        rule = solution.rule
+        rows = solution.rows(variables)
+        start = rule.steady_state + self.in_deviations.variables[-1]
+        bands = forecast(rule, start, periods, confidence=confidence, rows=rows, pruning=False)
+        zero = np.zeros((periods, len(start)))
+        shift = (self.in_levels(zero, self.sample.periods) - rule.steady_state)[:, rows]
+        return Forecast(bands.mean + shift, bands.lower + shift, bands.upper + shift)
 
     def parts(self, *, from_period_two: bool = False) -> Array:
         """Splits the declared variables' deviations into each random shock's part, and the initial part.

@@ -19,15 +19,15 @@ MOST_STACKED = 20
 class Curve(NamedTuple):
     """Curves with the same label look the same in all panels. Those without one have no key.
 
-    A "line" joins the points, and "markers" do not. A "rule" is an upright line at each x, and "crosses"
-    mark each x at the foot of the panel. Those two ignore y.
+    A "line" joins the points, as does a "thin" one, and "markers" do not. A "rule" is an upright line at
+    each x, and "crosses" mark each x at the foot of the panel. Those two ignore y.
     """
 
     label: str
     x: Array
     y: Array
     band: tuple[Array, Array] | None = None
-    style: Literal["line", "markers", "rule", "crosses"] = "line"
+    style: Literal["line", "thin", "markers", "rule", "crosses"] = "line"
 
 
 class Panel(NamedTuple):

@@ -200,14 +200,14 @@ def _panel(axes: Axes, panel: Panel, labels: Sequence[str], over: str) -> dict[s
         look = labels.index(curve.label)
         x, y = _thinned(curve)
         colour = _COLOURS[look % len(_COLOURS)]
-        if curve.style != "line":
+        if curve.style not in ("line", "thin"):
             handles[curve.label] = _marks(axes, curve, colour, _DASHES[look % len(_DASHES)])
             continue
         if curve.band:  # Opaque, as EPS has no transparency.
             pale = tuple(0.78 + 0.22 * part for part in to_rgb(colour))
             lower, upper = map(drawable, curve.band)
             axes.fill_between(curve.x, lower, upper, color=pale, linewidth=4 if len(x) == 1 else 0)
-        is_short = len(x) < 400
+        is_short = len(x) < 400 and curve.style == "line"
         dashes = _DASHES[look % len(_DASHES)] if is_short else "-"
         weight = 1.3 if is_short else 0.6
         (handles[curve.label],) = axes.plot(

@@ -44,12 +44,12 @@ def prior_charts(
     """Charts each quantity's prior, from values and the density at each, with its start and mode."""
     panels = []
     for name, (values, density) in densities.items():
-        curves = [Curve("prior", values, _without_spikes(density))]
-        for label, marks in (("start", start), ("mode", mode or {})):
-            if name in marks:
-                curves.append(_marks(label, np.array([marks[name]]), "rule"))
+        curves = [Curve("prior", values, without_spikes(density))]
+        for label, values_by_name in (("start", start), ("mode", mode or {})):
+            if name in values_by_name:
+                curves.append(marks(label, np.array([values_by_name[name]]), "rule"))
         panels.append(Panel(about.title(name), "density", curves, 0.0))
-    return _named("priors", Panels("Priors", "", "", panels))
+    return named_chart("priors", Panels("Priors", "", "", panels))
 
 
 def slice_charts(slices: Mapping[str, Slice], mode: Mapping[str, float], *, about: About = _PLAIN) -> Charts:
@@ -61,12 +61,12 @@ def slice_charts(slices: Mapping[str, Slice], mode: Mapping[str, float], *, abou
         for label, heights in (("log posterior", log_posterior), ("log likelihood", log_likelihood)):
             if heights is not None:
                 curves.append(Curve(label, values, _less_that_at(mode[name], values, heights)))
-        curves.append(_marks("mode", np.array([mode[name]]), "rule"))
+        curves.append(marks("mode", np.array([mode[name]]), "rule"))
         if not has_solution.all():
-            curves.append(_marks("no solution", values[~has_solution], "crosses"))
+            curves.append(marks("no solution", values[~has_solution], "crosses"))
         panels.append(Panel(about.title(name), "change from the mode", curves))
     note = "One quantity moves in each panel, and the others stay at the mode."
-    return _named("mode_check", Panels("Around the mode", note, "", panels))
+    return named_chart("mode_check", Panels("Around the mode", note, "", panels))
 
 
 def smoothed_charts(
@@ -80,7 +80,7 @@ def smoothed_charts(
         if name in data:
             curves.append(Curve("data", periods, data[name], style="markers"))
         panels.append(Panel(about.title(name), about.unit(name), curves))
-    return _named("smoothed", _over_time("Smoothed variables", panels, dates))
+    return named_chart("smoothed", over_time("Smoothed variables", panels, dates))
 
 
 def shock_charts(shocks: Series, *, dates: Sequence[str] = (), about: About = _PLAIN) -> Charts:
@@ -89,7 +89,7 @@ def shock_charts(shocks: Series, *, dates: Sequence[str] = (), about: About = _P
     for name, path in shocks.items():
         curve = Curve("", _periods(path, dates), path)
         panels.append(Panel(about.title(name), "", [curve], 0.0))
-    return _named("smoothed_shocks", _over_time("Smoothed shocks", panels, dates))
+    return named_chart("smoothed_shocks", over_time("Smoothed shocks", panels, dates))
 
 
 def decomposition_charts(
@@ -134,7 +134,7 @@ def _main_parts(parts: Mapping[str, Series]) -> list[str]:
     return [shocks[index] for index in sorted(largest)]
 
 
-def _without_spikes(density: Array) -> Array:
+def without_spikes(density: Array) -> Array:
     """Leaves out an end where the density soars, which would flatten all the rest."""
     shown = np.array(density, dtype=float)
     for end, neighbour in ((0, 1), (-1, -2)):
@@ -149,7 +149,8 @@ def _less_that_at(mode: float, values: Array, heights: Array) -> Array:
     return np.where(is_finite, heights - at_mode, np.nan)
 
 
-def _marks(label: str, places: Array, style: Literal["rule", "crosses"]) -> Curve:
+def marks(label: str, places: Array, style: Literal["rule", "crosses"]) -> Curve:
+    """Makes a curve that marks places on the horizontal axis."""
     return Curve(label, places, np.full(len(places), np.nan), style=style)
 
 
@@ -159,10 +160,12 @@ def _periods(path: Array, dates: Sequence[str]) -> Array:
     return np.arange(1, len(path) + 1)
 
 
-def _over_time(title: str, panels: Sequence[Panel], dates: Sequence[str]) -> Panels:
+def over_time(title: str, panels: Sequence[Panel], dates: Sequence[str]) -> Panels:
+    """Lays out panels whose horizontal axis is the sample."""
     columns = 1 if len(panels) == 1 else 2  # A sample is long, so its panels are wide.
     return Panels(title, "", "period", panels, columns, tuple(dates))
 
 
-def _named(file: str, chart: Panels) -> Charts:
+def named_chart(file: str, chart: Panels) -> Charts:
+    """Gives a chart the name of its file, and drops an empty one."""
     return [(file, chart)] if chart.panels else []

@@ -19,7 +19,7 @@ def html_table(
     rows = [
         (
             [_label(part) for part in (row if isinstance(row, tuple) else (row,))],
-            [number(v, decimals) for v in own],
+            [number(value, table.decimals.get(name, decimals)) for name, value in zip(table.columns, own)],
         )
         for row, own in zip(table.rows[:most_rows], values)
     ]

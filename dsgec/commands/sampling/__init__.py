@@ -1,0 +1,1 @@
+"""The part of `estimation` that draws from the posterior."""
