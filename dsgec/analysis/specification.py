@@ -41,7 +41,7 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
     items = gather(statements, symbols, collector)
     blocks = [s for s in statements if isinstance(s, tree.Block | tree.Command)]
     models = [block for block in blocks if block.keyword == "model"]
-    if not models:
+    if not models and not _only_compares(blocks):
         collector.stop_on_errors()
         hint = "write the equations between `model;` and `end;`"
         raise error("no-model", "this file has no `model` block", source.locate(0), hint=hint)
@@ -62,7 +62,7 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
     collector.stop_on_errors()
 
     options = {k: v for b in blocks if b.keyword in ("model", "model_options") for k, v in b.options.items()}
-    location = source.locate(models[0].at, len("model"))
+    location = source.locate(models[0].at, len("model")) if models else source.locate(0)
     model = Specification(
         source,
         graph,
@@ -74,10 +74,16 @@ def analyse(statements: Statements, source: Source, warn: Warn) -> Specification
         location,
         observed.observed_names(statements),
     )
-    checks.check_structure(model, collector)
+    if models:
+        checks.check_structure(model, collector)
     checks.check_bounds(model, collector, are_enforced=any("lmmcp" in block.options for block in blocks))
     collector.stop_on_errors()
     return model
+
+
+def _only_compares(blocks: Sequence[tree.Block | tree.Command]) -> bool:
+    """Tells whether a file only compares other files' models, and so needs none of its own."""
+    return {block.keyword for block in blocks} == {"model_comparison"}
 
 
 def _slips(

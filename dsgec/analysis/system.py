@@ -9,6 +9,7 @@ from typing import NamedTuple
 from dsgec.analysis.graph import Node, leaves, ordered
 from dsgec.analysis.model import ModelEquation, Specification
 from dsgec.analysis.printing import dated
+from dsgec.diagnostics import error
 
 
 class Auxiliary(NamedTuple):
@@ -129,6 +130,9 @@ def transform(model: Specification, *, certain: bool = False) -> System:
     Returns:
         The new equations, and the auxiliary variables that they need.
     """
+    if not model.equations:
+        hint = "a file that only compares models is for `dsgec run`"
+        raise error("no-model", "this file has no `model` block", model.source.locate(0), hint=hint)
     return _Transformation(model, certain).system()
 
 

@@ -15,7 +15,7 @@ class Estimate(Result):
     """The result of `estimation`. After sampling, `estimate["draws"][name]` is (chains, draws)."""
 
     def to_frame(self) -> Any:
-        """Makes a pandas DataFrame with the columns of `draws.csv`, and the chain and the draw as its index."""
+        """Makes a pandas DataFrame with the columns of `draws.csv`, indexed by chain and draw."""
         self._need_draws()
         pandas = _imported("pandas", "to_frame")
         columns = {"log_posterior": self["draw_statistics"]["log_posterior"], **self["draws"]}

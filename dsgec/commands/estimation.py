@@ -235,4 +235,5 @@ def _predictive(of_bands: "BandsResult", options: EstimationOptions) -> Forecast
     parts = band.spread.mean, band.spread.hpd_low, band.spread.hpd_high
     mean, lower, upper = (dict(zip(of_bands.wanted.variables, part)) for part in parts)
     own_options = ForecastOptions(options.forecast, of_bands.probability, options.nograph)
-    return ForecastResult(own_options, mean, lower, upper, of_bands.about)
+    note = f"The bands reflect the draws and future shocks. {of_bands.caveat}".strip()
+    return ForecastResult(own_options, mean, lower, upper, of_bands.about, note=note)

@@ -1,7 +1,7 @@
 """`forecast`: where the last solution leads from the steady state or from `histval`, with bands."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -87,6 +87,7 @@ class ForecastResult(Result):
     lower: Paths
     upper: Paths
     about: About
+    note: str = field(default="", kw_only=True)
 
     record_file = "forecast.json"
 
@@ -94,7 +95,8 @@ class ForecastResult(Result):
         bands = {"mean": self.mean, "lower": self.lower, "upper": self.upper}
         tables = {name: Table.of_series(paths) for name, paths in bands.items()}
         title = f"Forecast (its {100 * self.options.conf_sig:g}% bands are in forecast.csv)"
-        yield Tabulated(title, Table.stacked("series", tables), "forecast.csv", [tables["mean"]])
+        notes = [self.note] if self.note else []
+        yield Tabulated(title, Table.stacked("series", tables), "forecast.csv", [tables["mean"]], notes)
         yield Figures(self._charts, is_asked_for=not self.options.nograph)
 
     def record(self) -> Record:
@@ -111,5 +113,5 @@ class ForecastResult(Result):
         for name, mean in self.mean.items():
             curve = Curve("", periods, mean, (self.lower[name], self.upper[name]))
             panels.append(Panel(self.about.title(name), self.about.unit(name), [curve]))
-        note = f"The mean, and the {100 * self.options.conf_sig:g}% band."
+        note = f"The mean, and the {100 * self.options.conf_sig:g}% band. {self.note}".strip()
         yield "forecast", Panels("Forecast", note, "period", panels)

@@ -47,22 +47,18 @@ class BandsResult(Result):
 
     Attributes:
         probability: That of the intervals of highest density.
-        is_sound: Whether the draws behind them are.
+        caveat: Says so if the draws behind them are not sound.
         dates: Those of the sample's periods, if the data have any.
     """
 
     bands: Bands
     wanted: Wanted
     probability: float
-    is_sound: bool
+    caveat: str
     about: About
     dates: tuple[str, ...]
 
     record_file = "bands.json"
-
-    @property
-    def caveat(self) -> str:
-        return "" if self.is_sound else "The draws are not sound."
 
     def sections(self) -> Iterator[Section]:
         by_kind = self.bands.by_kind
@@ -92,7 +88,7 @@ class BandsResult(Result):
         record: Record = {
             "draws": self.bands.used,
             "hpd_probability": self.probability,
-            "is_sound": self.is_sound,
+            "is_sound": not self.caveat,
         }
         for kind, band in self.bands.by_kind.items():
             record[kind] = {name: _by_label(band, getattr(band.spread, name)) for name in _STATISTICS}

@@ -114,7 +114,9 @@ class PosteriorResult(Result):
         """Draws each prior against its posterior, and the chains' traces."""
         sampled = self.sampled
         names = sampled.names
-        posteriors = dict(zip(names, self._densities))
+        posteriors = {
+            name: (values[::2], heights[::2]) for name, (values, heights) in zip(names, self._densities)
+        }
         spans = []
         for prior, (values, _) in zip(self.fit.posterior.priors, self._densities):
             # A much wider prior would squeeze the posterior into a line.
@@ -125,8 +127,7 @@ class PosteriorResult(Result):
             spans.append((values[0], values[-1], *ends))
         priors = estimation_charts.prior_densities(self.fit.posterior, spans)
         mode = named(names, self.fit.point) if self.fit.is_at_mode else {}
-        caveat = "The draws are not sound." if sampled.doubts else ""
-        yield from charts.posterior_charts(priors, posteriors, mode, caveat)
+        yield from charts.posterior_charts(priors, posteriors, mode, sampled.caveat)
         if sampled.sampler != "smc":  # Particles have no order in time.
             step = math.ceil(sampled.draws.length / _MOST_TRACED)
             traces = {

@@ -119,7 +119,7 @@ def _bands(
         )
     about = about_solution(solution_of(fit.evaluation.filter_input))
     dates = fit.posterior.measurement.sample.labels
-    return BandsResult(outcome, wanted, sampled.probability, not sampled.doubts, about, dates)
+    return BandsResult(outcome, wanted, sampled.probability, sampled.caveat, about, dates)
 
 
 def _in_place_of(command: Command, run: Run, sampled: Sampled) -> list[str]:

@@ -70,6 +70,11 @@ class Sampled:
         """Each reason why the draws cannot be taken for the posterior. A sound run has none."""
         return (*self._unmixed(), *self._divergent(), *self._unvisited())
 
+    @property
+    def caveat(self) -> str:
+        """A sentence for all that rests on unsound draws, and else nothing."""
+        return "The draws are not sound." if self.doubts else ""
+
     def rough_densities(self) -> Iterator[Diagnostic]:
         """Warns of each log marginal density that is too uncertain to compare models by."""
         hint = "take more draws with `--draws`"

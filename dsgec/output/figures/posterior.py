@@ -41,7 +41,7 @@ def trace_charts(traces: Mapping[str, Array], step: int) -> Charts:
         panels.append(
             Panel(name, "", [Curve(f"chain {n}", draws, chain, style="thin") for n, chain in numbered])
         )
-    note = "Chains that agree overlap, and none drifts." + (
+    note = "The chains should overlap, and none should drift." + (
         f" One draw in {step} is shown." if step > 1 else ""
     )
     return named_chart("traces", Panels("Traces", note, "draw", panels, columns=min(len(panels), 2)))
