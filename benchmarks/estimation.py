@@ -62,22 +62,38 @@ def peak_bytes(function: Callable[[Array], object], point: Array) -> int:
     return peak
 
 
-def race(file: Path) -> None:
-    """Takes turns with Dynare, since a machine's speed drifts."""
+def lay_out(file: Path, folder: Path | str, options: str = "") -> str:
+    """Copies a file's data to `folder`, with a job.mod in which Dynare times its posterior.
+
+    Returns:
+        The file up to its first `estimation`. That has these options or its own, and the default draws.
+    """
     text = file.read_text("latin-1")
     command = ESTIMATION.search(text) or sys.exit(f"{file} has no estimation")
-    options = OWN_OPTIONS.sub("", command[1]).strip().rstrip(",")
-    job = f"{text[: command.start()]}estimation({options}, {NO_SEARCH});\n"
+    options = OWN_OPTIONS.sub("", options or command[1]).strip().rstrip(",")
+    head = f"{text[: command.start()]}estimation({options}"
+    for data in file.parent.iterdir():
+        if data.suffix in (".csv", ".m", ".mat", ".xls", ".xlsx"):
+            shutil.copyfile(data, Path(folder, data.name))
+    Path(folder, "job.mod").write_text(f"{head}, {NO_SEARCH});\n{LOOP}", "latin-1")
+    return f"{head});\n"
+
+
+def time_dynare(folder: Path | str) -> tuple[float, float]:
+    """Gives the seconds that Dynare takes for one value of the posterior, and minus that value."""
+    output = measure(dynare([]), folder).output
+    taken, loss = re.findall(r"^median (\S+) loss (\S+)", output, re.M)[0]
+    return float(taken), float(loss)
+
+
+def race(file: Path) -> None:
+    """Takes turns with Dynare, since a machine's speed drifts."""
     with tempfile.TemporaryDirectory() as folder:
-        for data in file.parent.iterdir():
-            if data.suffix in (".csv", ".m", ".mat", ".xls", ".xlsx"):
-                shutil.copyfile(data, Path(folder, data.name))
-        Path(folder, "job.mod").write_text(job + LOOP, "latin-1")
+        lay_out(file, folder)
         posterior = dsgec.load(Path(folder, "job.mod")).posterior()
         rounds = []
         for _ in range(ROUNDS):
-            output = measure(dynare([]), folder).output
-            peer, loss = map(float, re.findall(r"^median (\S+) loss (\S+)", output, re.M)[0])
+            peer, loss = time_dynare(folder)
             if abs(posterior.log_density(posterior.start) + loss) > 0.01:
                 sys.exit(f"the two posteriors of {file} differ")
             alone = seconds(posterior.log_density, posterior.start)

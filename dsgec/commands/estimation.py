@@ -126,7 +126,11 @@ def _search(posterior: Posterior, sampling: "Run | None") -> Mode:
     if sampling and sampling.search:
         return sampling.search
     with status_line("Searching for the mode") as show:
-        return search(posterior, lambda count, best: show(f"{count:,} evaluations, best {best:.4f}"))
+        return search(
+            posterior,
+            lambda count, best: show(f"{count:,} evaluations, best {best:.4f}"),
+            is_wide=sampling is not None,
+        )
 
 
 def _fit(
@@ -188,7 +192,7 @@ def _with_draws(
     fit = result.fit
     anchor = fit
     if sampling.needs_mode and not mode and not (fit if fit.curvature else fit.with_curvature()).is_at_mode:
-        mode = _search(fit.posterior, None)
+        mode = _search(fit.posterior, sampling)
         anchor = Fit.at_end_of(fit.posterior, mode)
     of_draws, of_bands = stage.sample(session, command, sampling, fit, anchor, mode, variables)
     return replace(

@@ -6,7 +6,7 @@
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -80,6 +80,7 @@ def find_mode(
     *,
     scale: Array,
     on_step: Callable[[int, float], None] | None = None,
+    far_starts: Sequence[Array] = (),
 ) -> Mode:
     """Maximises a function of k quantities within bounds. The same arguments always give the same result.
 
@@ -90,6 +91,7 @@ def find_mode(
         upper: The upper bounds, (k,). Any may be inf.
         scale: The rough size of each quantity's uncertainty, (k,). It may be off by orders of magnitude.
         on_step: Is told the number of evaluations and the best value so far, after each evaluation.
+        far_starts: More points to climb from, within the bounds. They need not have a solution.
 
     Raises:
         ValueError: If the start is outside the bounds, or the objective is not finite there.
@@ -101,7 +103,7 @@ def find_mode(
         raise ValueError("the start lies outside the bounds")
     with np.errstate(all="ignore"):
         search = _Search(whole, start, counter)
-        best = search.run()
+        best = search.run(far_starts)
         is_at_cliff = is_on_edge(search.surface, best.spot, best.units)
         spot = _onto_bounds(whole, best)
     has_converged = best.has_converged
@@ -162,7 +164,7 @@ class _Search:
         self._map = Coordinates(near_lower, near_upper)
         self._is_mapped = np.isfinite(near_lower) | np.isfinite(near_upper)
 
-    def run(self) -> _Top:
+    def run(self, far_starts: Sequence[Array]) -> _Top:
         first = self.surface.at(self._start)
         if first is None:
             raise ValueError("the objective or its gradient is not finite at the start")
@@ -176,9 +178,13 @@ class _Search:
         best = self._finish(rough)
 
         rng = np.random.default_rng(0)
-        for attempt in range(_FURTHER_STARTS):
+        for attempt in range(_FURTHER_STARTS + len(far_starts)):
             self.restarts += 1
-            rough = self._climb_roughly(self._random_start(best, attempt, rng), 100 + 25 * size)
+            if attempt < _FURTHER_STARTS:
+                point = self._random_start(best, attempt, rng)
+            else:
+                point = self._with_solution(far_starts[attempt - _FURTHER_STARTS])
+            rough = self._climb_roughly(point, 100 + 25 * size)
             if rough is None:
                 continue
             if rough.spot.value < best.spot.value + _CLEARLY_HIGHER:
@@ -208,6 +214,15 @@ class _Search:
                 return point
             spread *= 0.85
         return centre
+
+    def _with_solution(self, point: Array) -> Array:
+        """Moves a point toward the first start until it has a solution."""
+        for _ in range(6):
+            point = self._off_bounds(point)
+            if self.surface.at(point) is not None:
+                break
+            point = point + 0.3 * (self._start - point)
+        return point
 
     def _climb_roughly(self, point: Array, allowance: int) -> _Top | None:
         """Ascends in the unbounded coordinates. It gives None if the point has no solution."""

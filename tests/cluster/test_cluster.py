@@ -23,20 +23,25 @@ from dsgec.model.replications import Replications
 from dsgec.output.destination import Destination
 from dsgec.sweep.folder import write
 from dsgec.sweep.plan import prepare
-from tests.helpers import SMALL, bundled, edited, run
+from tests.estimate import small
+from tests.helpers import SMALL, bundled, edited, run, warned
 
 PATIENCE = 120
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-# A worker marks its folder at each finished task. One that finds `stall` there keeps its task until killed.
+# A worker marks its folder at each finished task. One that finds `stall` there hands in as many
+# tasks as that says, and keeps the next until it is killed.
 PRELOAD = """
 import pathlib, time
 from dsgec.parallel import pool
 
-def serve(*arguments, real=pool.serve):
+def serve(*arguments, real=pool.serve, done=[]):
     found = real(*arguments)
     pathlib.Path("worked").touch()
-    if pathlib.Path("stall").exists():
+    stall = pathlib.Path("stall")
+    if stall.exists() and len(done) >= int(stall.read_text("utf-8")):
+        pathlib.Path("stalled").touch()
         time.sleep(600)
+    done.append(True)
     return found
 
 pool.serve = serve
@@ -71,11 +76,14 @@ class Cluster:
         for name in names:
             wait_for(lambda log=self.folder / name / "log": b"Registered to" in log.read_bytes())
 
-    def losing(self, victim, work):
-        """The result of `work`, if `victim` is killed with a task in hand, after the other has done one."""
-        marks = [self.folder / name / "worked" for name in (victim, "survivor")]
+    def losing(self, victim, work, after=0):
+        """The result of `work`, if `victim` is killed with a task in hand, after the other has done one.
+
+        The victim first hands in `after` tasks.
+        """
+        marks = [self.folder / victim / "stalled", self.folder / "survivor" / "worked"]
         marks[1].unlink(missing_ok=True)
-        (self.folder / victim / "stall").touch()
+        (self.folder / victim / "stall").write_text(str(after), encoding="utf-8")
         with ThreadPoolExecutor(1) as thread:
             running = thread.submit(work)
             try:
@@ -149,6 +157,23 @@ def test_replications_lose_a_worker_and_give_the_serial_bits(cluster, tmp_path):
     shared = cluster.losing("second victim", lambda: work.run(400, 1, cluster.address))
     for field in fields(serial):
         assert getattr(shared, field.name).tobytes() == getattr(serial, field.name).tobytes()
+
+
+@pytest.mark.parametrize(("sampler", "draws"), [("nuts", 30), ("metropolis", 300), ("smc", 60)])
+def test_a_sampler_loses_a_worker_and_gives_the_serial_bits(sampler, draws, cluster, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    small.save()
+    text = small.sampling("mh_jscale=1, bayesian_irf, irf=2", f"{small.NORMAL_MU} rho, beta_pdf, 0.6, 0.1;")
+    posterior = small.posterior(text)
+    (tmp_path / "data.csv").unlink()
+
+    def numbers(scheduler):
+        with warned():
+            fit = posterior.estimate(draws, 5, sampler=sampler, chains=4, scheduler=scheduler)
+        return fit.to_frame().to_numpy().tobytes(), fit["bands"]["irfs"]["hpd_low"]["e"]["y"].tobytes()
+
+    cluster.add_workers(sampler)
+    assert cluster.losing(sampler, lambda: numbers(cluster.address), after=3) == numbers(None)
 
 
 def sweep_at(address, folder):

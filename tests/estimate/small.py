@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -135,3 +136,28 @@ def warnings_of(text):
 
 def near(expected, tolerance=1e-9):
     return pytest.approx(expected, rel=tolerance, abs=tolerance)
+
+
+# The data are linear in mu, so under this prior its posterior is normal.
+NORMAL_MU = "mu, normal_pdf, 1.8, 0.1;"
+
+
+def sampling(options="", estimated=NORMAL_MU, **parts):
+    """Makes a file that asks for draws."""
+    return file(estimated, options, **parts).replace("mh_replic=0, " if options else ", mh_replic=0", "")
+
+
+def posterior_of_mu():
+    """Gives its distribution under `NORMAL_MU`, and the log marginal density."""
+    gaps, variance, _ = Twin(mu=1.8).of_data(DATA)
+    slopes = np.tile([2.0, 1.0], len(DATA))
+    weights = np.linalg.solve(variance, slopes)
+    precision = weights @ slopes + 0.1**-2
+    log_mass = stats.multivariate_normal(cov=variance + 0.1**2 * np.outer(slopes, slopes)).logpdf(gaps)
+    return stats.norm(1.8 + weights @ gaps / precision, precision**-0.5), log_mass
+
+
+def read_draws(folder="out"):
+    """Reads draws.csv to the last digit, which older versions of pandas do not."""
+    table = pd.read_csv(Path(folder, "draws.csv"), dtype=str).map(float)
+    return table.astype({"chain": int, "draw": int})

@@ -15,10 +15,10 @@ from dsgec.arrays import Array
 from dsgec.estimation.coordinates import Coordinates
 from dsgec.estimation.priors import JointPrior
 from dsgec.estimation.samplers.base import Share, Target, Unbounded
+from dsgec.estimation.samplers.mixture import Mixture
 from dsgec.estimation.samplers.trajectories import Phase, leapfrog
 
 _POINTS_A_TASK = 100
-_FREEDOM = 7  # Of the t distribution of independent proposals.
 _MOST_STEPS = 16
 
 
@@ -76,19 +76,10 @@ def carry_out(
 
 
 def independent(own: Particles, others: Array, stage: Stage) -> tuple[Particles, Array]:
-    """Proposes from a t distribution of the others' shape. Near a normal density, nothing is cheaper."""
-    count, size = own.z.shape
-    centre = others.mean(axis=0)
-    factor = _factor(others)
-    normal = stage.rng.standard_normal((count, size))
-    sizes = np.sqrt(stage.rng.chisquare(_FREEDOM, (count, 1)) / _FREEDOM)
-    z = centre + (normal / sizes) @ factor.T
-
-    def log_density(points: Array) -> Array:
-        squares = np.square(np.linalg.solve(factor, (points - centre).T)).sum(axis=0)
-        return -(_FREEDOM + size) / 2 * np.log1p(squares / _FREEDOM)
-
-    return evaluate(z, stage.share), log_density(own.z) - log_density(z)
+    """Proposes from a mixture of the others' shape. That is cheap, and moves particles from peak to peak."""
+    mixture = Mixture.of(others)
+    z = mixture.draw(len(own.z), stage.rng)
+    return evaluate(z, stage.share), mixture.log_density(own.z) - mixture.log_density(z)
 
 
 def differential(own: Particles, others: Array, stage: Stage) -> tuple[Particles, Array]:
@@ -106,19 +97,10 @@ def hamiltonian(own: Particles, others: Array, stage: Stage) -> tuple[Particles,
     momenta = stage.rng.standard_normal((count, size))
     steps = stage.step * (0.5 + stage.rng.random(size=(count,)))
     length = min(math.ceil(1.5 / stage.step), _MOST_STEPS)
-    follow = partial(_follow, _factor(others), stage.heat, length)
+    follow = partial(_follow, Mixture.of(others).factor_within, stage.heat, length)
     pieces = [slice(first, first + _POINTS_A_TASK // 4) for first in range(0, count, _POINTS_A_TASK // 4)]
     ends = np.vstack(stage.share([partial(follow, own.z[at], momenta[at], steps[at]) for at in pieces]))
     return Particles(ends[:, 3:], ends[:, 0], ends[:, 1]), ends[:, 2]
-
-
-def _factor(points: Array) -> Array:
-    """Gives a factor of the points' covariance, which is drawn toward its diagonal if they are few."""
-    count, size = points.shape
-    gaps = points - points.mean(axis=0)
-    covariance = gaps.T @ gaps / count
-    covariance += np.diag(covariance.diagonal() * (size / count) ** 2 + 1e-24)
-    return np.linalg.cholesky(covariance)
 
 
 def _evaluate(points: Array, target: Target) -> Array:

@@ -18,6 +18,7 @@ from dsgec.model.failure import Failure, or_raise
 _NEAR_MODE = 0.05  # A point counts as the mode if a Newton step would gain less.
 _VANISHED = 1e-3  # A standard deviation counts as 0 below this share of its standard error.
 _CLIFF_STEP = 1e-4  # As a share of a quantity's scale.
+_FAR_STARTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,13 +154,27 @@ class Fit:
         return listing(f"`{self.posterior.names[row]}`" for row in rows)
 
 
-def search(posterior: Posterior, on_step: Callable[[int, float], Any] | None = None) -> Mode:
+def search(posterior: Posterior, on_step: Callable[[int, float], Any], *, is_wide: bool) -> Mode:
     """Searches for the mode, from the posterior's start.
 
     Args:
         on_step: Hears the number of evaluations so far, and the best log posterior.
+        is_wide: Whether to climb from points all over the prior too, for peaks that chains would miss.
     """
-    objective = posterior.log_density_and_gradient
     return find_mode(
-        objective, posterior.start, posterior.lower, posterior.upper, scale=posterior.scale, on_step=on_step
+        posterior.log_density_and_gradient,
+        posterior.start,
+        posterior.lower,
+        posterior.upper,
+        scale=posterior.scale,
+        on_step=on_step,
+        far_starts=_across_prior(posterior) if is_wide else (),
     )
+
+
+def _across_prior(posterior: Posterior) -> list[Array]:
+    """Makes a Latin hypercube: each quantity takes evenly spaced quantiles of its prior, shuffled."""
+    rng = np.random.default_rng(0)
+    shares = (np.arange(_FAR_STARTS) + 0.5) / _FAR_STARTS
+    columns = [[prior.quantile(share) for share in rng.permutation(shares)] for prior in posterior.priors]
+    return list(np.clip(np.transpose(columns), posterior.lower, posterior.upper))
