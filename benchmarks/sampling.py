@@ -36,9 +36,8 @@ def with_dsgec(folder: Path, seed: int, flags: list[str]) -> None:
     worst = min(row["ess"] for row in record["posterior"].values())
     ratio = (worst / run.seconds) / (BEST_WALK / len(record["posterior"]) / peer)
     gradients = record["sampling"].get("gradients", float("nan"))
-    print(
-        f"| dsgec | {seed} | {worst:.0f} | {gradients:,} | {run.seconds:.0f} | {ratio:.1f} | {run.mebibytes:.0f} |"
-    )
+    cells = f"{worst:.0f} | {gradients:,} | {run.seconds:.0f} | {ratio:.1f} | {run.mebibytes:.0f}"
+    print(f"| dsgec | {seed} | {cells} |")
     print(f"  sound: {record['sampling']['is_sound']}; {record['log_marginal_density']}", flush=True)
 
 

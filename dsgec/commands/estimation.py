@@ -19,7 +19,6 @@ from dsgec.model.estimation.fit import Fit, search
 from dsgec.model.estimation.posterior import Posterior
 from dsgec.model.failure import or_raise
 from dsgec.model.solution import PerturbationSolution
-from dsgec.progress import status_line
 from dsgec.syntax.estimation_options import SAMPLING
 from dsgec.syntax.tree import Command
 
@@ -59,9 +58,12 @@ def run(session: Session, command: Command) -> EstimationResult:
         at = place_of(session, command, "conf_sig")
         raise error("option-value", "`conf_sig` must lie between 0 and 1", at, hint="write, say, 0.9")
     posterior = posterior_of(session, command, options)
+    session.estimation.estimations += 1
     sampling = _sampling(session, command, options, posterior)
     is_searched = not options.at and (options.draws is not None or options.mode_compute != "0")
-    mode = _search(posterior, sampling) if is_searched else None
+    mode = None
+    if is_searched:
+        mode = sampling.find_mode() if sampling else search(posterior)
     fit = _fit(session, posterior, mode, options, needs_mode=sampling is None)
 
     setup = session.estimation
@@ -88,7 +90,10 @@ def run(session: Session, command: Command) -> EstimationResult:
         is_drawn=not options.nograph,
     )
     if sampling:
-        result = _with_draws(session, command, options, sampling, result, mode, listed)
+        result = _with_draws(session, command, options, sampling, result, listed)
+    earlier = session.latest(EstimationResult)
+    if earlier and (stale := earlier.of_bands):
+        session.structures.add(lambda: dict.fromkeys(stale.dynare_fields()))
     session.remember(result)
     return result
 
@@ -119,18 +124,6 @@ def _sampling(
     # Files keep the sampler's options beside `mh_replic=0`, for a later run.
     session.usage.use(*(Option(spec.fields[0]) for spec in SAMPLING.values()))
     return None
-
-
-def _search(posterior: Posterior, sampling: "Run | None") -> Mode:
-    """Searches for the mode, unless a resumed run has done that."""
-    if sampling and sampling.search:
-        return sampling.search
-    with status_line("Searching for the mode") as show:
-        return search(
-            posterior,
-            lambda count, best: show(f"{count:,} evaluations, best {best:.4f}"),
-            is_wide=sampling is not None,
-        )
 
 
 def _fit(
@@ -183,18 +176,12 @@ def _with_draws(
     options: EstimationOptions,
     sampling: "Run",
     result: EstimationResult,
-    mode: Mode | None,
     variables: tuple[str, ...],
 ) -> EstimationResult:
     """Adds the draws and their bands to the result at the mode."""
     from dsgec.commands.sampling import stage
 
-    fit = result.fit
-    anchor = fit
-    if sampling.needs_mode and not mode and not (fit if fit.curvature else fit.with_curvature()).is_at_mode:
-        mode = _search(fit.posterior, sampling)
-        anchor = Fit.at_end_of(fit.posterior, mode)
-    of_draws, of_bands = stage.sample(session, command, sampling, fit, anchor, mode, variables)
+    of_draws, of_bands = stage.sample(session, command, sampling, result.fit, variables)
     return replace(
         result,
         of_draws=of_draws,

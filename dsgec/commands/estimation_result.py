@@ -29,8 +29,8 @@ _OF_DRAWS = (
         f"posterior_{name}"
         for name in ("mean", "median", "std", "variance", "hpdinf", "hpdsup", "deciles", "density")
     ),
-    *("posterior.metropolis", "MarginalDensity", "PosteriorIRF", "PosteriorTheoreticalMoments"),
-    *("MeanForecast", "PointForecast", "PointForecastME"),
+    "posterior.metropolis",
+    "MarginalDensity",
 )
 
 
@@ -140,6 +140,8 @@ class EstimationResult(Result):
         if not self.of_draws:
             fields |= self.smoother.dynare_fields()
             return fields | (self.forecast.dynare_fields() if self.forecast else {})
+        if self.forecast:  # It is in `oo_.PointForecast`.
+            fields["oo_.forecast"] = None
         if self.at_mean:
             fields |= self.at_mean.dynare_fields()
         else:

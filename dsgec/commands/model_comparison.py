@@ -104,6 +104,9 @@ def _estimation_of(session: Session, name: str, at: Location) -> Record:
         raise error(
             "bad-data", f"{newest} is no record of an estimation", at, hint="estimate the model again"
         )
+    if pinned := record["provenance"].get("set"):
+        cause = f"`{name}` was estimated with `--set` for {listing(f'`{each}`' for each in pinned)}"
+        session.warn(warning("doubtful-comparison", cause, at, hint="check that this is the model you mean"))
     source = origin.folder / f"{path}.mod"
     if origin.files.exists(source):
         digest = hashlib.sha256(origin.files.read(source, at)).hexdigest()
@@ -124,12 +127,17 @@ def _density(session: Session, name: str, record: Record, choice: str, at: Locat
         hint = "maximum likelihood gives none: add priors" if record.get("log_prior") == 0 else hint
         raise error("out-of-order", f"`{name}` has no marginal density of the kind `{choice}`", at, hint=hint)
     sampling = record.get("sampling", {})
-    if choice != "laplace" and not sampling.get("is_sound", True):
-        cause = f"the draws of `{name}` are not sound, so neither is its density ({title})"
-        notes = sampling.get("doubts", ())
-        session.warn(
-            warning("doubtful-comparison", cause, at, hint="estimate it with more draws", notes=notes)
-        )
+    doubts = dict(sampling.get("doubts", {}))
+    if choice == "laplace":  # It rests on no draws, but they can show that one peak is not all.
+        doubts = {code: cause for code, cause in doubts.items() if code == "peak-not-visited"}
+    notes = [
+        *doubts.values(),
+        *(cause for own, cause in sampling.get("rough_densities", {}).items() if own == key),
+    ]
+    if notes:
+        cause = f"the marginal density of `{name}` ({title}) is not sound"
+        hint = "estimate it again, as its warnings advise"
+        session.warn(warning("doubtful-comparison", cause, at, hint=hint, notes=notes))
     return value
 
 

@@ -36,14 +36,22 @@ def test_probabilities_follow_the_priors_and_the_marginal_densities():
 
 def test_a_file_may_hold_the_comparison_alone_and_is_warned_of_each_doubt():
     estimate("one", sampling("mh_replic=60, mh_jscale=1"), "--sampler", "metropolis")
-    estimate("other", sampling("mh_replic=60, mh_jscale=1, presample=1"), "--sampler", "metropolis")
+    estimate(
+        "other",
+        sampling("mh_replic=60, mh_jscale=1, presample=1"),
+        "--sampler",
+        "metropolis",
+        "--set",
+        "phi=0",
+    )
     Path("one.mod").write_text("// edited", encoding="utf-8")
     text = "model_comparison(marginal_density=modifiedharmonicmean) one, 'other.mod';"
     outcome = run_on(".", text, "run")
     assert outcome.exit_code == 0
     assert "one.mod has changed" in outcome.stderr
+    assert "`other.mod` was estimated with `--set` for `phi`" in outcome.stderr
     assert "explain different data" in outcome.stderr
-    assert "the draws of `one` are not sound" in outcome.stderr
+    assert "density of `one` (modified harmonic mean) is not sound" in outcome.stderr
     assert "[doubtful-comparison]" in outcome.stderr
     assert "[no-model]" in run_on(".", text, "solve").stderr
 

@@ -9,11 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from dsgec.commands import estimation
 from dsgec.commands.sampling import archive
 from dsgec.commands.sampling import run as run_module
 from dsgec.estimation.samplers import nuts
-from tests.estimate.small import DATA, MODEL, NORMAL_MU, sampling, save
+from tests.estimate.small import DATA, MODEL, NORMAL_MU, file, sampling, save
 from tests.helpers import edited, read_json, run_on
 
 TWO = f"{NORMAL_MU} rho, beta_pdf, 0.6, 0.1;"
@@ -65,7 +64,7 @@ def stored():
 def test_a_resumed_run_has_the_draws_of_an_unbroken_one_without_a_new_search(sampler, saves, monkeypatch):
     interrupted(FILE, *FLAGS[sampler], saves=saves)
     with monkeypatch.context() as patch:
-        patch.delattr(estimation, "search")
+        patch.delattr(run_module, "search")
         resumed = draws(FILE, *FLAGS[sampler], "--resume")
     record = read_json("out/estimation.json")
     assert draws(FILE, *FLAGS[sampler]) == resumed
@@ -154,6 +153,45 @@ def test_a_run_resumes_in_its_second_estimation():
     assert draws(text, *WALK, "--resume", command="run", folder="02_estimation") == whole
 
 
+def test_a_later_estimation_starts_anew_if_an_earlier_one_has_left_other_values():
+    text = sampling(
+        "mh_drop=0, mh_jscale=1",
+        after="estimated_params(overwrite); rho, beta_pdf, 0.6, 0.1; end; estimation;",
+    )
+    second = {"command": "run", "folder": "02_estimation"}
+    whole = draws(text, *WALK, "--draws", 20, **second)
+    draws(text, *WALK, "--draws", 10, **second)
+    assert draws(text, *WALK, "--draws", 20, "--resume", **second) == whole
+
+
+def test_one_estimation_never_resumes_the_run_of_another():
+    text = file(
+        NORMAL_MU,
+        "mh_jscale=1, mh_drop=0",
+        after="estimated_params(overwrite); mu, normal_pdf, 1.9, 0.1; end; estimation(mh_replic=10);",
+    )
+    first = {"command": "run", "folder": "01_estimation"}
+    draws(text, *WALK, command="run", folder="02_estimation")
+    resumed = draws(text, *WALK, "--draws", 10, "--resume", **first)
+    assert draws(text, *WALK, "--draws", 10, **first) == resumed
+
+
+def test_a_quick_run_leaves_a_longer_unfinished_one_to_be_resumed():
+    interrupted(FILE, *WALK)
+    draws(FILE, *WALK, "--draws", 2)
+    assert "resuming after 20 draws" in run_on(".", FILE, "estimate", *WALK, "--resume").stderr
+
+
+def test_mh_recover_sees_a_change_in_a_term_that_is_zero_at_the_mode():
+    model = edited(MODEL, "w = x + z;", "w = x + z + g * x(-1);")
+    text = sampling("mh_replic=100, mh_jscale=1", "g, 0, 0, 1, normal_pdf, -1, 0.2;", model=model)
+    interrupted(text, *WALK)
+    outcome = run_on(
+        ".", edited(text, "+ g *", "- g *", "mh_jscale", "mh_recover, mh_jscale"), "estimate", *WALK
+    )
+    assert "leave out `mh_recover`" in outcome.stderr
+
+
 def loading(more):
     return edited(FILE, "mh_replic=100", f"load_mh_file, mode_compute=0, mh_replic={more}")
 
@@ -164,7 +202,7 @@ def test_load_mh_file_extends_the_last_run_from_the_folder_or_from_the_same_file
     assert (
         run_on(".", edited(MODEL, "phi = 0.3", "phi = 0"), "steady").exit_code == 0
     )  # It replaces the results.
-    assert draws(loading(30)) == whole
+    assert draws(loading(30), "--resume") == whole  # As after a kill that came before the first round.
     assert draws(loading(0)) == whole
     both = f"{FILE}estimation(load_mh_file, mh_replic=30);"
     assert draws(both, *WALK, command="run", folder="02_estimation") == whole

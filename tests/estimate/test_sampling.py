@@ -133,9 +133,16 @@ def test_later_commands_use_the_posterior_mean():
 
 
 def test_a_later_estimation_without_draws_leaves_no_field_of_the_earlier_draws():
-    estimated(sampling(SHORT, after="estimation(mh_replic=0);"), *WALK, "--mat", "--no-plots", command="run")
+    estimated(
+        sampling(f"{SHORT}, filtered_vars, sub_draws=2", after="estimation(mh_replic=0);"),
+        *WALK,
+        "--mat",
+        "--no-plots",
+        command="run",
+    )
     stored = scipy.io.loadmat("out/results.mat", simplify_cells=True)["oo_"]
     assert "posterior_mean" not in stored
+    assert "Filtered_Variables_1_step_ahead" not in stored
     assert list(stored["MarginalDensity"]) == ["LaplaceApproximation"]
 
 
@@ -143,7 +150,7 @@ def test_chains_start_from_the_mode_even_if_the_file_does_not_seek_it():
     outcome = estimated(sampling("mh_replic=10, mh_jscale=1e-6, mode_compute=0"), *WALK)
     assert read_json("out/estimation.json")["point"] == {"mu": 1.8}
     assert read_draws()["mu"].to_numpy() == near(posterior_of_mu()[0].mean(), 1e-5)
-    assert "no mode" in outcome.stdout
+    assert "It started from a mode that was searched for" in outcome.stdout
 
 
 def test_a_search_that_fails_does_not_stop_the_draws(monkeypatch):

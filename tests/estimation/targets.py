@@ -100,30 +100,32 @@ def against_a_cliff():
     return Known(target, np.full(2, along.mean() / math.sqrt(2)), np.full(2, deviation), log_mass)
 
 
-def two_peaks(weight):
-    """Narrow peaks of different widths at (-2, -2) and (2, 2). Gives the posterior's share of the first."""
-    centres = np.array([[-2.0, -2], [2, 2]])
-    widths = np.array([0.05, 0.2])
+def two_peaks(weight, size=2, widths=(0.05, 0.2)):
+    """Peaks of different widths at (-2, -2, ...) and (2, 2, ...). Gives the posterior's share of the first."""
+    centres = np.outer([-2.0, 2], np.ones(size))
+    widths = np.array(widths)
     log_weights = np.log([weight, 1 - weight])
 
     def likelihood(x):
         logs = (
-            log_weights - np.square(x - centres).sum(axis=1) / (2 * widths**2) - np.log(2 * np.pi * widths**2)
+            log_weights
+            - np.square(x - centres).sum(axis=1) / (2 * widths**2)
+            - size / 2 * np.log(2 * np.pi * widths**2)
         )
         total = np.logaddexp(*logs)
         return total, np.exp(logs - total) / widths**2 @ (centres - x)
 
     masses = log_weights + stats.norm.logpdf(centres, scale=np.hypot(3, widths)[:, None]).sum(axis=1)
-    target = Target([prior("normal", 0, 3)] * 2, likelihood)
+    target = Target([prior("normal", 0, 3)] * size, likelihood)
     return target, math.exp(masses[0] - logsumexp(masses)), logsumexp(masses)
 
 
-def started(name, target, chains=4, seed=0, particles=250, scale=None):
+def started(name, target, chains=4, seed=0, particles=250, scale=None, peaks=()):
     """Gives a sampler and its first state."""
     coordinates = Coordinates(target.lower, target.upper)
     if name == "smc":
         sampler = Smc(target.priors, coordinates, particles, chains, seed)
-        return sampler, sampler.start(target.share)
+        return sampler, sampler.start(peaks, target.share)
     objective = target.log_density_and_gradient
     start = np.array([each.quantile(0.8) for each in target.priors])
     sizes = np.array([each.deviation for each in target.priors])

@@ -88,8 +88,10 @@ def doubts(values, peaks=(), is_divergent=0.0):
     """Maps the code of each doubt about these draws of a and b to its text."""
     draws = draws_of(values, -np.square(values).sum(axis=2) / 2, is_divergent)
     figures = {"divergences": int(np.sum(is_divergent))}
-    sampled = Sampled(("a", "b"), draws, "nuts", 0, figures, 0.9, np.reshape(peaks, (-1, 3)))
-    return {each.code: str(each) for each in (*sampled.doubts, *sampled.rough_densities())}
+    sampled = Sampled(
+        ("a", "b"), draws, "nuts", 0, figures, 0.9, np.reshape(peaks, (-1, 3)), lambda x: -x @ x / 2
+    )
+    return {each.code: str(each) for each in (*sampled.doubts, *sampled.rough_densities.values())}
 
 
 def test_independent_draws_raise_no_doubt():
@@ -133,7 +135,19 @@ def test_a_high_peak_outside_the_draws_is_named():
 def test_harmonic_means_that_differ_are_called_rough():
     values = normal(4, 300, 2)
     draws = draws_of(values, -3 * np.square(values).sum(axis=2))
-    sampled = Sampled(("a", "b"), draws, "smc", 0, {"standard_error": 1.5}, 0.9, np.zeros((0, 3)))
-    of_harmonic_mean, of_smc = sampled.rough_densities()
+    sampled = Sampled(("a", "b"), draws, "smc", 0, {"standard_error": 1.5}, 0.9, np.zeros((0, 3)), None)
+    of_harmonic_mean, of_smc = sampled.rough_densities.values()
     assert of_harmonic_mean.code == "rough-density"
     assert "standard error of 1.5" in of_smc.cause
+
+
+def test_a_harmonic_mean_whose_weight_lies_between_two_peaks_is_called_rough():
+    def log_density(x):
+        return -np.square(np.abs(x) - [20, 0]).sum(axis=-1) / 2
+
+    values = normal(4, 300, 2)
+    values[:, :, 0] += np.random.default_rng(1).choice([-20, 20], (4, 300), p=[0.3, 0.7])
+    sampled = Sampled(
+        ("a", "b"), draws_of(values, log_density(values)), "nuts", 0, {}, 0.9, np.zeros((0, 3)), log_density
+    )
+    assert "next to no mass" in sampled.rough_densities["modified_harmonic_mean"].cause

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dsgec.estimation.coordinates import Coordinates
 from dsgec.estimation.samplers import rounds as rounds_module
 from dsgec.estimation.samplers import summary
 from dsgec.estimation.samplers.base import SamplerError, Unbounded
-from dsgec.estimation.samplers.metric import adapted_factor
+from dsgec.estimation.samplers.metric import Shape, adapted_factor
 from dsgec.estimation.samplers.trajectories import Phase, Stop, leapfrog, transition
 from tests.estimation import targets
 from tests.estimation.targets import SAMPLERS, Target, prior, sampled, started
@@ -45,6 +46,15 @@ def test_smc_weighs_two_peaks(weight):
     assert np.mean(first < 0) == pytest.approx(share, abs=0.06)
     assert first[first < 0].std() == pytest.approx(0.05, rel=0.2)
     assert figures["log_marginal_density"] == pytest.approx(log_mass, abs=0.3)
+
+
+def test_smc_keeps_a_needle_that_the_search_has_found():
+    target, share, _ = targets.two_peaks(0.3, 3, (0.005, 0.5))
+    coordinates = Coordinates(target.lower, target.upper)
+    centre = coordinates.to_unbounded(np.full(3, -2.0))
+    needle = Shape(centre, np.diag(0.005 / coordinates.jacobian(centre)))
+    draws, _ = sampled("smc", target, particles=100, peaks=[needle])
+    assert np.mean(next(draws.quantities()) < -1) == pytest.approx(share, abs=0.08)
 
 
 def test_smc_says_so_if_the_prior_has_next_to_no_mass_with_a_solution():

@@ -10,6 +10,7 @@ part of the results that a later job replaces, and go only when a new run has ta
 
 import json
 import os
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -26,6 +27,7 @@ from dsgec.output.folder import cannot_write
 
 FOLDER = "chains"
 _FORMAT = 1
+_ABANDONED = 24 * 3600.0  # Seconds.
 
 Heading = dict[str, Any]  # What JSON can hold.
 
@@ -121,13 +123,28 @@ class Recorder:
         return Saved(self._heading, state._asdict(), rows=self.rows)
 
     def remove_replaced(self) -> None:
-        """Removes the earlier runs of the same estimation, but for any that has moved on meanwhile."""
+        """Removes this estimation's earlier runs: the finished ones, and those that this one has overtaken.
+
+        One that has moved on meanwhile is under way, and stays.
+        """
         if self._path is None:
             return
-        before = [(run.path, run.heading) for run in self._others]
+        own = self._heading
+        before = {run.path: run.heading["checksum"] for run in self._others}
         for run in saved_runs(self._path.parents[1]):
-            if run.heading["number"] == self._heading["number"] and (run.path, run.heading) in before:
+            other = run.heading
+            is_overtaken = other["request"] == own["request"] and other["length"] <= own["length"]
+            is_idle = before.get(run.path) == other["checksum"]
+            if other["number"] == own["number"] and is_idle and (other["is_finished"] or is_overtaken):
                 remove(run.path)
+        for draws in self._path.parent.glob("run-*.draws"):
+            with suppress(OSError):
+                # A run that was killed before its first state leaves this alone.
+                if (
+                    not draws.with_suffix(".npz").exists()
+                    and time.time() - draws.stat().st_mtime > _ABANDONED
+                ):
+                    draws.unlink()
 
     def abandon(self) -> None:
         """Leaves no file behind, if there is nothing to resume from."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dsgec.arrays import Array
 from dsgec.commands.sampling.archive import FOLDER, Saved, saved_runs
 from dsgec.commands.sampling.options import Design, SamplingOptions
 from dsgec.diagnostics import Diagnostic, Location, error, listing
@@ -20,7 +21,9 @@ from dsgec.version import __version__
 
 Traits = dict[str, str]  # Hashes, by the words that a message uses for what they stand for.
 
-_OF_FILES = ("the model file", "an input file")
+_MODEL_FILE = "the model file"
+_INPUT_FILE = "an input file"
+_PROBE_STEPS = (0.05, 0.02, 0.01, 0.003, 0.0)  # As shares of each quantity's scale.
 
 
 @dataclass(frozen=True)
@@ -41,15 +44,30 @@ def traits_of_posterior(posterior: Posterior) -> Traits:
     }
 
 
+def probes_around(posterior: Posterior, point: Array) -> list[list[float]]:
+    """Gives the log density at some points, and each point, so that a later job can tell the same posterior.
+
+    The point itself is not enough: at a value of 0, a term of the model may drop out.
+    """
+    rng = np.random.default_rng(0)
+    probes = []
+    for share in _PROBE_STEPS:
+        step = share * posterior.scale * rng.standard_normal(len(point))
+        is_within = (posterior.lower < point + step) & (point + step < posterior.upper)
+        moved = point + np.where(is_within, step, -step)
+        probes.append([posterior.log_density(moved), *moved])
+    return probes
+
+
 def traits_of_request(session: Session, posterior: Posterior, design: Design) -> Traits:
     """Describes all that decides a run's draws, but for their number."""
     program = session.program
     own_content = program.origin.files.read(program.origin.path) if program.origin.path else None
     others = (content for content in program.origin.files.seen.values() if content != own_content)
     return {
-        "the model file": program.digest,
+        _MODEL_FILE: program.digest,
         "the data": posterior.measurement.sample.digest,
-        "an input file": _digest(sorted(hashlib.sha256(content).hexdigest() for content in others)),
+        _INPUT_FILE: _digest(sorted(hashlib.sha256(content).hexdigest() for content in others)),
         "`--set`": _digest(sorted(session.job.pinned.items())),
         "the sampler": design.sampler,
         "the number of chains": str(design.chains),
@@ -60,38 +78,50 @@ def traits_of_request(session: Session, posterior: Posterior, design: Design) ->
 
 
 def to_resume(
-    session: Session, number: int, request: Traits, posterior: Posterior, options: SamplingOptions
+    session: Session, request: Traits, posterior: Posterior, options: SamplingOptions
 ) -> Saved | None:
-    """Finds the run to carry on for the job's estimation of this number, and says what becomes of others.
+    """Finds the run that the current estimation carries on, or says why there is none.
 
     Raises:
         Error: `cannot-resume`, if the folder holds only runs of other files or flags.
     """
-    folder = session.job.folder
-    runs = [run for run in saved_runs(folder) if run.heading["number"] == number] if folder else []
+    stored = saved_runs(session.job.folder) if session.job.folder else []
+    runs = [run for run in stored if run.heading["number"] == session.estimation.estimations]
+    unfinished = [run for run in runs if not run.heading["is_finished"]]
+    if not (options.resume or options.mh_recover):
+        if session.job.keeps_draws and any(run.heading["request"] == request for run in unfinished):
+            session.warn(note(session, "starting again; with `--resume`, the unfinished run would carry on"))
+        return None
 
     def changes(run: Saved) -> list[str]:
         changed = _differences(run.heading["request"], request)
-        if options.mh_recover:  # Adding that option changes the file, so the posterior itself is compared.
-            changed = [name for name in changed if name not in _OF_FILES]
-            return changed or list(_changes(run, posterior))
-        return [name for name in changed if name != "an input file"] or changed
+        if options.mh_recover:  # Adding that option changes the file.
+            changed = [name for name in changed if name not in (_MODEL_FILE, _INPUT_FILE)]
+        plainest = [name for name in changed if name != _INPUT_FILE] or changed
+        # The same files give another posterior if an earlier estimation has left other values.
+        return plainest or list(_changes(run, posterior))
 
-    same = [run for run in runs if not changes(run)]
-    unfinished = [run for run in runs if not run.heading["is_finished"]]
-    if not (options.resume or options.mh_recover):
-        if session.job.keeps_draws and any(run in same for run in unfinished):
-            session.warn(note(session, "starting again; with `--resume`, the unfinished run would carry on"))
-        return None
-    if same:
-        return same[0]
-    if runs and number == 1:  # A later estimation may not have been reached, and have an older job's run.
-        changed = changes((unfinished or runs)[0])
-        hint = "repeat the first command on the same files, or leave out `--resume` to start again"
+    candidates = unfinished if options.mh_recover else runs
+    if same := [run for run in candidates if not changes(run)]:
+        return max(same, key=lambda run: (run.heading["draws"] == options.draws, run.heading["length"]))
+
+    # A later estimation may not have been reached, and `load_mh_file` expects a run of another file.
+    in_the_way = unfinished if options.load_mh_file else unfinished or candidates
+    changed = changes(in_the_way[0]) if in_the_way else []
+    if stored and not runs and options.resume and not options.load_mh_file:
+        changed = (
+            []
+            if any(run.heading["request"][_MODEL_FILE] == request[_MODEL_FILE] for run in stored)
+            else [_MODEL_FILE]
+        )
+    if changed and not session.latest(JobRuns):
+        asked = "`mh_recover`" if options.mh_recover else "`--resume`"
+        hint = f"repeat the first command on the same files, or leave out {asked} to start again"
         raise error(
             "cannot-resume", f"cannot resume: {listing(changed)} changed since the run began", hint=hint
         )
-    session.warn(note(session, "there is no run to resume here, so this one starts anew"))
+    if not options.load_mh_file:
+        session.warn(note(session, "there is no run of this estimation to resume, so it starts anew"))
     return None
 
 

@@ -72,7 +72,8 @@ class PosteriorResult(Result):
                 "seed": sampled.seed,
                 "hpd_probability": sampled.probability,
                 "is_sound": not sampled.doubts,
-                "doubts": [doubt.cause for doubt in sampled.doubts],
+                "doubts": {doubt.code: doubt.cause for doubt in sampled.doubts},
+                "rough_densities": {name: doubt.cause for name, doubt in sampled.rough_densities.items()},
                 **{name: value for name, value in sampled.figures.items() if name != "log_marginal_density"},
             },
         }

@@ -16,19 +16,17 @@ from dsgec.commands.sampling.options import Design, Earlier, SamplingOptions, de
 from dsgec.diagnostics import count, error
 from dsgec.diagnostics.errors import LimitError, OutputError
 from dsgec.estimation.mode import Mode
-from dsgec.estimation.samplers.base import FIRST_QUANTITY, IS_DIVERGENT, SamplerError
+from dsgec.estimation.samplers.base import FIRST_QUANTITY, SamplerError
 from dsgec.estimation.samplers.draws import Draws
 from dsgec.estimation.samplers.rounds import Round, rounds
 from dsgec.interpreter.session import Session
-from dsgec.model.estimation.fit import Fit
+from dsgec.model.estimation.fit import Fit, search
 from dsgec.model.estimation.posterior import Posterior
 from dsgec.model.estimation.sampled import Sampled
 from dsgec.model.estimation.workers import Workers
 from dsgec.parallel import check_workers
 from dsgec.progress import status_line
 from dsgec.syntax.tree import Command
-
-_PROBES = 8  # Draws whose log density tells a later job whether it has the same posterior.
 
 
 class Run:
@@ -38,7 +36,7 @@ class Run:
         design: The sampler and its chains.
         goal: When it ends.
         extended: What `load_mh_file` adds to.
-        search: The search for the mode that the run began with, if it is resumed.
+        search: The search for the mode that the run began with, if it is resumed or extended.
     """
 
     def __init__(self, session: Session, command: Command, posterior: Posterior) -> None:
@@ -50,17 +48,15 @@ class Run:
         self._command = command
         self._posterior = posterior
         self._done = session.latest(JobRuns) or JobRuns()
-        self._number = len(self._done.runs) + 1
 
         self.design = design_for(options, session.draws.seed, len(posterior.names))
         self._request = earlier.traits_of_request(session, posterior, self.design)
-        self._resumed = earlier.to_resume(session, self._number, self._request, posterior, options)
+        self._resumed = earlier.to_resume(session, self._request, posterior, options)
         self._source = self._resumed
         self.extended = Earlier()
         self.search: Mode | None = None
         if self._resumed:
             self.extended = Earlier(*self._resumed.heading["extends"])
-            self.search = earlier.restored_search(self._resumed)
         elif options.load_mh_file:
             self._source = earlier.to_extend(session, command, posterior, options)
             heading = self._source.heading
@@ -68,6 +64,7 @@ class Run:
             session.usage.decline("seed", "`load_mh_file` goes on with the earlier run's seed")
         if self._source:
             self.design = Design(*self._source.heading["design"])
+            self.search = earlier.restored_search(self._source)
         self.goal = goal_for(options, self.design, self.extended)
         made = self._source.heading["length"] if self._source else 0
         if self.goal.length is not None and made > self.goal.length:
@@ -77,42 +74,48 @@ class Run:
             raise error("cannot-resume", cause, hint="ask for more, or leave out `--resume` to start again")
         self._sampler = starts.sampler_for(self.design, posterior)
 
-    @property
-    def needs_mode(self) -> bool:
-        """Whether the chains are yet to be put around the mode."""
-        return self._source is None and self.design.sampler != "smc"
+    def find_mode(self) -> Mode:
+        """Searches for the mode and for other peaks, unless that has been done for this run."""
+        self.search = self.search or search(self._posterior, is_wide=True)
+        return self.search
 
-    def sample(self, fit: Fit, search: Mode | None, workers: Workers) -> Sampled:
-        """Makes the draws that are still to be made.
-
-        Args:
-            fit: The posterior at its mode.
-            search: How the mode was found, if it was searched for.
-            workers: Those who do the work.
-        """
+    def sample(self, fit: Fit, workers: Workers) -> Sampled:
+        """Makes the draws that are still to be made. `fit` is the estimation's own point."""
         session = self._session
         session.draws.advance()
         source = self._source
         if source and source.heading["is_finished"] and source.heading["length"] == self.goal.length:
             finished = source
-            sampled = self._sampled(self._draws(source), self._sampler.restore(source.state), source.heading)
+            if self._resumed:
+                session.warn(
+                    earlier.note(session, "the run is finished already, so its draws are used again")
+                )
+            sampled = self._sampled(self._draws(source), self._sampler.restore(source.state))
         else:
-            finished, sampled = self._recorded(fit, search, workers)
+            finished, sampled = self._recorded(self._anchor(fit), workers)
         session.remember(JobRuns((*self._done.runs, finished)))
         return sampled
 
-    def _recorded(self, fit: Fit, search: Mode | None, workers: Workers) -> tuple[Saved, Sampled]:
+    def _anchor(self, fit: Fit) -> Fit:
+        """Gives the posterior where chains start. A new run seeks its peaks, even if the file does not."""
+        if self._source is None:
+            self.find_mode()
+        if fit.is_at_mode or self.search is None:
+            return fit
+        return Fit.at_end_of(self._posterior, self.search)
+
+    def _recorded(self, fit: Fit, workers: Workers) -> tuple[Saved, Sampled]:
         """Runs the sampler, and keeps the disk up to date."""
         job = self._session.job
         heading = {
-            "number": self._number,
+            "number": self._session.estimation.estimations,
+            "draws": self.options.draws,
             "request": self._request,
             "posterior": earlier.traits_of_posterior(self._posterior),
-            "probes": [[fit.evaluation.log_posterior, *fit.point]],
+            "probes": earlier.probes_around(self._posterior, fit.point),
             "design": self.design,
             "extends": self.extended,
-            "search": earlier.stored_search(search),
-            "peaks": self._source.heading["peaks"] if self._source else _peaks(search).tolist(),
+            "search": earlier.stored_search(self.search),
             "is_finished": False,
         }
         width = self.design.chains * (FIRST_QUANTITY + len(self._posterior.names))
@@ -136,12 +139,9 @@ class Run:
                     kept_note(f"the run is kept, with {count(draws.rows.count, 'draw')} in each chain")
                 )
             raise
-        sampled = self._sampled(draws, state, heading)
+        sampled = self._sampled(draws, state)
         effective = float(np.nan_to_num(sampled.convergence.ess.min()))
-        probes = np.delete(draws.spaced(_PROBES), IS_DIVERGENT, axis=1).tolist()
-        finished = recorder.save(
-            state, is_finished=True, dropped=self.goal.dropped, effective=effective, probes=probes
-        )
+        finished = recorder.save(state, is_finished=True, dropped=self.goal.dropped, effective=effective)
         recorder.remove_replaced()
         return finished, sampled
 
@@ -150,7 +150,7 @@ class Run:
         session = self._session
         if self._source is None:
             state = starts.first_state(
-                session, self._command, self.options, self._sampler, fit, workers.share
+                session, self._command, self.options, self._sampler, fit, self._peaks, workers.share
             )
         else:
             state = self._sampler.restore(self._source.state)
@@ -164,29 +164,32 @@ class Run:
                 archive.remove(self._resumed.path)
         return state
 
+    @property
+    def _peaks(self) -> Array:
+        """Where the search's climbs ended, each as its log density and its point."""
+        if self.search is None:
+            return np.zeros((0, 1 + len(self._posterior.names)))
+        return np.vstack([[self.search.value, *self.search.point], self.search.rivals])
+
     def _draws(self, run: Saved) -> Draws:
         return Draws(run.open_rows(), self.design.chains, self.goal.dropped)
 
-    def _sampled(self, draws: Draws, state: Any, heading: archive.Heading) -> Sampled:
-        names = self._posterior.names
+    def _sampled(self, draws: Draws, state: Any) -> Sampled:
         return Sampled(
-            names=names,
+            names=self._posterior.names,
             draws=draws,
             sampler=self.design.sampler,
             seed=self.design.seed,
             figures=self._sampler.figures(state),
             probability=self.options.mh_conf_sig,
-            peaks=np.reshape(heading["peaks"], (-1, 1 + len(names))),
+            peaks=self._peaks,
+            log_density=self._posterior.log_density,
         )
 
 
 def kept_note(kept: str) -> str:
     """Words the note that follows an interruption."""
     return f"dsgec: note: {kept}; to carry on, repeat the command with `--resume`"
-
-
-def _peaks(search: Mode | None) -> Array:
-    return np.vstack([[search.value, *search.point], search.rivals]) if search else np.zeros(0)
 
 
 class _Status:

@@ -7,7 +7,6 @@ from dsgec.commands.sampling.bands_result import BandsResult
 from dsgec.commands.sampling.result import PosteriorResult, account_of
 from dsgec.commands.sampling.run import Run, kept_note
 from dsgec.diagnostics import count, listing, warning
-from dsgec.estimation.mode import Mode
 from dsgec.estimation.samplers.base import FIRST_QUANTITY
 from dsgec.interpreter.session import Session, implied
 from dsgec.model.estimation.bands import Wanted, bands, task_count
@@ -51,24 +50,20 @@ def sample(
     command: Command,
     run: Run,
     fit: Fit,
-    anchor: Fit,
-    search: Mode | None,
     variables: tuple[str, ...],
 ) -> tuple[PosteriorResult, BandsResult | None]:
     """Draws from the posterior, judges the draws, and computes the bands that are asked for.
 
     Args:
         fit: The posterior at the point that the estimation reports.
-        anchor: The posterior where chains start, which is at the mode even if that point is not.
-        search: How the mode was found, if it was searched for.
         variables: Those that get bands.
     """
     options = run.options
     wanted = _wanted(session, command, variables)
     tasks = options.jobs if wanted or run.design.sampler == "smc" else run.design.chains
     with open_workers(fit.posterior, options.jobs, options.scheduler, tasks) as workers:
-        sampled = run.sample(anchor, search, workers)
-        for diagnostic in (*sampled.doubts, *sampled.rough_densities()):
+        sampled = run.sample(fit, workers)
+        for diagnostic in (*sampled.doubts, *sampled.rough_densities.values()):
             session.warn(diagnostic)
         try:
             of_bands = _bands(session, run, fit, sampled, wanted, workers) if wanted else None
@@ -77,8 +72,11 @@ def sample(
                 interruption.add_note(kept_note("the draws are all made, and kept"))
             raise
     account = [account_of(sampled), *_in_place_of(command, run, sampled)]
-    if anchor is not fit:
-        account.append("The values above are no mode, so the chains started from one that was searched for.")
+    if not fit.is_at_mode and run.search and run.search.has_converged:
+        found = f"with a log posterior of {run.search.value:.4f}"
+        account.append(
+            f"It started from a mode that was searched for, {found}, and not from the values above."
+        )
     return PosteriorResult(fit, sampled, account), of_bands
 
 

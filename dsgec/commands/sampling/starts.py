@@ -20,6 +20,8 @@ from dsgec.model.estimation.fit import Fit
 from dsgec.model.estimation.posterior import Posterior
 from dsgec.syntax.tree import Command
 
+_DEEPEST_PEAK = 25.0  # In log density, below the mode.
+
 
 def sampler_for(design: Design, posterior: Posterior) -> Sampler:
     if design.sampler == "smc":
@@ -29,12 +31,23 @@ def sampler_for(design: Design, posterior: Posterior) -> Sampler:
 
 
 def first_state(
-    session: Session, command: Command, options: SamplingOptions, sampler: Sampler, fit: Fit, share: Share
+    session: Session,
+    command: Command,
+    options: SamplingOptions,
+    sampler: Sampler,
+    fit: Fit,
+    peaks: Array,
+    share: Share,
 ) -> Any:
-    """Starts a sampler. Chains start around the point of `fit`, which is as near the mode as is known."""
-    if isinstance(sampler, Smc):
-        return sampler.start(share)
+    """Starts a sampler.
+
+    Args:
+        fit: The posterior where chains start, which is as near the mode as is known.
+        peaks: Where the search's climbs ended, each as its log density and its point. SMC uses these.
+    """
     fit = fit if fit.curvature else fit.with_curvature()
+    if isinstance(sampler, Smc):
+        return sampler.start(_distinct_shapes(fit, peaks), share)
     if isinstance(sampler, Nuts):
         return sampler.start(fit.point, _shape(fit), share)
     assert isinstance(sampler, Metropolis)
@@ -57,6 +70,24 @@ def _shape(fit: Fit) -> Shape:
     posterior = fit.posterior
     coordinates = Coordinates(posterior.lower, posterior.upper)
     return shape_at_mode(fit.point, fit.gradient, fit.curvature.hessian, coordinates, posterior.scale)
+
+
+def _distinct_shapes(fit: Fit, peaks: Array) -> list[Shape]:
+    """Gives the shape at the mode, and at each other peak that might have any mass."""
+    posterior = fit.posterior
+    coordinates = Coordinates(posterior.lower, posterior.upper)
+    shapes = [_shape(fit)]
+    taken = [fit.point]
+    for peak in peaks[np.argsort(-peaks[:, 0], kind="stable")]:
+        point = peak[1:]
+        gaps = [
+            np.linalg.solve(shape.factor, (point - centre) / coordinates.jacobian(shape.centre))
+            for shape, centre in zip(shapes, taken)
+        ]
+        if min(map(np.linalg.norm, gaps)) > 1 and peak[0] > fit.evaluation.log_posterior - _DEEPEST_PEAK:
+            shapes.append(_shape(Fit.at(posterior, point).with_curvature()))
+            taken.append(point)
+    return shapes
 
 
 def _jumping_factor(session: Session, command: Command, choice: str, fit: Fit) -> Array:

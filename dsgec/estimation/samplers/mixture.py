@@ -9,6 +9,7 @@ from dsgec.arrays import Array
 
 _FREEDOM = 7  # Heavy tails keep a particle that is far out from sticking there.
 _MOST_PARTS = 6
+_FEWEST_POINTS = 2.5  # In a part. Two alone would give it next to no width.
 _REFINEMENTS = 8
 _COST_OF_A_NUMBER = 2.0  # A further part must raise the log likelihood by this much for each number in it.
 
@@ -24,20 +25,21 @@ class Mixture(NamedTuple):
     def of(cls, points: Array) -> "Mixture":
         """Fits points, (n, k). It starts with one part, and splits a part for as long as that pays."""
         size = points.shape[1]
-        cost = _COST_OF_A_NUMBER * (size + 1) * (size + 2) / 2
         shares = np.ones((len(points), 1))
         best = _fitted(points, shares)
         score = best.log_density(points).sum()
         while len(best.weights) < _MOST_PARTS:
             shares = _split(points, shares)
             for _ in range(_REFINEMENTS):
-                if shares.sum(axis=0).min() < size + 2:
+                if shares.sum(axis=0).min() < _FEWEST_POINTS:
                     return best
                 trial = _fitted(points, shares)
                 logs = trial._log_parts(points)
                 totals = np.logaddexp.reduce(logs, axis=1)
                 shares = np.exp(logs - totals[:, None])
-            if totals.sum() < score + cost:
+            # A part of few points has little more than a centre and a width in each coordinate.
+            numbers = min((size + 1) * (size + 2) / 2, max(shares.sum(axis=0).min(), 2 * size))
+            if totals.sum() < score + _COST_OF_A_NUMBER * numbers:
                 break
             best = trial
             score = totals.sum()
@@ -47,6 +49,17 @@ class Mixture(NamedTuple):
     def factor_within(self) -> Array:
         """That of the parts' mean covariance, which leaves out the gaps between them."""
         return np.linalg.cholesky(np.einsum("p,pij,pkj->ik", self.weights, self.factors, self.factors))
+
+    def evened(self) -> "Mixture":
+        """Gives small parts more weight, so that their peaks get enough proposals to keep their share."""
+        weights = np.sqrt(self.weights)
+        return self._replace(weights=weights / weights.sum())
+
+    def beside(self, other: "Mixture", share: float) -> "Mixture":
+        """Adds another mixture's parts, with this share of the weight."""
+        weights = np.concatenate([(1 - share) * self.weights, share * other.weights])
+        centres = np.concatenate([self.centres, other.centres])
+        return Mixture(weights / weights.sum(), centres, np.concatenate([self.factors, other.factors]))
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         parts = rng.choice(len(self.weights), count, p=self.weights)
@@ -79,7 +92,7 @@ def _fitted(points: Array, shares: Array) -> Mixture:
         gaps = points - centre
         covariance = (gaps.T * share) @ gaps / count
         # It is drawn toward its diagonal if the points are few.
-        covariance += np.diag(covariance.diagonal() * max((size / count) ** 2, 1e-10) + 1e-24)
+        covariance += np.diag(covariance.diagonal() * np.clip((size / count) ** 2, 1e-10, 1.0) + 1e-24)
         factors.append(np.linalg.cholesky(covariance))
     return Mixture(counts / counts.sum(), centres, np.array(factors))
 

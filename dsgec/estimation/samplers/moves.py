@@ -19,6 +19,7 @@ from dsgec.estimation.samplers.mixture import Mixture
 from dsgec.estimation.samplers.trajectories import Phase, leapfrog
 
 _POINTS_A_TASK = 100
+_SHARE_OF_PEAKS = 0.1  # Of the proposals. A narrow peak may hold no particle until the last stages.
 _MOST_STEPS = 16
 
 
@@ -38,9 +39,15 @@ class Particles(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """All that a move works with. `step` is that of the leapfrog."""
+    """All that a move works with.
+
+    Attributes:
+        peaks: The shapes of the tempered density around the peaks that are known beforehand.
+        step: That of the leapfrog.
+    """
 
     heat: float
+    peaks: Mixture
     step: float
     rng: np.random.Generator
     share: Share
@@ -77,7 +84,7 @@ def carry_out(
 
 def independent(own: Particles, others: Array, stage: Stage) -> tuple[Particles, Array]:
     """Proposes from a mixture of the others' shape. That is cheap, and moves particles from peak to peak."""
-    mixture = Mixture.of(others)
+    mixture = Mixture.of(others).evened().beside(stage.peaks, _SHARE_OF_PEAKS)
     z = mixture.draw(len(own.z), stage.rng)
     return evaluate(z, stage.share), mixture.log_density(own.z) - mixture.log_density(z)
 

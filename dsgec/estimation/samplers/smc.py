@@ -18,6 +18,8 @@ from dsgec.estimation.coordinates import Coordinates
 from dsgec.estimation.priors import Prior
 from dsgec.estimation.samplers import moves
 from dsgec.estimation.samplers.base import SamplerError, Share, random_numbers, scale_ratio
+from dsgec.estimation.samplers.metric import Shape
+from dsgec.estimation.samplers.mixture import Mixture
 from dsgec.estimation.samplers.moves import Particles, Stage
 
 _KEPT_SHARE = 0.7  # Of the effective particles, in each stage.
@@ -26,6 +28,7 @@ _MOST_BATCHES = 200  # Of draws from the prior.
 _LEAST_USE = 0.1  # A move that fewer particles accept is not tried again in that stage.
 _MOVES = ((moves.independent, 4), (moves.differential, 3), (moves.hamiltonian, 5))  # With the most repeats.
 _FORGOTTEN = 0.3  # Particles move until no coordinate has a higher correlation with where it was.
+_MOST_UNMOVED = 0.005  # A small peak whose particles stay behind would be lost in later stages.
 _HAMILTONIAN_ACCEPTANCE = 0.65
 
 
@@ -34,6 +37,7 @@ class State(NamedTuple):
 
     Attributes:
         log_masses: Each group's log integral of the tempered density, (chains,).
+        centres: Those of the known peaks, (peaks, k), with the Cholesky `factors` of their covariances.
         solved: The share of the prior's draws at which the model has a likelihood.
         step: That of the leapfrog.
         draws: How many particles of each group have been handed out.
@@ -43,6 +47,8 @@ class State(NamedTuple):
     log_prior: Array
     log_likelihood: Array
     log_masses: Array
+    centres: Array
+    factors: Array
     solved: float
     step: float
     heat: float = 0.0
@@ -60,7 +66,7 @@ class Smc:
     chains: int
     seed: int
 
-    def start(self, share: Share) -> State:
+    def start(self, peaks: Sequence[Shape], share: Share) -> State:
         """Draws from the prior until there are enough points at which the model has a likelihood."""
         rng = random_numbers(self.seed, 0)
         wanted = self.chains * self.particles
@@ -82,7 +88,10 @@ class Smc:
         solved = found / (len(batches) * wanted)
         # As in the other two estimates, the prior is not scaled up for what is cut off.
         log_masses = np.full(self.chains, math.log(solved) + np.log(highs - lows).sum())
-        return State(z, log_prior, log_likelihood, log_masses, solved, step=0.7 * len(lows) ** -0.25)
+        size = len(lows)
+        centres = np.reshape([peak.centre for peak in peaks], (-1, size))
+        factors = np.reshape([_triangular(peak.factor) for peak in peaks], (-1, size, size))
+        return State(z, log_prior, log_likelihood, log_masses, centres, factors, solved, 0.7 * size**-0.25)
 
     def restore(self, fields: Mapping[str, Any]) -> State:
         return State(**fields)
@@ -102,9 +111,13 @@ class Smc:
         weights = np.exp(log_weights - log_sums[:, None])
         rows = [chain * self.particles + _resampled(own, rng) for chain, own in enumerate(weights)]
         cloud = Particles(state.z, state.log_prior, state.log_likelihood).take(np.concatenate(rows))
-        cloud, step = self._moved(cloud, Stage(heat, state.step, rng, share))
+        known = len(state.centres)
+        peaks = Mixture(np.ones(known) / max(known, 1), state.centres, state.factors / math.sqrt(heat))
+        cloud, step = self._moved(cloud, Stage(heat, peaks, state.step, rng, share))
         log_masses = state.log_masses + log_sums - math.log(self.particles)
-        return State(*cloud, log_masses, state.solved, step, heat, state.stages + 1)
+        return state._replace(
+            **cloud._asdict(), log_masses=log_masses, step=step, heat=heat, stages=state.stages + 1
+        )
 
     def draw(self, state: State, share: Share, count: int) -> tuple[State, Array]:
         """Hands out the particles. Those of one ancestor are neighbours, so their likeness is counted."""
@@ -136,9 +149,16 @@ class Smc:
                     stage = stage._replace(step=min(max(stage.step * ratio**0.5, 1e-3), 1.0))
                 elif accepted < _LEAST_USE:
                     break
-                if _memory(before, cloud) < _FORGOTTEN / (2 if stage.heat == 1 else 1):
+                has_forgotten = _memory(before, cloud) < _FORGOTTEN / (2 if stage.heat == 1 else 1)
+                if has_forgotten and np.mean((cloud.z == before.z).all(axis=1)) <= _MOST_UNMOVED:
                     return cloud, stage.step
         return cloud, stage.step
+
+
+def _triangular(factor: Array) -> Array:
+    """Gives the Cholesky factor of  factor factor',  without forming that."""
+    upper = np.linalg.qr(factor.T).R
+    return upper.T * np.sign(upper.diagonal())
 
 
 def _share_below(prior: Prior, bound: float) -> float:

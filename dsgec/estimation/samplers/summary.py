@@ -1,6 +1,7 @@
 """What draws say of a density, and of their own worth."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from dsgec.estimation.samplers.draws import Draws
 
 _TENTHS = np.arange(1, 10) / 10
 _FEWEST_DRAWS = 8  # In a chain, for any measure of convergence.
+_POINTS_OF_WEIGHT = 50
 _TAILS = (0.05, 0.95)
 
 
@@ -143,6 +145,21 @@ def harmonic_means(draws: Draws, cloud: Cloud) -> Array:
         within = np.where(distances[:, None] < edges, log_ratios[:, None], -np.inf)
         log_sums = np.logaddexp(log_sums, np.logaddexp.reduce(within, axis=0))
     return np.where(np.isfinite(log_sums), np.log(_TENTHS * draws.total) - log_sums, np.nan)
+
+
+def unseen_share(draws: Draws, cloud: Cloud, log_density: Callable[[Array], float]) -> float:
+    """Finds the share of the middle harmonic mean's weight f that lies where the density is below any draw's.
+
+    The draws cannot stand for that part, so the estimate is too high by about -log(1 - share).
+    """
+    if cloud.is_flat:
+        return math.nan
+    size = len(cloud.mean)
+    normal = np.random.default_rng(0).standard_normal((2 * _POINTS_OF_WEIGHT, size))
+    within = normal[np.square(normal).sum(axis=1) < chdtri(size, 0.5)]
+    points = cloud.mean + within @ np.linalg.cholesky(cloud.covariance).T
+    lowest = min(block[:, LOG_DENSITY].min() for block in draws.pooled())
+    return float(np.mean([log_density(point) < lowest for point in points]))
 
 
 def smoothed_density(values: Array) -> tuple[Array, Array]:

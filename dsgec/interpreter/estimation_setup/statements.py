@@ -51,6 +51,7 @@ class EstimationSetup:
         slopes: Of the trends, by observed variable.
         initial_state: Levels before the first observation, by position among the states.
         groups: The shocks of each group, by the grouping's name and the group's.
+        estimations: How many have begun.
         last_estimate: The quantities of the last estimation, and their values.
         from_draws: The same for its `posterior_mean` and `posterior_median`, if it had draws.
         implied_nobs: The length of an earlier sample, if it stays in `nobs` without having been given.
@@ -70,6 +71,7 @@ class EstimationSetup:
         self.deviations: list[ChangedDeviation] = []
         self.groups: dict[str, dict[str, tuple[str, ...]]] = {}
         self.implied_nobs: str | None = None
+        self.estimations = 0
         self.last_estimate: tuple[tuple[Quantity, ...], Array] | None = None
         self.from_draws: dict[str, tuple[tuple[Quantity, ...], Array]] = {}
         self._faults: dict[Topic | str, Error] = {}

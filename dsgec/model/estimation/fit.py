@@ -1,9 +1,8 @@
 """The mode of a posterior, its standard errors, and what a user must know before trusting them."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from dsgec.estimation.mode import Mode, find_mode
 from dsgec.model.estimation.posterior import Evaluation, Posterior
 from dsgec.model.estimation.quantities import DEVIATIONS
 from dsgec.model.failure import Failure, or_raise
+from dsgec.progress import status_line
 
 _NEAR_MODE = 0.05  # A point counts as the mode if a Newton step would gain less.
 _VANISHED = 1e-3  # A standard deviation counts as 0 below this share of its standard error.
@@ -154,22 +154,26 @@ class Fit:
         return listing(f"`{self.posterior.names[row]}`" for row in rows)
 
 
-def search(posterior: Posterior, on_step: Callable[[int, float], Any], *, is_wide: bool) -> Mode:
-    """Searches for the mode, from the posterior's start.
+def search(posterior: Posterior, *, is_wide: bool = False) -> Mode:
+    """Searches for the mode, from the posterior's start, and shows how far that has come.
 
     Args:
-        on_step: Hears the number of evaluations so far, and the best log posterior.
         is_wide: Whether to climb from points all over the prior too, for peaks that chains would miss.
     """
-    return find_mode(
-        posterior.log_density_and_gradient,
-        posterior.start,
-        posterior.lower,
-        posterior.upper,
-        scale=posterior.scale,
-        on_step=on_step,
-        far_starts=_across_prior(posterior) if is_wide else (),
-    )
+    with status_line("Searching for the mode") as show:
+
+        def on_step(count: int, best: float) -> None:
+            show(f"{count:,} evaluations, best {best:.4f}")
+
+        return find_mode(
+            posterior.log_density_and_gradient,
+            posterior.start,
+            posterior.lower,
+            posterior.upper,
+            scale=posterior.scale,
+            on_step=on_step,
+            far_starts=_across_prior(posterior) if is_wide else (),
+        )
 
 
 def _across_prior(posterior: Posterior) -> list[Array]:

@@ -1,7 +1,7 @@
 """What a run's draws say of a posterior, and what a user must know before trusting them."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -44,6 +44,7 @@ class Sampled:
     figures: Mapping[str, Any]
     probability: float
     peaks: Array
+    log_density: Callable[[Array], float]
 
     @cached_property
     def spread(self) -> Spread:
@@ -75,22 +76,34 @@ class Sampled:
         """A sentence for all that rests on unsound draws, and else nothing."""
         return "The draws are not sound." if self.doubts else ""
 
-    def rough_densities(self) -> Iterator[Diagnostic]:
-        """Warns of each log marginal density that is too uncertain to compare models by."""
-        hint = "take more draws with `--draws`"
-        width = np.ptp(self._harmonic_means)
-        if width > 2 * _MOST_DENSITY_ERROR and not self.doubts:
-            cause = f"the modified harmonic mean is rough: the nine estimates behind it span {width:.1f}"
+    @cached_property
+    def rough_densities(self) -> dict[str, Diagnostic]:
+        """A warning for each log marginal density that is too uncertain to compare models by."""
+        rough = {}
+        if reason := "" if self.doubts else self._why_harmonic_mean_is_rough():
             other = "use the figure of SMC" if self.sampler == "smc" else "use `--sampler smc`"
-            yield warning("rough-density", cause, hint=f"{hint}, or {other}")
+            cause = f"the modified harmonic mean is rough: {reason}"
+            rough["modified_harmonic_mean"] = warning(
+                "rough-density", cause, hint=f"to compare models, {other}"
+            )
         deviation = self.figures.get("standard_error", 0.0)
         if deviation > _MOST_DENSITY_ERROR:
             cause = f"the log marginal density of SMC has a standard error of {deviation:.1f}"
-            yield warning("rough-density", cause, hint=hint)
+            rough["smc"] = warning("rough-density", cause, hint=self._more_draws(0))
+        return rough
 
     @cached_property
     def _harmonic_means(self) -> Array:
         return summary.harmonic_means(self.draws, self.cloud)
+
+    def _why_harmonic_mean_is_rough(self) -> str:
+        width = np.ptp(self._harmonic_means)
+        if width > 2 * _MOST_DENSITY_ERROR:
+            return f"the nine estimates behind it span {width:.1f}"
+        unseen = summary.unseen_share(self.draws, self.cloud, self.log_density)
+        if unseen > 1 - math.exp(-_MOST_DENSITY_ERROR):
+            return f"{unseen:.0%} of its weight lies where the posterior has next to no mass"
+        return ""
 
     def _unmixed(self) -> Iterator[Diagnostic]:
         ess, ess_tail, r_hat = self.convergence
