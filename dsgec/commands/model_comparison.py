@@ -14,6 +14,7 @@ import orjson
 from dsgec.commands.estimation_result import EstimationResult
 from dsgec.commands.result import Result
 from dsgec.diagnostics import Location, did_you_mean, error, listing, warning
+from dsgec.interpreter.estimation.points import result_files
 from dsgec.interpreter.estimation.sample import place_of
 from dsgec.interpreter.fields import Fields
 from dsgec.interpreter.session import Session
@@ -26,9 +27,13 @@ _DENSITIES = {
     "laplace": (
         "laplace",
         "Laplace",
-        "it needs a mode inside the bounds; try `marginal_density=modifiedharmonicmean`",
+        "it needs a mode that is sought, and lies inside the bounds; or use `modifiedharmonicmean`",
     ),
-    "modifiedharmonicmean": ("modified_harmonic_mean", "modified harmonic mean", "estimate it with draws"),
+    "modifiedharmonicmean": (
+        "modified_harmonic_mean",
+        "modified harmonic mean",
+        "estimate it with draws, or with more of them",
+    ),
     "smc": ("smc", "SMC", "estimate it with `dsgec estimate --sampler smc`"),
 }
 _FIELDS = {
@@ -87,14 +92,12 @@ def _estimation_of(session: Session, name: str, at: Location) -> Record:
     if own and str(path) == Path(origin.file.name).stem:
         return own.record()
     folders = [origin.folder / f"{path}_results", Path(f"{path.name}_results")]
-    files = [
-        file for folder in folders for pattern in ("", "*_estimation/") for file in _files(folder, pattern)
-    ]
+    files = result_files(folders[0], "estimation.json") or result_files(folders[1], "estimation.json")
     if not files:
         cause = f"there is no estimation of `{name}` in {folders[0]}"
         hint = f"run `dsgec estimate {path}.mod` first, with no `--out`"
         raise error("file-not-found", cause, at, hint=hint, notes=["Dynare's own results are not read"])
-    newest = max(files, key=lambda file: (file.stat().st_mtime_ns, file.parent.name))
+    newest = files[-1]
     record: Any = None
     with suppress(orjson.JSONDecodeError):
         record = orjson.loads(origin.files.read(newest, at))
@@ -116,16 +119,14 @@ def _estimation_of(session: Session, name: str, at: Location) -> Record:
     return record
 
 
-def _files(folder: Path, pattern: str) -> Iterator[Path]:
-    return (file for file in folder.glob(f"{pattern}estimation.json") if file.is_file())
-
-
 def _density(session: Session, name: str, record: Record, choice: str, at: Location) -> float:
     key, title, hint = _DENSITIES[choice]
     value = record["log_marginal_density"].get(key)
     if not isinstance(value, float) or math.isnan(value):
         hint = "maximum likelihood gives none: add priors" if record.get("log_prior") == 0 else hint
-        raise error("out-of-order", f"`{name}` has no marginal density of the kind `{choice}`", at, hint=hint)
+        raise error(
+            "no-marginal-density", f"`{name}` has no marginal density of the kind `{choice}`", at, hint=hint
+        )
     sampling = record.get("sampling", {})
     doubts = dict(sampling.get("doubts", {}))
     if choice == "laplace":  # It rests on no draws, but they can show that one peak is not all.

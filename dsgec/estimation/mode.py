@@ -8,6 +8,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ from dsgec.estimation.surface import Objective, Spot, Surface, make_surface
 METHOD = "BFGS on the exact gradient, from several starts, with Newton steps at the end"
 
 _FURTHER_STARTS = 8
+_SCAN = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12)  # Distances in the unbounded coordinates.
+_MOST_HUMPS = 4
 _MOST_ROUNDS = 40
 _CLEARLY_HIGHER = 1e-4
 _LEAST_GAIN_ON_CLIFF = 1e-8  # The edge is known too roughly for less.
@@ -35,7 +38,8 @@ class Mode:
         has_converged: Whether no step from here is expected to gain more than 1e-6.
         is_at_cliff: Whether it lies against the edge of the region in which the model has a solution.
         method: The name of the method, for the user.
-        rivals: The ends of the other climbs, each as a row of its value and its point, (climbs, 1 + k).
+        rivals: The ends of the other climbs, each as a row of its height and its point, (climbs, 1 + k).
+            The height is the value, plus the log of how much wider than the mode it is: mass counts.
     """
 
     point: Array
@@ -91,7 +95,8 @@ def find_mode(
         upper: The upper bounds, (k,). Any may be inf.
         scale: The rough size of each quantity's uncertainty, (k,). It may be off by orders of magnitude.
         on_step: Is told the number of evaluations and the best value so far, after each evaluation.
-        far_starts: More points to climb from, within the bounds. They need not have a solution.
+        far_starts: More points to climb from, within the bounds. They need not have a solution. With
+            any, each quantity is also scanned for further peaks.
 
     Raises:
         ValueError: If the start is outside the bounds, or the objective is not finite there.
@@ -110,12 +115,16 @@ def find_mode(
     if np.any(np.abs(spot.point) > 1e100):  # It ran away, and only overflow stopped it.
         has_converged = False
         is_at_cliff = False
-    rivals = np.array([[top.spot.value, *top.spot.point] for top in search.rivals]).reshape(
-        -1, 1 + len(start)
-    )
+    rivals = np.reshape([_as_rival(top, best) for top in search.rivals], (-1, 1 + len(start)))
     return Mode(
         spot.point, spot.value, counter.evaluations, search.restarts, has_converged, is_at_cliff, rivals
     )
+
+
+def _as_rival(top: _Top, best: _Top) -> list[float]:
+    with np.errstate(all="ignore"):
+        log_width = np.nan_to_num(np.log(top.units / best.units), posinf=0, neginf=0).sum()
+    return [top.spot.value + max(log_width, 0.0), *top.spot.point]
 
 
 class _Counter:
@@ -178,23 +187,48 @@ class _Search:
         best = self._finish(rough)
 
         rng = np.random.default_rng(0)
-        for attempt in range(_FURTHER_STARTS + len(far_starts)):
-            self.restarts += 1
-            if attempt < _FURTHER_STARTS:
-                point = self._random_start(best, attempt, rng)
-            else:
-                point = self._with_solution(far_starts[attempt - _FURTHER_STARTS])
-            rough = self._climb_roughly(point, 100 + 25 * size)
-            if rough is None:
-                continue
-            if rough.spot.value < best.spot.value + _CLEARLY_HIGHER:
-                self.rivals.append(rough)
-                continue
-            top = self._finish(rough)
-            if self._height_without_spikes(top.spot) > self._height_without_spikes(best.spot):
-                self.rivals.append(best)
-                best = top
+        for attempt in range(_FURTHER_STARTS):
+            best = self._challenge(best, self._random_start(best, attempt, rng))
+        for point in far_starts:
+            best = self._challenge(best, self._with_solution(point))
+        for point in self._humps(best) if len(far_starts) else ():
+            best = self._challenge(best, point)
         return best
+
+    def _challenge(self, best: _Top, point: Array) -> _Top:
+        """Climbs from one more point, and gives the higher of the two tops."""
+        self.restarts += 1
+        rough = self._climb_roughly(point, 100 + 25 * len(point))
+        if rough is None:
+            return best
+        if rough.spot.value < best.spot.value + _CLEARLY_HIGHER:
+            self.rivals.append(rough)
+            return best
+        top = self._finish(rough)
+        if self._height_without_spikes(top.spot) <= self._height_without_spikes(best.spot):
+            return best
+        self.rivals.append(best)
+        return top
+
+    def _humps(self, best: _Top) -> list[Array]:
+        """Scans each quantity out toward its bounds, and gives the highest points where it rises again.
+
+        A tight prior can hide a higher peak many orders of magnitude away.
+        """
+        centre = self._map.to_unbounded(self._off_bounds(best.spot.point))
+        humps = []
+        for index, sign in product(np.flatnonzero(self._is_mapped), (-1, 1)):
+            line = [best.spot]
+            for distance in _SCAN:
+                z = centre.copy()
+                z[index] += sign * distance
+                spot = self.surface.at(self._to_point(z))
+                if spot is None:
+                    break
+                line.append(spot)
+            rises = [spot for before, spot in pairwise(line) if spot.value > before.value + _CLEARLY_HIGHER]
+            humps += sorted(rises, key=lambda spot: spot.value)[-1:]
+        return [spot.point for spot in sorted(humps, key=lambda spot: -spot.value)[:_MOST_HUMPS]]
 
     def _off_bounds(self, point: Array) -> Array:
         """Moves quantities off their bounds, where the unbounded coordinates have no slope."""

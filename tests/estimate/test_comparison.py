@@ -61,6 +61,7 @@ def test_a_file_may_hold_the_comparison_alone_and_is_warned_of_each_doubt():
     [
         ("model_comparison bayes absent;", "run `dsgec estimate absent.mod` first"),
         ("model_comparison bayes classical;", "maximum likelihood gives none"),
+        ("model_comparison(marginal_density=modifiedharmonicmean) bayes;", "[no-marginal-density]"),
         ("model_comparison(marginal_density=smc) bayes;", "--sampler smc"),
         ("model_comparison(marginal_density=laplac) bayes;", "did you mean `laplace`"),
         ("model_comparison bayes bayes;", "different models"),

@@ -208,6 +208,14 @@ def test_load_mh_file_extends_the_last_run_from_the_folder_or_from_the_same_file
     assert draws(both, *WALK, command="run", folder="02_estimation") == whole
 
 
+def test_dynares_name_for_the_last_mode_finds_dsgecs():
+    whole = draws(edited(FILE, "mh_replic=100", "mh_replic=20"), *WALK)
+    draws(edited(FILE, "mh_replic=100", "mh_replic=10"), *WALK)
+    mode = read_json("out/estimation.json")["point"]
+    assert draws(edited(loading(10), "load_mh_file", "load_mh_file, mode_file=model_mode")) == whole
+    assert read_json("out/estimation.json")["point"] == mode
+
+
 def test_load_mh_file_adds_to_the_draws_of_nuts():
     whole = draws(FILE, "--draws", 25)
     draws(FILE, "--draws", 15)
@@ -249,4 +257,4 @@ def test_progress_shows_draws_effective_draws_and_the_time_left(monkeypatch):
     lines = []
     monkeypatch.setattr(run_module, "status_line", lambda label: nullcontext(lines.append))
     draws(FILE, *WALK)
-    assert re.fullmatch(r"100 of 100 draws in each of 2 chains, \d+ effective, 0:00:00 left", lines[-1])
+    assert re.fullmatch(r"100 of 100 draws, \d+ effective, 0:00:00 left", lines[-1])

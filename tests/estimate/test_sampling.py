@@ -22,6 +22,7 @@ from tests.estimate.small import (
     read_draws,
     results,
     sampling,
+    save,
     warnings_of,
 )
 from tests.helpers import edited, read_json, run_on, warned
@@ -171,6 +172,35 @@ MIRRORED = edited(MODEL, "z = phi * z(-1) + u;", "z = (1.3 - g^2) * z(-1) + u;")
 def test_a_second_peak_is_named_if_the_chains_keep_to_the_first():
     text = sampling("mh_replic=40, mh_jscale=1", "g, 1, -1.5, 1.5, normal_pdf, 0, 1;", model=MIRRORED)
     assert "[peak-not-visited]" in estimated(text, *WALK).stderr
+
+
+def test_a_second_peak_is_named_also_under_a_mode_file():
+    scipy.io.savemat("first.mat", {"xparam1": 1.0})
+    text = sampling(
+        "mh_replic=40, mh_jscale=1, mode_compute=0, mode_file=first", "g, normal_pdf, 0, 1;", model=MIRRORED
+    )
+    assert "[peak-not-visited]" in estimated(text, *WALK).stderr
+
+
+def spike():
+    """A prior that all but rules out the measurement error that the data have."""
+    save(DATA + [0, 0.7] * np.random.default_rng(0).standard_normal(DATA.shape))
+    return "stderr w, inv_gamma_pdf, 0.0001, inf;"
+
+
+def test_a_peak_far_out_in_the_tail_of_the_prior_is_found_and_smc_doubts_its_own_density():
+    outcome = estimated(sampling("", spike()), "--sampler", "smc", "--draws", 30)
+    record = read_json("out/estimation.json")
+    assert record["point"]["stderr w"] == pytest.approx(0.7, abs=0.25)
+    assert record["posterior"]["stderr w"]["hpd_low"] > 0.3
+    assert "SMC is probably too low" in outcome.stderr
+
+
+def test_a_draw_above_the_mode_withholds_the_laplace_density(monkeypatch):
+    monkeypatch.setattr(fit_module, "_across_prior", lambda posterior: [])
+    options = "mh_replic=100, mh_jscale=0.3, mcmc_jumping_covariance=identity_matrix"
+    assert "not the highest peak" in estimated(sampling(options, spike()), *WALK).stderr
+    assert read_json("out/estimation.json")["log_marginal_density"]["laplace"] is None
 
 
 def test_a_mean_without_a_solution_is_warned_of_and_leaves_no_solution_behind():

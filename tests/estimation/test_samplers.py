@@ -41,7 +41,7 @@ def test_the_draws_have_the_known_moments(name, make):
 @pytest.mark.parametrize("weight", [0.25, 0.8])
 def test_smc_weighs_two_peaks(weight):
     target, share, log_mass = targets.two_peaks(weight)
-    draws, figures = sampled("smc", target, particles=300)
+    draws, figures = sampled("smc", target, particles=150)
     first = next(draws.quantities())
     assert np.mean(first < 0) == pytest.approx(share, abs=0.06)
     assert first[first < 0].std() == pytest.approx(0.05, rel=0.2)

@@ -68,7 +68,9 @@ class BandsResult(Result):
         notes = [self.wanted.moments.filter_note if self.wanted.moments else "", self.caveat]
         notes = [note for note in notes if note]
         if band := by_kind.get("covariance"):
-            variances = {name: getattr(band.spread, name).diagonal() for name in _STATISTICS}
+            variances = {
+                name.replace("hpd_", "HPD "): getattr(band.spread, name).diagonal() for name in _STATISTICS
+            }
             table = Table.of_series(variances, "variable", band.axes["variable"])
             yield Tabulated("Posterior of the variances", table, notes=notes)
         if band := by_kind.get("variance_decomposition"):

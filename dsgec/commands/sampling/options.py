@@ -43,12 +43,13 @@ class SamplingOptions:
 
     def check(self, session: Session, command: Command) -> None:
         """Refuses a value that no sampler can work with."""
+        is_zero = "mh_jscale" in command.options and not self.mh_jscale
         faults = {
             "mh_nblocks": (self.mh_nblocks < 1, "must be 1 or more", 2),
             "mh_drop": (self.mh_drop >= 1, "is a share, and must be below 1", 0.5),
             "mh_conf_sig": (not 0 < self.mh_conf_sig < 1, "must lie between 0 and 1", 0.9),
             "mh_tune_jscale": (self.mh_tune_jscale >= 1, "is a share, and must be below 1", 0.33),
-            "mh_jscale": (math.isinf(self.mh_jscale), "must be finite", 0.3),
+            "mh_jscale": (is_zero or math.isinf(self.mh_jscale), "must be finite, and above 0", 0.3),
             "posterior_max_subsample_draws": (
                 not self.posterior_max_subsample_draws,
                 "must be 1 or more",
@@ -115,3 +116,17 @@ def goal_for(options: SamplingOptions, design: Design, earlier: Earlier) -> Goal
     total = design.chains * (goal.length or 0)
     limits.DRAWS.check(total, f"a run of {total:,} draws")
     return goal
+
+
+def check_room(options: SamplingOptions, goal: Goal, made: int) -> None:
+    """Refuses to resume a run that has made more draws in each chain than its new goal."""
+    if goal.length is None or made <= goal.length:
+        return
+    cause = f"cannot resume: the run has made {made:,} draws in each chain, more than are now asked for"
+    advice = "ask for more"
+    if options.draws:
+        kept_share = 1 - options.mh_drop if goal.dropped else 1
+        advice = (
+            f"ask for `--draws {options.draws + math.ceil((made - goal.length + 1) * kept_share)}` or more"
+        )
+    raise error("cannot-resume", cause, hint=f"{advice}, or leave out `--resume` to start again")

@@ -10,7 +10,7 @@ import numpy as np
 from dsgec.arrays import Array, named
 from dsgec.commands import estimation_charts
 from dsgec.commands.result import Result
-from dsgec.diagnostics import Warn, count
+from dsgec.diagnostics import Diagnostic, Warn, count, warning
 from dsgec.estimation.samplers.base import FIRST_QUANTITY, IS_DIVERGENT, LOG_DENSITY
 from dsgec.estimation.samplers.summary import smoothed_density
 from dsgec.interpreter.fields import Fields, Lazy
@@ -21,6 +21,7 @@ from dsgec.output.sections import Attachment, NamedCharts, Record, Section, Tabu
 from dsgec.output.tables import Table, aligned
 
 _DENSITY_NAMES = {"laplace": "Laplace", "modified_harmonic_mean": "modified harmonic mean", "smc": "SMC"}
+_CLEARLY_HIGHER = 1.0
 _MOST_TRACED = 600  # Points of each chain.
 
 
@@ -38,14 +39,28 @@ class PosteriorResult(Result):
 
     @property
     def log_marginal_densities(self) -> dict[str, float]:
-        return {"laplace": self.fit.log_laplace, **self.sampled.log_marginal_densities}
+        laplace = math.nan if self.false_mode else self.fit.log_laplace
+        return {"laplace": laplace, **self.sampled.log_marginal_densities}
+
+    @cached_property
+    def false_mode(self) -> Diagnostic | None:
+        """A warning, if a draw is clearly higher than what passes for the mode."""
+        best = self.sampled.best
+        gain = best[LOG_DENSITY] - self.fit.evaluation.log_posterior
+        if not self.fit.is_at_mode or gain < _CLEARLY_HIGHER:
+            return None
+        cause = f"the mode is not the highest peak: a draw's log posterior is higher by {gain:.1f}"
+        notes = ["so there is no Laplace density, and the standard errors are those of a lesser peak"]
+        hint = "start the search from that draw in draws.csv, with `estimated_params_init`"
+        return warning("not-the-mode", cause, hint=hint, notes=notes)
 
     def sections(self) -> Iterator[Section]:
         sampled = self.sampled
-        table = Table.of_series(self._columns, "quantity", sampled.names)
+        is_sound = np.full(len(sampled.names), float(not sampled.doubts))
+        table = Table.of_series(self._columns | {"is_sound": is_sound}, "quantity", sampled.names)
         interval = f"{100 * sampled.probability:g}% HPD"
         headings = ["mean", "std", "median", f"{interval} low", "high", "eff. draws", "R-hat"]
-        shown = dict(zip(headings, np.delete(table.values, -2, axis=1).T))
+        shown = dict(zip(headings, (column for name, column in self._columns.items() if name != "ess_tail")))
         excerpt = Table.of_series(shown, "quantity", sampled.names)._replace(
             decimals={"eff. draws": 0, "R-hat": 3}
         )
@@ -56,7 +71,8 @@ class PosteriorResult(Result):
             for name, value in self.log_marginal_densities.items()
             if not math.isnan(value)
         }
-        yield Tabulated(title, table, "posterior.csv", [excerpt], notes, ["", *aligned(densities)])
+        rough = [f"Note: {doubt.cause}." for doubt in sampled.rough_densities.values()]
+        yield Tabulated(title, table, "posterior.csv", [excerpt], notes, ["", *aligned(densities), *rough])
         yield Attachment("draws.csv", self._draws_file)
 
     def record(self) -> Record:
@@ -107,6 +123,8 @@ class PosteriorResult(Result):
                 fields[f"oo_.posterior_{statistic}.{quantity.field}"] = value
         harmonic_mean = sampled.log_marginal_densities["modified_harmonic_mean"]
         fields["oo_.MarginalDensity.ModifiedHarmonicMean"] = harmonic_mean
+        if self.false_mode:
+            fields["oo_.MarginalDensity.LaplaceApproximation"] = math.nan
         fields["oo_.posterior.metropolis.mean"] = spread.mean
         fields["oo_.posterior.metropolis.Variance"] = sampled.cloud.covariance
         return fields

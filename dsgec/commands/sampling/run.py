@@ -12,7 +12,7 @@ from dsgec.arrays import Array
 from dsgec.commands.sampling import archive, earlier, starts
 from dsgec.commands.sampling.archive import Recorder, Saved
 from dsgec.commands.sampling.earlier import JobRuns
-from dsgec.commands.sampling.options import Design, Earlier, SamplingOptions, design_for, goal_for
+from dsgec.commands.sampling.options import Design, Earlier, SamplingOptions, check_room, design_for, goal_for
 from dsgec.diagnostics import count, error
 from dsgec.diagnostics.errors import LimitError, OutputError
 from dsgec.estimation.mode import Mode
@@ -66,12 +66,8 @@ class Run:
             self.design = Design(*self._source.heading["design"])
             self.search = earlier.restored_search(self._source)
         self.goal = goal_for(options, self.design, self.extended)
-        made = self._source.heading["length"] if self._source else 0
-        if self.goal.length is not None and made > self.goal.length:
-            cause = (
-                f"cannot resume: the run has made {made:,} draws in each chain, more than are now asked for"
-            )
-            raise error("cannot-resume", cause, hint="ask for more, or leave out `--resume` to start again")
+        if self._source:
+            check_room(options, self.goal, self._source.heading["length"])
         self._sampler = starts.sampler_for(self.design, posterior)
 
     def find_mode(self) -> Mode:
@@ -135,9 +131,7 @@ class Run:
             if isinstance(failure, SamplerError):
                 raise error("sampler-failed", failure.cause, hint=failure.hint) from None
             if recorder.is_saved and isinstance(failure, KeyboardInterrupt | OutputError | LimitError):
-                failure.add_note(
-                    kept_note(f"the run is kept, with {count(draws.rows.count, 'draw')} in each chain")
-                )
+                failure.add_note(kept_note(f"the run is kept, {_standing(draws.rows.count)}"))
             raise
         sampled = self._sampled(draws, state)
         effective = float(np.nan_to_num(sampled.convergence.ess.min()))
@@ -157,16 +151,14 @@ class Run:
             recorder.carry_on(self._source.open_rows())
         recorder.save(state)
         if self._resumed and not self._resumed.heading["is_finished"]:
-            made = recorder.rows.count
-            where = f"after {count(made, 'draw')} in each chain" if made else "in the warm-up"
-            session.warn(earlier.note(session, f"resuming {where}"))
+            session.warn(earlier.note(session, f"resuming {_standing(recorder.rows.count)}"))
             if recorder.is_saved:
                 archive.remove(self._resumed.path)
         return state
 
     @property
     def _peaks(self) -> Array:
-        """Where the search's climbs ended, each as its log density and its point."""
+        """Where the search's climbs ended, as in `Mode.rivals`."""
         if self.search is None:
             return np.zeros((0, 1 + len(self._posterior.names)))
         return np.vstack([[self.search.value, *self.search.point], self.search.rivals])
@@ -192,6 +184,10 @@ def kept_note(kept: str) -> str:
     return f"dsgec: note: {kept}; to carry on, repeat the command with `--resume`"
 
 
+def _standing(made: int) -> str:
+    return f"after {count(made, 'draw')} in each chain" if made else "after its last round of warm-up"
+
+
 class _Status:
     """The line that shows the draws, the effective draws and the time that is left."""
 
@@ -205,12 +201,9 @@ class _Status:
         self._show(self._text)
 
     def update(self, reached: Round, warmth: float) -> None:
-        draws = self._draws
-        made = draws.rows.count
+        made = self._draws.rows.count
         if made:
-            self._text = (
-                f"{made:,} of {reached.expected:,.0f} draws in each of {count(draws.chains, 'chain')}"
-            )
+            self._text = f"{made:,} of {reached.expected:,.0f} draws"
             self._text += f", {reached.effective:,.0f} effective" if reached.effective > 0 else ""
         else:
             self._text = f"warm-up {warmth:.0%}"

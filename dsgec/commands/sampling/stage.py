@@ -77,7 +77,10 @@ def sample(
         account.append(
             f"It started from a mode that was searched for, {found}, and not from the values above."
         )
-    return PosteriorResult(fit, sampled, account), of_bands
+    of_draws = PosteriorResult(fit, sampled, account)
+    if of_draws.false_mode:
+        session.warn(of_draws.false_mode)
+    return of_draws, of_bands
 
 
 def _wanted(session: Session, command: Command, variables: tuple[str, ...]) -> Wanted:
@@ -126,12 +129,11 @@ def _in_place_of(command: Command, run: Run, sampled: Sampled) -> list[str]:
     lines = []
     if run.extended.length:
         added = sampled.draws.rows.count - run.extended.length
-        lines.append(f"`load_mh_file` added {added:,} to the earlier {run.extended.length:,} in each chain.")
+        text = f"`load_mh_file` added {added:,} to the earlier {run.extended.length:,} in each chain"
+        lines.append(f"{text}, with that run's own steps.")
     is_walk = sampled.sampler == "metropolis"
     replaced = [*_OF_OTHERS] if is_walk else [*_OF_WALK, *_OF_OTHERS]
-    if is_walk and run.extended.length:
-        replaced += [name for name in _OF_WALK if name != "mh_drop"]
-    elif is_walk and options.chains:
+    if is_walk and options.chains:
         replaced.append("mh_nblocks")
     if options.draws or (options.mh_replic and not is_walk):
         replaced.insert(0, "mh_replic")

@@ -43,7 +43,7 @@ def first_state(
 
     Args:
         fit: The posterior where chains start, which is as near the mode as is known.
-        peaks: Where the search's climbs ended, each as its log density and its point. SMC uses these.
+        peaks: Where the search's climbs ended, as in `Mode.rivals`. SMC uses these.
     """
     fit = fit if fit.curvature else fit.with_curvature()
     if isinstance(sampler, Smc):

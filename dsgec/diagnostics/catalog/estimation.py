@@ -20,6 +20,7 @@ ENTRIES = {
     "no-earlier-draws": Entry(
         3, "`load_mh_file` finds no finished run on this posterior that it can extend."
     ),
+    "no-marginal-density": Entry(3, "A compared model's estimation has not given that kind of density."),
     "at-estimates": Entry(WARNING, "A command on the way has put other values in place of the calibration."),
     "data-far-from-model": Entry(
         WARNING, "A series' mean or scale is far from the model's, or the data are too few to tell much."
@@ -30,7 +31,9 @@ ENTRIES = {
     ),
     "second-estimated-params": Entry(WARNING, "Dynare 5 and 6 differ on what this second block means."),
     "partial-point": Entry(WARNING, "A file of values lacks some estimated quantities."),
-    "not-the-mode": Entry(WARNING, "The values of `mode_file` are no peak, so they have no standard errors."),
+    "not-the-mode": Entry(
+        WARNING, "The values of `mode_file` are no peak, or a draw is higher than the mode."
+    ),
     "mode-on-bound": Entry(WARNING, "A bound holds a quantity's mode, so it has no standard error."),
     "mode-at-cliff": Entry(
         WARNING, "The mode lies at the edge of the region in which the model has a solution."
@@ -44,9 +47,7 @@ ENTRIES = {
     "peak-not-visited": Entry(WARNING, "The search has found a high peak that no draw came near."),
     "rough-density": Entry(WARNING, "A log marginal density is too uncertain to compare models by."),
     "mean-unsolved": Entry(WARNING, "The model has no likelihood at the posterior mean."),
-    "sampling-progress": Entry(
-        WARNING, "A note of where a sampler starts, or of what `--resume` would find."
-    ),
+    "sampling-progress": Entry(WARNING, "A note of what is, or could be, taken from an earlier run."),
     "doubtful-comparison": Entry(
         WARNING, "A compared model has other data, unsound draws, or has changed since it was estimated."
     ),

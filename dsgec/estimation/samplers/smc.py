@@ -24,6 +24,7 @@ from dsgec.estimation.samplers.moves import Particles, Stage
 
 _KEPT_SHARE = 0.7  # Of the effective particles, in each stage.
 _MOST_STAGES = 1000
+_MOST_PASSES = 5  # Through all the moves, in one stage.
 _MOST_BATCHES = 200  # Of draws from the prior.
 _LEAST_USE = 0.1  # A move that fewer particles accept is not tried again in that stage.
 _MOVES = ((moves.independent, 4), (moves.differential, 3), (moves.hamiltonian, 5))  # With the most repeats.
@@ -40,6 +41,7 @@ class State(NamedTuple):
         centres: Those of the known peaks, (peaks, k), with the Cholesky `factors` of their covariances.
         solved: The share of the prior's draws at which the model has a likelihood.
         step: That of the leapfrog.
+        drifts: The number of stages whose moves found the particles misplaced.
         draws: How many particles of each group have been handed out.
     """
 
@@ -53,6 +55,7 @@ class State(NamedTuple):
     step: float
     heat: float = 0.0
     stages: int = 0
+    drifts: int = 0
     draws: int = 0
 
 
@@ -113,10 +116,22 @@ class Smc:
         cloud = Particles(state.z, state.log_prior, state.log_likelihood).take(np.concatenate(rows))
         known = len(state.centres)
         peaks = Mixture(np.ones(known) / max(known, 1), state.centres, state.factors / math.sqrt(heat))
-        cloud, step = self._moved(cloud, Stage(heat, peaks, state.step, rng, share))
+        step = state.step
+        drifts = state.drifts
+        for _ in range(_MOST_PASSES):
+            before = cloud
+            cloud, step = self._moved(before, Stage(heat, peaks, step, rng, share))
+            if not _has_drifted(before, cloud):
+                break
+            drifts = state.drifts + 1
         log_masses = state.log_masses + log_sums - math.log(self.particles)
         return state._replace(
-            **cloud._asdict(), log_masses=log_masses, step=step, heat=heat, stages=state.stages + 1
+            **cloud._asdict(),
+            log_masses=log_masses,
+            step=step,
+            heat=heat,
+            stages=state.stages + 1,
+            drifts=drifts,
         )
 
     def draw(self, state: State, share: Share, count: int) -> tuple[State, Array]:
@@ -130,6 +145,7 @@ class Smc:
         has_spread = self.chains > 1
         return {
             "stages": state.stages,
+            "drifts": state.drifts,
             "prior_share_solved": state.solved,
             "log_marginal_density": float(logsumexp(state.log_masses) - math.log(self.chains)),
             "standard_error": state.log_masses.std(ddof=1) / math.sqrt(self.chains)
@@ -198,3 +214,11 @@ def _memory(before: Particles, after: Particles) -> float:
     new = new - new.mean(axis=0)
     sizes = np.sqrt(np.square(old).sum(axis=0) * np.square(new).sum(axis=0))
     return float(np.max((old * new).sum(axis=0) / np.maximum(sizes, 1e-300)))
+
+
+def _has_drifted(before: Particles, after: Particles) -> bool:
+    """Tells whether moves have shifted the mean log likelihood, as only wrong particles let them."""
+    old = before.log_likelihood
+    new = after.log_likelihood
+    chance = min(old.std(), new.std()) * max(0.5, 12 / math.sqrt(len(old)))
+    return bool(abs(new.mean() - old.mean()) > chance + 0.01)

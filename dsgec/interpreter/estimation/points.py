@@ -11,7 +11,7 @@ import numpy as np
 import orjson
 
 from dsgec.arrays import Array
-from dsgec.diagnostics import Error, Location, Warn, count, did_you_mean, error, listing, warning
+from dsgec.diagnostics import Diagnostic, Error, Location, Warn, count, did_you_mean, error, listing, warning
 from dsgec.interpreter.session import Session
 from dsgec.matlab import matfile
 from dsgec.matlab.values import Fault, texts
@@ -136,6 +136,8 @@ def read_mode_file(
         # Dynare would have written the last mode there.
         saved = {quantity.name: value for quantity, value in zip(last[0], last[1].tolist())}
         return _by_name(path, quantities, saved, at, session.warn)
+    if path.stem == f"{Path(origin.file.name).stem}_mode" and not origin.files.exists(path):
+        path = _last_mode_file(session, at) or path
     if path.stem.endswith("_mode") and not origin.files.exists(path):
         hint = "Dynare writes this file, and dsgec a mode.mat among its results: copy that here, and name it"
         raise error("file-not-found", f"cannot find the mode file {name}", at, hint=hint)
@@ -156,6 +158,24 @@ def read_mode_file(
         )
         raise _bad_mode_file(cause, at)
     return {quantity.name: number for quantity, number in zip(quantities, numbers)}
+
+
+def _last_mode_file(session: Session, at: Location) -> Path | None:
+    """Finds the mode that an earlier job on this file has written, where Dynare's would be `NAME_mode`."""
+    files = result_files(session.job.folder or session.job.usual_folder, "mode.mat")
+    if not files:
+        return None
+    cause = f"`mode_file` takes the mode of dsgec's last estimation of this file, in {files[-1]}"
+    session.warn(Diagnostic("note", "sampling-progress", cause, at))
+    return files[-1]
+
+
+def result_files(folder: Path, name: str) -> list[Path]:
+    """Lists the estimations' files of this name in a folder of results, the latest last."""
+    files = [
+        file for pattern in (name, f"*_estimation/{name}") for file in folder.glob(pattern) if file.is_file()
+    ]
+    return sorted(files, key=lambda file: (file.stat().st_mtime_ns, file.parent.name))
 
 
 def read_mat_variables(session: Session, path: Path, at: Location, option: str) -> Mapping[str, Any]:

@@ -34,7 +34,7 @@ class Sampled:
         sampler: "nuts", "metropolis" or "smc".
         figures: The sampler's own account of the run.
         probability: That of the intervals of highest density.
-        peaks: High points that the search for the mode has found, each as its log density and its point.
+        peaks: High points that the search for the mode has found, as in `Mode.rivals`.
     """
 
     names: tuple[str, ...]
@@ -57,6 +57,12 @@ class Sampled:
     @cached_property
     def cloud(self) -> Cloud:
         return Cloud.of(self.draws)
+
+    @cached_property
+    def best(self) -> Array:
+        """The draw with the highest log density, as a row of a block."""
+        bests = np.array([block[block[:, LOG_DENSITY].argmax()] for block in self.draws.pooled()])
+        return bests[bests[:, LOG_DENSITY].argmax()]
 
     @cached_property
     def log_marginal_densities(self) -> dict[str, float]:
@@ -90,6 +96,14 @@ class Sampled:
         if deviation > _MOST_DENSITY_ERROR:
             cause = f"the log marginal density of SMC has a standard error of {deviation:.1f}"
             rough["smc"] = warning("rough-density", cause, hint=self._more_draws(0))
+        if self.figures.get("drifts"):
+            cause = (
+                "the log marginal density of SMC is probably too low: its moves found mass that it had missed"
+            )
+            hint = (
+                "a prior may all but rule out what the data favour: check the priors; or use more particles"
+            )
+            rough["smc"] = warning("rough-density", cause, hint=hint)
         return rough
 
     @cached_property
@@ -118,11 +132,12 @@ class Sampled:
         if apart:
             who = "the chains" if self.draws.chains > 1 else "the chain's first and last draws"
             cause = f"{who} disagree on {self._names(apart, [f'R-hat {value:.2f}' for value in r_hat])}"
-            hint = (
-                more
+            other = (
+                ""
                 if self.sampler == "smc"
-                else f"{more}; if the traces of `--plots` stay apart, use `--sampler smc`"
+                else "; if the traces of `--plots` stay apart, use `--sampler smc`"
             )
+            hint = more + other
             yield warning("chains-disagree", cause, hint=hint, notes=[f"R-hat should be below {_MOST_R_HAT}"])
         few = [row for row in np.argsort(shares) if shares[row] < 1]
         if few:
@@ -136,12 +151,18 @@ class Sampled:
 
     def _more_draws(self, length: float) -> str:
         """Advises a run with about so many draws in each chain."""
-        length = min(max(length, 2 * self.draws.length), 1000 * max(self.draws.length, 10))
+        least = max(2 * self.draws.length, 1000 / self.draws.chains)
+        length = np.clip(length, least, 500 * least)
         rounded = int(float(f"{length:.2g}"))
         if self.sampler == "smc":
             return f"use more particles, as with `--draws {rounded}`"
         advice = f"take more draws, as with `--draws {rounded} --resume`"
-        return advice if self.sampler == "nuts" else f"use `--sampler nuts`; or {advice}"
+        if self.sampler == "nuts":
+            return advice
+        accepted = np.mean(self.figures["acceptance"])
+        if not (self.figures["warm_up"] or 0.1 < accepted < 0.6):
+            advice = f"remove `mh_jscale` to have it tuned, as {accepted:.0%} of its steps were accepted"
+        return f"use `--sampler nuts`; or {advice}"
 
     def _divergent(self) -> Iterator[Diagnostic]:
         divergences = self.figures.get("divergences", 0)
@@ -163,17 +184,19 @@ class Sampled:
             return
         cloud = self.cloud
         reach = max(cloud.squared_distances(block[:, FIRST_QUANTITY:]).max() for block in self.draws.pooled())
-        highest = max(block[:, LOG_DENSITY].max() for block in self.draws.pooled())
+        highest = self.best[LOG_DENSITY]
         is_high = self.peaks[:, 0] > max(highest, self.peaks[:, 0].max()) - _RIVAL_DEPTH
         missed = self.peaks[is_high & (cloud.squared_distances(self.peaks[:, 1:]) > reach)]
         if not len(missed):
             return
-        height, *point = missed[missed[:, 0].argmax()]
+        point = missed[missed[:, 0].argmax(), 1:]
         gaps = np.abs(point - cloud.mean) / np.sqrt(cloud.covariance.diagonal())
         rows = [row for row in np.argsort(-gaps)[:3] if gaps[row] >= gaps.max() / 3]
         values = listing(f"`{self.names[row]}` = {point[row]:.4g}" for row in rows)
         cause = f"no draw came near a peak at {values}"
-        notes = [f"the log posterior is {height:.2f} there, and {highest:.2f} at the best draw"]
+        notes = [
+            f"the log posterior is {self.log_density(point):.2f} there, and {highest:.2f} at the best draw"
+        ]
         hint = "use `--sampler smc`, which weighs several peaks; or rule it out with bounds or priors"
         if self.sampler == "smc":
             hint = self._more_draws(4 * self.draws.length)
