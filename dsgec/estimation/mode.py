@@ -38,8 +38,7 @@ class Mode:
         has_converged: Whether no step from here is expected to gain more than 1e-6.
         is_at_cliff: Whether it lies against the edge of the region in which the model has a solution.
         method: The name of the method, for the user.
-        rivals: The ends of the other climbs, each as a row of its height and its point, (climbs, 1 + k).
-            The height is the value, plus the log of how much wider than the mode it is: mass counts.
+        rivals: The ends of the other climbs, each as a row of its value and its point, (climbs, 1 + k).
     """
 
     point: Array
@@ -115,16 +114,10 @@ def find_mode(
     if np.any(np.abs(spot.point) > 1e100):  # It ran away, and only overflow stopped it.
         has_converged = False
         is_at_cliff = False
-    rivals = np.reshape([_as_rival(top, best) for top in search.rivals], (-1, 1 + len(start)))
+    rivals = np.reshape([[top.spot.value, *top.spot.point] for top in search.rivals], (-1, 1 + len(start)))
     return Mode(
         spot.point, spot.value, counter.evaluations, search.restarts, has_converged, is_at_cliff, rivals
     )
-
-
-def _as_rival(top: _Top, best: _Top) -> list[float]:
-    with np.errstate(all="ignore"):
-        log_width = np.nan_to_num(np.log(top.units / best.units), posinf=0, neginf=0).sum()
-    return [top.spot.value + max(log_width, 0.0), *top.spot.point]
 
 
 class _Counter:

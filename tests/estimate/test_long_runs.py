@@ -192,6 +192,12 @@ def test_mh_recover_sees_a_change_in_a_term_that_is_zero_at_the_mode():
     assert "leave out `mh_recover`" in outcome.stderr
 
 
+def test_mh_recover_revives_no_run_that_a_later_one_has_followed():
+    interrupted(edited(FILE, "mh_jscale=1", "mh_jscale=0.01"), *WALK)
+    whole = draws(FILE, *WALK)
+    assert draws(edited(FILE, "mh_drop", "mh_recover, mh_drop"), *WALK) == whole
+
+
 def loading(more):
     return edited(FILE, "mh_replic=100", f"load_mh_file, mode_compute=0, mh_replic={more}")
 
@@ -214,6 +220,27 @@ def test_dynares_name_for_the_last_mode_finds_dsgecs():
     mode = read_json("out/estimation.json")["point"]
     assert draws(edited(loading(10), "load_mh_file", "load_mh_file, mode_file=model_mode")) == whole
     assert read_json("out/estimation.json")["point"] == mode
+
+
+def test_that_name_prefers_the_mode_of_the_same_job():
+    assert run_on(".", file("mu, normal_pdf, 1.5, 0.1;"), "estimate").exit_code == 0
+    text = file(NORMAL_MU, "nograph", after="estimation(mode_compute=0, mode_file=model_mode);")
+    assert run_on(".", text, "run").exit_code == 0
+    first, second = (read_json(f"out/0{number}_estimation/estimation.json")["point"] for number in (1, 2))
+    assert first == second
+
+
+def test_a_run_from_that_mode_resumes_although_it_rewrites_the_mode():
+    assert run_on(".", FILE, "estimate", "--draws", 0).exit_code == 0
+    text = edited(FILE, "mh_drop", "mode_file=model_mode, mh_drop")
+    first = draws(text, *WALK, "--draws", 5, "--chains", 1)
+    assert draws(text, *WALK, "--draws", 9, "--chains", 1, "--resume").startswith(first)
+
+
+def test_a_run_on_other_data_leaves_the_earlier_one_to_be_loaded():
+    whole = draws(FILE, *WALK)
+    draws(edited(FILE, "mh_replic=100", "mh_replic=5, nobs=20"), *WALK)
+    assert draws(loading(0)) == whole
 
 
 def test_load_mh_file_adds_to_the_draws_of_nuts():

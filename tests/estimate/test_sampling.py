@@ -174,12 +174,17 @@ def test_a_second_peak_is_named_if_the_chains_keep_to_the_first():
     assert "[peak-not-visited]" in estimated(text, *WALK).stderr
 
 
-def test_a_second_peak_is_named_also_under_a_mode_file():
-    scipy.io.savemat("first.mat", {"xparam1": 1.0})
+@pytest.mark.parametrize("sign", [1, -1])
+def test_chains_keep_to_the_peak_of_a_mode_file_and_the_other_is_named(sign):
+    (mode,) = results(file("g, 1, normal_pdf, 0, 1;", model=MIRRORED))[0]["point"].values()
+    scipy.io.savemat("first.mat", {"xparam1": sign * mode})
     text = sampling(
-        "mh_replic=40, mh_jscale=1, mode_compute=0, mode_file=first", "g, normal_pdf, 0, 1;", model=MIRRORED
+        "mh_replic=40, mh_jscale=1, mode_compute=0, cova_compute=0, mode_file=first",
+        "g, normal_pdf, 0, 1;",
+        model=MIRRORED,
     )
     assert "[peak-not-visited]" in estimated(text, *WALK).stderr
+    assert np.sign(read_draws()["g"].mean()) == np.sign(sign * mode)
 
 
 def spike():
@@ -193,7 +198,8 @@ def test_a_peak_far_out_in_the_tail_of_the_prior_is_found_and_smc_doubts_its_own
     record = read_json("out/estimation.json")
     assert record["point"]["stderr w"] == pytest.approx(0.7, abs=0.25)
     assert record["posterior"]["stderr w"]["hpd_low"] > 0.3
-    assert "SMC is probably too low" in outcome.stderr
+    assert "SMC gives no marginal density" in outcome.stderr
+    assert record["log_marginal_density"]["smc"] is None
 
 
 def test_a_draw_above_the_mode_withholds_the_laplace_density(monkeypatch):
@@ -201,6 +207,11 @@ def test_a_draw_above_the_mode_withholds_the_laplace_density(monkeypatch):
     options = "mh_replic=100, mh_jscale=0.3, mcmc_jumping_covariance=identity_matrix"
     assert "not the highest peak" in estimated(sampling(options, spike()), *WALK).stderr
     assert read_json("out/estimation.json")["log_marginal_density"]["laplace"] is None
+
+
+def test_draws_in_the_spike_of_a_prior_do_not_discredit_the_mode():
+    text = sampling("", "phi, beta_pdf, 0.3, 0.3;")
+    assert "not-the-mode" not in estimated(text, "--sampler", "smc", "--draws", 40).stderr
 
 
 def test_a_mean_without_a_solution_is_warned_of_and_leaves_no_solution_behind():

@@ -2,6 +2,7 @@
 
 import math
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,7 +14,9 @@ from dsgec.estimation.samplers import draws as draws_module
 from dsgec.estimation.samplers import summary
 from dsgec.estimation.samplers.summary import Cloud
 from dsgec.model.estimation.sampled import Sampled
-from tests.estimation.targets import draws_of
+from tests.estimation.targets import draws_of, two_peaks
+
+STANDARD = SimpleNamespace(log_density=lambda x: -x @ x / 2)
 
 
 def normal(*shape):
@@ -88,14 +91,12 @@ def doubts(values, peaks=(), is_divergent=0.0):
     """Maps the code of each doubt about these draws of a and b to its text."""
     draws = draws_of(values, -np.square(values).sum(axis=2) / 2, is_divergent)
     figures = {"divergences": int(np.sum(is_divergent))}
-    sampled = Sampled(
-        ("a", "b"), draws, "nuts", 0, figures, 0.9, np.reshape(peaks, (-1, 3)), lambda x: -x @ x / 2
-    )
+    sampled = Sampled(("a", "b"), draws, "nuts", 0, figures, 0.9, np.reshape(peaks, (-1, 3)), STANDARD)
     return {each.code: str(each) for each in (*sampled.doubts, *sampled.rough_densities.values())}
 
 
 def test_independent_draws_raise_no_doubt():
-    assert doubts(normal(4, 300, 2), peaks=[[0, 0, 0], [-20, 9, 9]]) == {}
+    assert doubts(normal(4, 300, 2), peaks=[[0, 0, 0], [-40, 9, 9]]) == {}
 
 
 def test_a_chain_apart_is_named_with_its_quantity():
@@ -132,6 +133,16 @@ def test_a_high_peak_outside_the_draws_is_named():
     assert "`a` = 9" in doubts(normal(4, 300, 2), peaks=[[0, 0, 0], [-1, 9, 0]])["peak-not-visited"]
 
 
+@pytest.mark.parametrize(("weight", "is_named"), [(0.7, True), (0.995, False)])
+def test_a_low_peak_counts_by_its_mass(weight, is_named):
+    target, _, _ = two_peaks(weight, widths=(0.01, 0.5))
+    values = -2 + 0.01 * normal(4, 300, 2)
+    draws = draws_of(values, np.apply_along_axis(target.log_density, 2, values))
+    wide = np.full(2, 2 * 9 / 9.25)
+    peaks = np.array([[target.log_density(wide), *wide]])
+    assert bool(Sampled(("a", "b"), draws, "nuts", 0, {}, 0.9, peaks, target).doubts) == is_named
+
+
 def test_harmonic_means_that_differ_are_called_rough():
     values = normal(4, 300, 2)
     draws = draws_of(values, -3 * np.square(values).sum(axis=2))
@@ -148,6 +159,13 @@ def test_a_harmonic_mean_whose_weight_lies_between_two_peaks_is_called_rough():
     values = normal(4, 300, 2)
     values[:, :, 0] += np.random.default_rng(1).choice([-20, 20], (4, 300), p=[0.3, 0.7])
     sampled = Sampled(
-        ("a", "b"), draws_of(values, log_density(values)), "nuts", 0, {}, 0.9, np.zeros((0, 3)), log_density
+        ("a", "b"),
+        draws_of(values, log_density(values)),
+        "nuts",
+        0,
+        {},
+        0.9,
+        np.zeros((0, 3)),
+        SimpleNamespace(log_density=log_density),
     )
     assert "next to no mass" in sampled.rough_densities["modified_harmonic_mean"].cause

@@ -123,7 +123,7 @@ class Recorder:
         return Saved(self._heading, state._asdict(), rows=self.rows)
 
     def remove_replaced(self) -> None:
-        """Removes this estimation's earlier runs: the finished ones, and those that this one has overtaken.
+        """Removes this estimation's finished runs on the same priors and data, and those that it has passed.
 
         One that has moved on meanwhile is under way, and stays.
         """
@@ -135,7 +135,8 @@ class Recorder:
             other = run.heading
             is_overtaken = other["request"] == own["request"] and other["length"] <= own["length"]
             is_idle = before.get(run.path) == other["checksum"]
-            if other["number"] == own["number"] and is_idle and (other["is_finished"] or is_overtaken):
+            is_outdated = other["is_finished"] and other["posterior"] == own["posterior"]
+            if other["number"] == own["number"] and is_idle and (is_outdated or is_overtaken):
                 remove(run.path)
         for draws in self._path.parent.glob("run-*.draws"):
             with suppress(OSError):

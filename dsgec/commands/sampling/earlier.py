@@ -5,13 +5,14 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.commands.sampling.archive import FOLDER, Saved, saved_runs
 from dsgec.commands.sampling.options import Design, SamplingOptions
-from dsgec.diagnostics import Diagnostic, Location, error, listing
+from dsgec.diagnostics import Diagnostic, Error, Location, error, listing
 from dsgec.estimation.mode import Mode
 from dsgec.interpreter.estimation.sample import place_of
 from dsgec.interpreter.session import Session
@@ -63,7 +64,11 @@ def traits_of_request(session: Session, posterior: Posterior, design: Design) ->
     """Describes all that decides a run's draws, but for their number."""
     program = session.program
     own_content = program.origin.files.read(program.origin.path) if program.origin.path else None
-    others = (content for content in program.origin.files.seen.values() if content != own_content)
+    others = [
+        content
+        for path, content in program.origin.files.seen.items()
+        if content != own_content and Path(path).name != "mode.mat"  # dsgec rewrites that itself.
+    ]
     return {
         _MODEL_FILE: program.digest,
         "the data": posterior.measurement.sample.digest,
@@ -83,46 +88,50 @@ def to_resume(
     """Finds the run that the current estimation carries on, or says why there is none.
 
     Raises:
-        Error: `cannot-resume`, if the folder holds only runs of other files or flags.
+        Error: `cannot-resume`, if the last run was one of other files or flags.
     """
     stored = saved_runs(session.job.folder) if session.job.folder else []
     runs = [run for run in stored if run.heading["number"] == session.estimation.estimations]
-    unfinished = [run for run in runs if not run.heading["is_finished"]]
-    if not (options.resume or options.mh_recover):
-        if session.job.keeps_draws and any(run.heading["request"] == request for run in unfinished):
+    if options.mh_recover:
+        return _to_recover(session, runs[0], request, posterior) if runs else None
+    same = [run for run in runs if run.heading["request"] == request]
+    if not options.resume:
+        if session.job.keeps_draws and not all(run.heading["is_finished"] for run in same):
             session.warn(note(session, "starting again; with `--resume`, the unfinished run would carry on"))
         return None
 
-    def changes(run: Saved) -> list[str]:
-        changed = _differences(run.heading["request"], request)
-        if options.mh_recover:  # Adding that option changes the file.
-            changed = [name for name in changed if name not in (_MODEL_FILE, _INPUT_FILE)]
-        plainest = [name for name in changed if name != _INPUT_FILE] or changed
-        # The same files give another posterior if an earlier estimation has left other values.
-        return plainest or list(_changes(run, posterior))
-
-    candidates = unfinished if options.mh_recover else runs
-    if same := [run for run in candidates if not changes(run)]:
+    # The same files give another posterior if an earlier estimation has left other values.
+    if same := [run for run in same if not any(_changes(run, posterior))]:
         return max(same, key=lambda run: (run.heading["draws"] == options.draws, run.heading["length"]))
-
-    # A later estimation may not have been reached, and `load_mh_file` expects a run of another file.
-    in_the_way = unfinished if options.load_mh_file else unfinished or candidates
-    changed = changes(in_the_way[0]) if in_the_way else []
-    if stored and not runs and options.resume and not options.load_mh_file:
-        changed = (
-            []
-            if any(run.heading["request"][_MODEL_FILE] == request[_MODEL_FILE] for run in stored)
-            else [_MODEL_FILE]
-        )
-    if changed and not session.latest(JobRuns):
-        asked = "`mh_recover`" if options.mh_recover else "`--resume`"
-        hint = f"repeat the first command on the same files, or leave out {asked} to start again"
-        raise error(
-            "cannot-resume", f"cannot resume: {listing(changed)} changed since the run began", hint=hint
-        )
+    if stored:
+        last = (runs or stored)[0].heading
+        changed = _differences(last["request"], request)
+        if not runs:  # That run is another estimation's, with its own data and seed.
+            changed = [name for name in changed if name == _MODEL_FILE]
+        # `load_mh_file` expects a run of another file, and a later estimation may have an older job's.
+        is_expected = options.load_mh_file or session.latest(JobRuns) is not None
+        if changed and not (is_expected and (last["is_finished"] or _MODEL_FILE in changed)):
+            raise _cannot_resume([name for name in changed if name != _INPUT_FILE] or changed, "`--resume`")
     if not options.load_mh_file:
         session.warn(note(session, "there is no run of this estimation to resume, so it starts anew"))
     return None
+
+
+def _to_recover(session: Session, last: Saved, request: Traits, posterior: Posterior) -> Saved | None:
+    """Takes the last run if it is unfinished. Adding `mh_recover` changes the file, so that may differ."""
+    if last.heading["is_finished"]:
+        session.warn(note(session, "the last run is finished, so `mh_recover` has nothing to carry on"))
+        return None
+    changed = _differences(last.heading["request"], request)
+    changed = [name for name in changed if name not in (_MODEL_FILE, _INPUT_FILE)]
+    if changed := changed or list(_changes(last, posterior)):
+        raise _cannot_resume(changed, "`mh_recover`")
+    return last
+
+
+def _cannot_resume(changed: list[str], asked: str) -> Error:
+    hint = f"repeat the first command on the same files, or leave out {asked} to start again"
+    return error("cannot-resume", f"cannot resume: {listing(changed)} changed since the run began", hint=hint)
 
 
 def to_extend(session: Session, command: Command, posterior: Posterior, options: SamplingOptions) -> Saved:

@@ -11,6 +11,7 @@ from dsgec.arrays import Array, named
 from dsgec.commands import estimation_charts
 from dsgec.commands.result import Result
 from dsgec.diagnostics import Diagnostic, Warn, count, warning
+from dsgec.estimation.coordinates import Coordinates
 from dsgec.estimation.samplers.base import FIRST_QUANTITY, IS_DIVERGENT, LOG_DENSITY
 from dsgec.estimation.samplers.summary import smoothed_density
 from dsgec.interpreter.fields import Fields, Lazy
@@ -47,7 +48,12 @@ class PosteriorResult(Result):
         """A warning, if a draw is clearly higher than what passes for the mode."""
         best = self.sampled.best
         gain = best[LOG_DENSITY] - self.fit.evaluation.log_posterior
-        if not self.fit.is_at_mode or gain < _CLEARLY_HIGHER:
+        # A prior may be infinite at an end. Such a spike is no peak in the unbounded coordinates.
+        coordinates = Coordinates(self.fit.posterior.lower, self.fit.posterior.upper)
+        both = np.array([best[FIRST_QUANTITY:], self.fit.point])
+        of_draw, of_mode = coordinates.log_jacobian(coordinates.to_unbounded(both))
+        is_higher = gain > _CLEARLY_HIGHER and gain + of_draw > of_mode + _CLEARLY_HIGHER
+        if not (self.fit.is_at_mode and is_higher):
             return None
         cause = f"the mode is not the highest peak: a draw's log posterior is higher by {gain:.1f}"
         notes = ["so there is no Laplace density, and the standard errors are those of a lesser peak"]
@@ -190,7 +196,7 @@ def account_of(sampled: Sampled) -> str:
         text = f"SMC: {count(draws.chains, 'group')} of {count(draws.length, 'particle')}"
         text += f", in {count(figures['stages'], 'stage')}, with seed {sampled.seed}."
         text += f" The model has a likelihood at {figures['prior_share_solved']:.1%} of the prior's draws."
-        if draws.chains > 1:
+        if draws.chains > 1 and not figures["drifts"]:
             text += f" SMC's log marginal density has a standard error of {figures['standard_error']:.2f}."
         return text
     kept = f"{chains} of {count(draws.length, 'draw')}"

@@ -37,6 +37,7 @@ class Run:
         goal: When it ends.
         extended: What `load_mh_file` adds to.
         search: The search for the mode that the run began with, if it is resumed or extended.
+        anchor: The posterior where the chains start, once they have.
     """
 
     def __init__(self, session: Session, command: Command, posterior: Posterior) -> None:
@@ -55,6 +56,7 @@ class Run:
         self._source = self._resumed
         self.extended = Earlier()
         self.search: Mode | None = None
+        self.anchor: Fit | None = None
         if self._resumed:
             self.extended = Earlier(*self._resumed.heading["extends"])
         elif options.load_mh_file:
@@ -80,6 +82,7 @@ class Run:
         session = self._session
         session.draws.advance()
         source = self._source
+        self.anchor = self._anchor(fit)
         if source and source.heading["is_finished"] and source.heading["length"] == self.goal.length:
             finished = source
             if self._resumed:
@@ -88,7 +91,7 @@ class Run:
                 )
             sampled = self._sampled(self._draws(source), self._sampler.restore(source.state))
         else:
-            finished, sampled = self._recorded(self._anchor(fit), workers)
+            finished, sampled = self._recorded(self.anchor, workers)
         session.remember(JobRuns((*self._done.runs, finished)))
         return sampled
 
@@ -96,7 +99,7 @@ class Run:
         """Gives the posterior where chains start. A new run seeks its peaks, even if the file does not."""
         if self._source is None:
             self.find_mode()
-        if fit.is_at_mode or self.search is None:
+        if self.search is None or (fit if fit.curvature else fit.with_curvature()).is_at_mode:
             return fit
         return Fit.at_end_of(self._posterior, self.search)
 
@@ -175,7 +178,7 @@ class Run:
             figures=self._sampler.figures(state),
             probability=self.options.mh_conf_sig,
             peaks=self._peaks,
-            log_density=self._posterior.log_density,
+            target=self._posterior,
         )
 
 

@@ -72,7 +72,7 @@ def sample(
                 interruption.add_note(kept_note("the draws are all made, and kept"))
             raise
     account = [account_of(sampled), *_in_place_of(command, run, sampled)]
-    if not fit.is_at_mode and run.search and run.search.has_converged:
+    if run.anchor is not fit and run.search and run.search.has_converged:
         found = f"with a log posterior of {run.search.value:.4f}"
         account.append(
             f"It started from a mode that was searched for, {found}, and not from the values above."

@@ -24,7 +24,7 @@ from dsgec.estimation.samplers.moves import Particles, Stage
 
 _KEPT_SHARE = 0.7  # Of the effective particles, in each stage.
 _MOST_STAGES = 1000
-_MOST_PASSES = 5  # Through all the moves, in one stage.
+_MOST_PASSES = 12  # Through all the moves, in one stage.
 _MOST_BATCHES = 200  # Of draws from the prior.
 _LEAST_USE = 0.1  # A move that fewer particles accept is not tried again in that stage.
 _MOVES = ((moves.independent, 4), (moves.differential, 3), (moves.hamiltonian, 5))  # With the most repeats.
@@ -124,6 +124,9 @@ class Smc:
             if not _has_drifted(before, cloud):
                 break
             drifts = state.drifts + 1
+        else:
+            cause = f"the particles do not settle at the likelihood's power {heat:.3g}"
+            raise SamplerError(cause, "check that the priors allow what the data favour")
         log_masses = state.log_masses + log_sums - math.log(self.particles)
         return state._replace(
             **cloud._asdict(),

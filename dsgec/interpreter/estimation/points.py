@@ -132,11 +132,15 @@ def read_mode_file(
     if path.suffix.lower() != ".mat":
         path = Path(f"{path}.mat")
     last = session.estimation.last_estimate
-    if last and path.stem == f"{Path(origin.file.name).stem}_mode" and path.parent.name == "Output":
+    is_dynares_name = path.stem == f"{Path(origin.file.name).stem}_mode"
+    is_in_output = is_dynares_name and path.parent.name == "Output"
+    is_beside = is_dynares_name and path.parent == origin.folder
+    is_unwritten = (is_in_output or is_beside) and not origin.files.exists(path)
+    if last and (is_in_output or is_unwritten):
         # Dynare would have written the last mode there.
         saved = {quantity.name: value for quantity, value in zip(last[0], last[1].tolist())}
         return _by_name(path, quantities, saved, at, session.warn)
-    if path.stem == f"{Path(origin.file.name).stem}_mode" and not origin.files.exists(path):
+    if is_unwritten:
         path = _last_mode_file(session, at) or path
     if path.stem.endswith("_mode") and not origin.files.exists(path):
         hint = "Dynare writes this file, and dsgec a mode.mat among its results: copy that here, and name it"

@@ -1,7 +1,7 @@
 """What a run's draws say of a posterior, and what a user must know before trusting them."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,8 +10,9 @@ import numpy as np
 
 from dsgec.arrays import Array
 from dsgec.diagnostics import Diagnostic, listing, warning
+from dsgec.estimation.curvature import curvature
 from dsgec.estimation.samplers import summary
-from dsgec.estimation.samplers.base import FIRST_QUANTITY, IS_DIVERGENT, LOG_DENSITY
+from dsgec.estimation.samplers.base import FIRST_QUANTITY, IS_DIVERGENT, LOG_DENSITY, Target
 from dsgec.estimation.samplers.draws import Draws
 from dsgec.estimation.samplers.rounds import EFFECTIVE_DRAWS
 from dsgec.estimation.samplers.summary import Cloud, Convergence, Spread
@@ -20,7 +21,9 @@ _MOST_R_HAT = 1.05
 _LEAST_EFFECTIVE = EFFECTIVE_DRAWS / 2  # A mean is then known to 7% of a posterior deviation.
 _LEAST_IN_TAILS = EFFECTIVE_DRAWS / 4
 _MOST_DIVERGENT = 0.01  # As a share of the draws.
-_RIVAL_DEPTH = 5.0  # A peak that is lower than the highest by more has, as a rule, no mass to speak of.
+_RIVAL_DEPTH = 5.0  # A peak that is lower than the visited one by more counts only if it is wide.
+_HOPELESS_DEPTH = 25.0
+_LEAST_MASS = 0.02  # Of such a peak, over that of the visited one.
 _MOST_DENSITY_ERROR = 1.0  # In a log marginal density.
 _MOST_NAMED = 6
 
@@ -44,7 +47,7 @@ class Sampled:
     figures: Mapping[str, Any]
     probability: float
     peaks: Array
-    log_density: Callable[[Array], float]
+    target: Target
 
     @cached_property
     def spread(self) -> Spread:
@@ -69,7 +72,7 @@ class Sampled:
         """The estimates that come from the draws. As in Dynare, the harmonic mean averages nine."""
         densities = {"modified_harmonic_mean": float(self._harmonic_means.mean())}
         if self.sampler == "smc":
-            densities["smc"] = self.figures["log_marginal_density"]
+            densities["smc"] = math.nan if self.figures["drifts"] else self.figures["log_marginal_density"]
         return densities
 
     @cached_property
@@ -87,19 +90,16 @@ class Sampled:
         """A warning for each log marginal density that is too uncertain to compare models by."""
         rough = {}
         if reason := "" if self.doubts else self._why_harmonic_mean_is_rough():
-            other = "use the figure of SMC" if self.sampler == "smc" else "use `--sampler smc`"
             cause = f"the modified harmonic mean is rough: {reason}"
             rough["modified_harmonic_mean"] = warning(
-                "rough-density", cause, hint=f"to compare models, {other}"
+                "rough-density", cause, hint="to compare models, use the figure of `--sampler smc`"
             )
         deviation = self.figures.get("standard_error", 0.0)
         if deviation > _MOST_DENSITY_ERROR:
             cause = f"the log marginal density of SMC has a standard error of {deviation:.1f}"
             rough["smc"] = warning("rough-density", cause, hint=self._more_draws(0))
         if self.figures.get("drifts"):
-            cause = (
-                "the log marginal density of SMC is probably too low: its moves found mass that it had missed"
-            )
+            cause = "SMC gives no marginal density: its moves found mass that its weights had missed"
             hint = (
                 "a prior may all but rule out what the data favour: check the priors; or use more particles"
             )
@@ -114,7 +114,7 @@ class Sampled:
         width = np.ptp(self._harmonic_means)
         if width > 2 * _MOST_DENSITY_ERROR:
             return f"the nine estimates behind it span {width:.1f}"
-        unseen = summary.unseen_share(self.draws, self.cloud, self.log_density)
+        unseen = summary.unseen_share(self.draws, self.cloud, self.target.log_density)
         if unseen > 1 - math.exp(-_MOST_DENSITY_ERROR):
             return f"{unseen:.0%} of its weight lies where the posterior has next to no mass"
         return ""
@@ -184,23 +184,36 @@ class Sampled:
             return
         cloud = self.cloud
         reach = max(cloud.squared_distances(block[:, FIRST_QUANTITY:]).max() for block in self.draws.pooled())
-        highest = self.best[LOG_DENSITY]
-        is_high = self.peaks[:, 0] > max(highest, self.peaks[:, 0].max()) - _RIVAL_DEPTH
-        missed = self.peaks[is_high & (cloud.squared_distances(self.peaks[:, 1:]) > reach)]
-        if not len(missed):
+        outside = self.peaks[cloud.squared_distances(self.peaks[:, 1:]) > reach]
+        highest_first = outside[np.argsort(-outside[:, 0])]
+        peak = next((peak for peak in highest_first if self._may_have_mass(peak[0], peak[1:])), None)
+        if peak is None:
             return
-        point = missed[missed[:, 0].argmax(), 1:]
+        height = peak[0]
+        point = peak[1:]
         gaps = np.abs(point - cloud.mean) / np.sqrt(cloud.covariance.diagonal())
         rows = [row for row in np.argsort(-gaps)[:3] if gaps[row] >= gaps.max() / 3]
         values = listing(f"`{self.names[row]}` = {point[row]:.4g}" for row in rows)
         cause = f"no draw came near a peak at {values}"
         notes = [
-            f"the log posterior is {self.log_density(point):.2f} there, and {highest:.2f} at the best draw"
+            f"the log posterior is {height:.2f} there, and {self.best[LOG_DENSITY]:.2f} at the best draw"
         ]
         hint = "use `--sampler smc`, which weighs several peaks; or rule it out with bounds or priors"
         if self.sampler == "smc":
             hint = self._more_draws(4 * self.draws.length)
         yield warning("peak-not-visited", cause, hint=hint, notes=notes)
+
+    def _may_have_mass(self, height: float, point: Array) -> bool:
+        """Tells whether a peak is nearly as high as the visited one, or deep but wide enough to count."""
+        # A normal's top is k / 2 above its usual draw. Unlike the best draw, that ignores a prior's spike.
+        depth = np.median(next(self.draws.columns())) + len(point) / 2 - height
+        if not _RIVAL_DEPTH < depth < _HOPELESS_DEPTH + len(point):
+            return bool(depth <= _RIVAL_DEPTH)
+        target = self.target
+        shape = curvature(
+            target.log_density_and_gradient, point, target.lower, target.upper, scale=self.spread.std
+        )
+        return bool(shape.log_laplace(height) > self._harmonic_means[-1] + math.log(_LEAST_MASS))
 
     def _names(self, rows: Sequence[int] | np.ndarray, figures: Sequence[str] = ()) -> str:
         named = (f"`{self.names[row]}`" + (f" ({figures[row]})" if figures else "") for row in rows)
