@@ -17,7 +17,7 @@ class Estimate(Result):
     def to_frame(self) -> Any:
         """Makes a pandas DataFrame with the columns of `draws.csv`, indexed by chain and draw."""
         self._need_draws()
-        pandas = _imported("pandas", "to_frame")
+        pandas = _imported("pandas", "to_frame", "needs-pandas")
         columns = {"log_posterior": self["draw_statistics"]["log_posterior"], **self["draws"]}
         counts = [range(1, size + 1) for size in columns["log_posterior"].shape]
         index = pandas.MultiIndex.from_product(counts, names=["chain", "draw"])
@@ -26,7 +26,7 @@ class Estimate(Result):
     def to_arviz(self) -> Any:
         """Makes ArviZ's own container of the draws, with the groups `posterior` and `sample_stats`."""
         self._need_draws()
-        arviz = _imported("arviz", "to_arviz")
+        arviz = _imported("arviz", "to_arviz", "needs-arviz")
         statistics = self["draw_statistics"]
         groups = {
             "posterior": {name: np.array(chains) for name, chains in self["draws"].items()},
@@ -48,9 +48,9 @@ def result_of(step: Step) -> Result:
     return Estimate(step) if step.keyword == "estimation" and not step.has_failed else Result(step)
 
 
-def _imported(package: str, method: str) -> ModuleType:
+def _imported(package: str, method: str, code: str) -> ModuleType:
     try:
         return importlib.import_module(package)
     except ImportError:
         hint = f"install it with `pip install {package}`"
-        raise error(f"needs-{package}", f"`{method}()` needs {package}", hint=hint) from None
+        raise error(code, f"`{method}()` needs {package}", hint=hint) from None

@@ -29,7 +29,9 @@ _MOST_BATCHES = 200  # Of draws from the prior.
 _LEAST_USE = 0.1  # A move that fewer particles accept is not tried again in that stage.
 _MOVES = ((moves.independent, 4), (moves.differential, 3), (moves.hamiltonian, 5))  # With the most repeats.
 _FORGOTTEN = 0.3  # Particles move until no coordinate has a higher correlation with where it was.
-_MOST_UNMOVED = 0.005  # A small peak whose particles stay behind would be lost in later stages.
+# A small peak whose particles stay behind would be lost in later stages, unless it has very many.
+_MOST_UNMOVED = 0.005
+_MANY_PARTICLES = 1200
 _HAMILTONIAN_ACCEPTANCE = 0.65
 
 
@@ -159,6 +161,7 @@ class Smc:
     def _moved(self, cloud: Particles, stage: Stage) -> tuple[Particles, float]:
         """Tries the moves, cheapest first, until the particles have forgotten their ancestors."""
         is_first_half = np.tile(np.arange(self.particles) < self.particles // 2, self.chains)
+        most_unmoved = _MOST_UNMOVED * np.clip(len(cloud.z) / _MANY_PARTICLES, 1, 10)
         before = cloud
         for move, repeats in _MOVES:
             for _ in range(repeats):
@@ -169,7 +172,7 @@ class Smc:
                 elif accepted < _LEAST_USE:
                     break
                 has_forgotten = _memory(before, cloud) < _FORGOTTEN / (2 if stage.heat == 1 else 1)
-                if has_forgotten and np.mean((cloud.z == before.z).all(axis=1)) <= _MOST_UNMOVED:
+                if has_forgotten and np.mean((cloud.z == before.z).all(axis=1)) <= most_unmoved:
                     return cloud, stage.step
         return cloud, stage.step
 

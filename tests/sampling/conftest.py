@@ -1,0 +1,1 @@
+from tests.estimate.conftest import folder_with_data  # noqa: F401
